@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.16)
+project(lane_matcher)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+include(cmake/message_packages.cmake)
+include(cmake/cargo.cmake)
+
+set(interfaces
+  msg/EntityState.msg
+  msg/EntityStateArray.msg
+  msg/LaneletPose.msg
+  msg/MatchedEntity.msg
+  msg/MatchedEntityArray.msg
+  srv/Canonicalize.srv
+  srv/Distance.srv
+  srv/ToLaneletPose.srv
+  srv/ToMapPose.srv
+)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${STAGED_PREFIX}/lib")
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs std_msgs)
+if(TARGET ${PROJECT_NAME}__rosidl_generator_py)
+  # It exports NumPy's headers, which CMake refuses when the scripts have put them under .work/.
+  set_property(TARGET ${PROJECT_NAME}__rosidl_generator_py PROPERTY INTERFACE_INCLUDE_DIRECTORIES "")
+endif()
+
+add_cargo_build(INTERFACES ${interfaces} PACKAGES ${MESSAGE_PACKAGES})
+install(
+  PROGRAMS "${CARGO_TARGET_DIR}/release/lane_matcher_node" "${CARGO_TARGET_DIR}/release/lane-matcher"
+  DESTINATION lib/${PROJECT_NAME}
+)
+install(PROGRAMS "${CARGO_TARGET_DIR}/release/lane-matcher" DESTINATION bin)
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME})
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  ament_add_pytest_test(node test/ros
+    ENV "LANE_MATCHER_PREFIX=${CMAKE_INSTALL_PREFIX}" PYTHONDONTWRITEBYTECODE=1
+    TIMEOUT 900
+  )
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

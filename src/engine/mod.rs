@@ -1,0 +1,289 @@
+//! One frame in, one frame out.
+
+mod planner;
+mod roster;
+mod workers;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::geometry::{Path, Point3, Pose};
+use crate::map::{LaneletId, LaneletMap};
+use crate::matching::{Entity, Kind, Match, Matcher, Motion, Reason, Slope};
+use crate::parameters::Parameters;
+use crate::prediction::{Context, Prediction, SignalGroup, Signals, Traffic};
+use planner::EgoOnPath;
+use roster::Roster;
+use workers::Workers;
+
+pub(crate) const MAX_ENTITIES: usize = 50_000;
+
+/// The most signal messages that wait for the next frame.
+const MAX_PENDING_SIGNALS: usize = 16;
+
+/// Every entity at one instant.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// Seconds on any clock. If it jumps back, all entities are forgotten.
+    pub time: f64,
+    /// Seconds that the frame was under way, for `enable_delay_compensation`.
+    pub delay: f64,
+    /// Results come in the same order.
+    pub entities: Vec<Entity>,
+}
+
+impl Frame {
+    /// A frame without delay.
+    pub fn new(time: f64, entities: Vec<Entity>) -> Self {
+        Self { time, delay: 0.0, entities }
+    }
+}
+
+/// Why a whole frame was refused. The engine is then as it was before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FrameError {
+    /// Its time or delay is NaN, infinite or absurd.
+    #[error("the frame's time is not a plausible number of seconds")]
+    BadTime,
+    /// It has this many entities, which is too many.
+    #[error("the frame has {0} entities, and the limit is {MAX_ENTITIES}")]
+    TooManyEntities(usize),
+}
+
+/// What a frame gives for one entity.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct EntityResult {
+    /// Where it is in lane coordinates.
+    pub matched: Result<Match, Reason>,
+    /// Metres from the ego along the planner's path, if there are both.
+    pub path_distance: Option<f64>,
+    /// Where it may go.
+    pub prediction: Prediction,
+    /// The pose that was matched, and half the length of its bar. `None` for bad input.
+    pub(crate) probe: Option<(Pose, f64)>,
+}
+
+impl EntityResult {
+    fn is_sound(&self) -> bool {
+        self.probe.is_some() && self.matched != Err(Reason::RepeatedName)
+    }
+}
+
+/// Matches and predicts frame after frame. It reads no clock and does no I/O, so equal input gives
+/// equal output.
+///
+/// ```
+/// use lane_matcher::{Engine, Entity, Frame, Kind, LaneletMap, Maneuver, Parameters, Pose};
+///
+/// let mut engine = Engine::new(Parameters::default());
+/// engine.set_map(LaneletMap::load("test/town/town.osm", None)?);
+/// let mut car = Entity::new("car", Kind::Vehicle, Pose::planar(-80.0, 1.75, 0.0));
+/// car.velocity = [10.0, 0.0];
+/// let results = engine.process(&Frame::new(0.0, vec![car]))?;
+/// let likeliest = results[0].prediction.paths().next().unwrap();
+/// assert_eq!(likeliest.maneuver, Maneuver::LaneFollow);
+/// assert_eq!(likeliest.poses[2].position()[0].round(), -70.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Engine {
+    parameters: Parameters,
+    map: Option<Arc<LaneletMap>>,
+    path: Option<Path>,
+    /// The path's stamp, and whether a frame has come since it was set.
+    path_time: (Option<f64>, bool),
+    pending_signals: Vec<(Vec<SignalGroup>, Option<f64>)>,
+    signals: Signals,
+    time: f64,
+    roster: Roster,
+    route: Vec<LaneletId>,
+    traffic: Traffic,
+    workers: Workers,
+    /// Those of the last frame come first. The rest keep their buffers for a larger one.
+    results: Vec<EntityResult>,
+    entity_count: usize,
+}
+
+impl Engine {
+    /// Until it has a map, nothing matches and all paths are straight.
+    pub fn new(parameters: Parameters) -> Self {
+        Self {
+            workers: Workers::new(parameters.node.threads),
+            parameters,
+            map: None,
+            path: None,
+            path_time: (None, false),
+            pending_signals: Vec::new(),
+            signals: Signals::default(),
+            time: f64::NEG_INFINITY,
+            roster: Roster::default(),
+            route: Vec::new(),
+            traffic: Traffic::default(),
+            results: Vec::new(),
+            entity_count: 0,
+        }
+    }
+
+    /// Replaces the map, and forgets all entities.
+    pub fn set_map(&mut self, map: impl Into<Arc<LaneletMap>>) {
+        self.map = Some(map.into());
+        self.roster.clear();
+        self.entity_count = 0;
+    }
+
+    /// Takes effect from the next frame. What is remembered of entities stays.
+    pub fn set_parameters(&mut self, parameters: Parameters) {
+        if parameters.node.threads != self.parameters.node.threads {
+            self.workers = Workers::new(parameters.node.threads);
+        }
+        if parameters.matching != self.parameters.matching {
+            self.roster.tracks_mut().for_each(|track| track.matching.invalidate_kept_match());
+        }
+        self.parameters = parameters;
+    }
+
+    /// Replaces the planner's path. It ages from `time`, or from the next frame if that is earlier
+    /// or there is no `time`.
+    pub fn set_path(&mut self, path: Option<Path>, time: Option<f64>) {
+        (self.path, self.path_time) = (path, (time, false));
+    }
+
+    /// Updates these traffic lights. They age as the path does.
+    pub fn set_signals(&mut self, groups: Vec<SignalGroup>, time: Option<f64>) {
+        if self.pending_signals.len() == MAX_PENDING_SIGNALS {
+            self.pending_signals.remove(0);
+        }
+        self.pending_signals.push((groups, time));
+    }
+
+    /// Matches and predicts every entity. A bad entity affects only its own result.
+    pub fn process(&mut self, frame: &Frame) -> Result<&[EntityResult], FrameError> {
+        self.run(frame, true)
+    }
+
+    /// The same without predictions.
+    pub fn match_frame(&mut self, frame: &Frame) -> Result<&[EntityResult], FrameError> {
+        self.run(frame, false)
+    }
+
+    pub(crate) fn map(&self) -> Option<&Arc<LaneletMap>> {
+        self.map.as_ref()
+    }
+
+    pub(crate) fn parameters(&self) -> &Parameters {
+        &self.parameters
+    }
+
+    /// The planner's path, unless it was stale at the last frame.
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.path.as_ref()
+    }
+
+    /// Those of the last frame.
+    pub(crate) fn results(&self) -> &[EntityResult] {
+        &self.results[..self.entity_count]
+    }
+
+    /// With `use_crosswalk_user_history.remember_lost_users`, those users as they were last seen.
+    pub fn vanished(&self) -> impl Iterator<Item = (&Entity, &Prediction)> {
+        let remembered = self.parameters.crosswalk.remember_lost.then(|| self.roster.vanished(self.time, self.parameters.prediction.buffer_time));
+        remembered.into_iter().flatten().map(|(entity, prediction)| (entity, prediction))
+    }
+
+    fn run(&mut self, frame: &Frame, predicts: bool) -> Result<&[EntityResult], FrameError> {
+        self.admit(frame)?;
+        let Self { parameters, roster, traffic, workers, route, .. } = self;
+        let (entities, results) = (&frame.entities[..], &mut self.results[..frame.entities.len()]);
+        let slots = &mut roster.slots[..entities.len()];
+        let matcher = self.map.as_deref().map(|map| Matcher::new(map, parameters));
+        let context = Context::new(self.map.as_deref(), parameters, &self.signals, frame.time, frame.delay);
+
+        let ego = entities.iter().zip(&*results).find(|(entity, result)| entity.kind == Kind::Ego && result.is_sound()).map(|(ego, _)| ego);
+        let on_path = self.path.as_ref().zip(ego).map(|(path, ego)| EgoOnPath::find(path, &prepared(ego, matcher).pose, &parameters.matching));
+        route.clear();
+        on_path.iter().for_each(|on_path| on_path.route(route));
+
+        workers.for_each(entities, slots, results, |given, slot, result, _| {
+            let Some(track) = &mut slot.track else {
+                result.probe = None;
+                return slot.outlook.clear();
+            };
+            let entity = prepared(given, matcher);
+            let elapsed = track.sight(&entity, frame.time, parameters);
+            let is_ego = ego.is_some_and(|ego| std::ptr::eq(ego, given));
+            let route = if is_ego { &route[..] } else { &[] };
+            result.matched = matcher.map_or(Err(Reason::NoMap), |matcher| track.matching.advance(&matcher, &entity, route, elapsed));
+            result.probe = Some((entity.pose, track.matching.half_bar));
+            result.path_distance = on_path.as_ref().map(|on_path| if is_ego { 0.0 } else { on_path.distance_to(&entity.pose) });
+            if predicts {
+                slot.outlook.observe(&context, &entity, &mut track.prediction);
+            }
+        });
+        if predicts {
+            traffic.simulate(&context, slots.iter().map(|slot| &slot.outlook));
+            workers.for_each(entities, slots, results, |entity, slot, result, scratch| {
+                let Some(track) = slot.track.as_mut().filter(|_| entity.kind != Kind::Ego) else { return };
+                slot.outlook.predict(&context, traffic, &mut track.prediction, scratch, &mut result.prediction);
+                track.is_crosswalk_user = slot.outlook.is_crosswalk_user();
+                let is_remembered = track.is_crosswalk_user && parameters.crosswalk.remember_lost;
+                track.farewell = is_remembered.then(|| Box::new((entity.clone(), result.prediction.clone())));
+            });
+        }
+        Ok(self.results())
+    }
+
+    /// Checks the frame, moves the time on, and gives each entity a slot and a blank result.
+    fn admit(&mut self, frame: &Frame) -> Result<(), FrameError> {
+        if !(frame.time.abs() <= 1e12 && (0.0..=3600.0).contains(&frame.delay)) {
+            return Err(FrameError::BadTime);
+        }
+        if frame.entities.len() > MAX_ENTITIES {
+            return Err(FrameError::TooManyEntities(frame.entities.len()));
+        }
+        if frame.time < std::mem::replace(&mut self.time, frame.time) {
+            self.roster.clear();
+        }
+        self.age_inputs();
+
+        self.entity_count = frame.entities.len();
+        let blank = || EntityResult { matched: Err(Reason::NoMap), path_distance: None, prediction: Prediction::default(), probe: None };
+        self.results.resize_with(self.results.len().max(self.entity_count), blank);
+        for (entity, result) in frame.entities.iter().zip(&mut self.results) {
+            let checked = entity.check();
+            (result.matched, result.path_distance) = (checked.and(Err(Reason::NoMap)), None);
+            result.probe = checked.ok().map(|()| (entity.pose, 0.0));
+            result.prediction.clear();
+        }
+        self.roster.seat(frame, &mut self.results[..self.entity_count], &self.parameters);
+        Ok(())
+    }
+
+    fn age_inputs(&mut self) {
+        let now = self.time;
+        let or_now = |time: Option<f64>| time.map_or(now, |time| time.min(now));
+        if let (time, false) = self.path_time {
+            self.path_time = (Some(or_now(time)), true);
+        }
+        if !self.path_time.0.is_some_and(|time| (0.0..=self.parameters.matching.path_timeout).contains(&(now - time))) {
+            self.path = None;
+        }
+        for (groups, time) in self.pending_signals.drain(..) {
+            self.signals.update(groups, or_now(time));
+        }
+        self.signals.expire(now, self.parameters.prediction.signal_timeout);
+    }
+}
+
+/// The entity facing the way it moves, and with a map pose even if it gave only a lanelet pose.
+fn prepared<'e>(entity: &'e Entity, matcher: Option<Matcher>) -> Cow<'e, Entity> {
+    if let Motion::Lane(lanelet_pose) = &entity.motion
+        && entity.pose.position == Point3::origin()
+        && let Some(pose) = matcher.and_then(|matcher| matcher.to_map_pose(lanelet_pose, Slope::Follow).ok())
+    {
+        return Cow::Owned(Entity { name: Default::default(), pose, ..*entity });
+    }
+    entity.oriented()
+}

@@ -1,0 +1,43 @@
+//! The ego on the planner's path.
+
+use crate::geometry::{Path, Pose, Thresholds};
+use crate::map::LaneletId;
+use crate::parameters::{MatchingParameters, Profile};
+
+/// The path's lanelets within this many metres of the ego, along the path, are those it can be on.
+const WINDOW: f64 = 5.0;
+
+/// The most lanelets that are tried first.
+const MAX_ROUTE: usize = 64;
+
+pub(super) struct EgoOnPath<'a> {
+    path: &'a Path,
+    position: [f64; 2],
+    segment: usize,
+    parameters: &'a MatchingParameters,
+}
+
+impl<'a> EgoOnPath<'a> {
+    pub fn find(path: &'a Path, ego: &Pose, parameters: &'a MatchingParameters) -> Self {
+        let thresholds = Thresholds { distance: parameters.nearest_distance, yaw: parameters.nearest_yaw };
+        Self { path, position: ego.position.xy().into(), segment: path.nearest_segment(ego, thresholds), parameters }
+    }
+
+    /// The lanelets to try first: those around the ego, so that another pass of the path over the
+    /// same place cannot claim it. As the simulator tries the whole path, its profile then adds the rest.
+    pub fn route(&self, route: &mut Vec<LaneletId>) {
+        let points = self.path.points();
+        let rest = if self.parameters.profile == Profile::Simulator { points } else { &[] };
+        for &id in points[self.path.around(self.segment, WINDOW)].iter().chain(rest).flat_map(|point| &point.lane_ids) {
+            if route.len() < MAX_ROUTE && !route.contains(&LaneletId(id)) {
+                route.push(LaneletId(id));
+            }
+        }
+    }
+
+    /// Metres along the path to an object, whose heading plays no part.
+    pub fn distance_to(&self, object: &Pose) -> f64 {
+        let segment = self.path.nearest_segment(object, Thresholds { distance: self.parameters.nearest_distance, yaw: f64::INFINITY });
+        self.path.signed_arc_length(self.position, self.segment, object.position.xy().into(), segment)
+    }
+}

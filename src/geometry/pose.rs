@@ -1,0 +1,57 @@
+//! A position with an orientation.
+
+use nalgebra::Rotation3;
+
+use super::{Point3, Vector2, Vector3, direction_of};
+
+/// A position and an orientation. The body's x axis points forward and its y axis to the left.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Pose {
+    pub(crate) position: Point3,
+    pub(crate) rotation: Rotation3<f64>,
+}
+
+impl Pose {
+    /// The pose at `[x, y, z]`, turned by `Rz(yaw) Ry(pitch) Rx(roll)`.
+    pub fn new(position: [f64; 3], [roll, pitch, yaw]: [f64; 3]) -> Self {
+        Self { position: position.into(), rotation: Rotation3::from_euler_angles(roll, pitch, yaw) }
+    }
+
+    /// The level pose at `x`, `y` and height zero.
+    pub fn planar(x: f64, y: f64, yaw: f64) -> Self {
+        Self::new([x, y, 0.0], [0.0, 0.0, yaw])
+    }
+
+    /// `[x, y, z]`
+    pub fn position(&self) -> [f64; 3] {
+        self.position.into()
+    }
+
+    /// `[roll, pitch, yaw]`
+    pub fn rpy(&self) -> [f64; 3] {
+        let matrix = self.rotation.matrix();
+        [matrix.m32.atan2(matrix.m33), -matrix.m31.clamp(-1.0, 1.0).asin(), self.yaw()]
+    }
+
+    pub(crate) fn yaw(&self) -> f64 {
+        self.rotation.matrix().m21.atan2(self.rotation.matrix().m11)
+    }
+
+    pub(crate) fn forward(&self) -> Vector3 {
+        self.rotation.matrix().column(0).into()
+    }
+
+    /// The plan unit vector that the body faces along.
+    pub(crate) fn heading(&self) -> Vector2 {
+        direction_of(self.forward().xy())
+    }
+
+    /// Where a point of the body is.
+    pub(crate) fn place(&self, body_point: Vector3) -> Point3 {
+        self.position + self.rotation * body_point
+    }
+
+    pub(crate) fn is_finite(&self) -> bool {
+        self.position.iter().chain(self.rotation.matrix()).all(|value| value.is_finite())
+    }
+}

@@ -1,0 +1,215 @@
+//! The centre line of a lanelet, as scenario_simulator_v2 defines it.
+
+use std::ops::Range;
+
+use nalgebra::{Matrix3, Rotation3};
+
+use super::cubic::bracketed_root;
+use super::{Bar, Point2, Point3, Vector2, Vector3, direction_of, left_of};
+
+/// A piece's length is the mean of its speed at this many parameters. The sum is part of the
+/// definition of s: a more exact length would move every s away from the simulator's.
+const LENGTH_SAMPLES: usize = 100;
+
+/// A uniform Catmull-Rom spline whose first and last pieces are parabolas.
+///
+/// Within a piece, s grows linearly with the parameter, so it is close to arc length but not equal.
+#[derive(Debug)]
+pub(crate) struct Spline {
+    knots: Box<[Knot]>,
+    /// No piece is further than this from its chord, in plan.
+    bulge: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Knot {
+    position: Point3,
+    s: f64,
+}
+
+/// `a t^3 + b t^2 + c t + d` for t from 0 to 1.
+pub(super) struct Piece {
+    pub a: Vector3,
+    pub b: Vector3,
+    pub c: Vector3,
+    pub d: Point3,
+}
+
+/// A place on a spline.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SplinePoint {
+    /// The index of the piece, which is that of the knot it starts at.
+    pub piece: usize,
+    pub s: f64,
+    pub position: Point3,
+    /// Not normalized.
+    pub tangent: Vector3,
+}
+
+impl Spline {
+    /// `None` if the points are all the same.
+    pub fn through(mut points: Vec<Point3>) -> Option<Self> {
+        points.dedup();
+        match points[..] {
+            [] | [_] => return None,
+            [first, last] => points.insert(1, nalgebra::center(&first, &last)),
+            _ => {}
+        }
+        let knots = points.iter().map(|&position| Knot { position, s: 0.0 }).collect();
+        let mut spline = Self { knots, bulge: 0.0 };
+        for index in spline.pieces() {
+            let piece = spline.piece(index);
+            spline.knots[index + 1].s = spline.knots[index].s + piece.length();
+            spline.bulge = spline.bulge.max(piece.bulge());
+        }
+        Some(spline)
+    }
+
+    pub fn length(&self) -> f64 {
+        self.knots[self.knots.len() - 1].s
+    }
+
+    pub fn bulge(&self) -> f64 {
+        self.bulge
+    }
+
+    pub fn pieces(&self) -> Range<usize> {
+        0..self.knots.len() - 1
+    }
+
+    pub fn knot(&self, index: usize) -> Point3 {
+        self.knots[index].position
+    }
+
+    pub fn knots(&self) -> impl DoubleEndedIterator<Item = Point3> + ExactSizeIterator {
+        self.knots.iter().map(|knot| knot.position)
+    }
+
+    /// The point at `s`. Beyond the ends, the end pieces are extended.
+    pub fn at(&self, s: f64) -> SplinePoint {
+        let index = self.knots[1..self.knots.len() - 1].partition_point(|knot| knot.s <= s);
+        let (from, to) = (self.knots[index].s, self.knots[index + 1].s);
+        let t = if to > from { (s - from) / (to - from) } else { 0.0 };
+        SplinePoint { s, ..self.point(index, &self.piece(index), t) }
+    }
+
+    /// Offers `choose` each point where `pieces` cross the bar's line, in order, until it takes one.
+    /// Crossings further than `reach` from the bar's origin may be left out.
+    #[inline]
+    pub fn find_crossing<T>(
+        &self,
+        bar: &Bar,
+        reach: f64,
+        pieces: Range<usize>,
+        mut choose: impl FnMut(&SplinePoint) -> Option<T>,
+    ) -> Option<T> {
+        // The constant covers the roots that the solver accepts just outside a piece.
+        let slack = self.bulge + 1e-4;
+        let apart = |a: f64, b: f64, limit: f64| (a > limit && b > limit) || (a < -limit && b < -limit);
+        let knots = &self.knots[pieces.start..=pieces.end];
+        let mut lead = bar.lead(&knots[0].position);
+        for (pair, index) in knots.windows(2).zip(pieces) {
+            let (from, to) = (&pair[0].position, &pair[1].position);
+            let earlier_lead = std::mem::replace(&mut lead, bar.lead(to));
+            if apart(earlier_lead, lead, slack) || apart(bar.side(from), bar.side(to), reach + slack) {
+                continue;
+            }
+            let piece = self.piece(index);
+            for t in bar.lead_of(&piece).unit_roots() {
+                if let Some(chosen) = choose(&self.point(index, &piece, t)) {
+                    return Some(chosen);
+                }
+            }
+        }
+        None
+    }
+
+    /// The points of `pieces` where the plan distance to `target` has a local minimum.
+    pub fn feet(&self, target: Point2, pieces: Range<usize>) -> impl Iterator<Item = SplinePoint> {
+        pieces.filter_map(move |index| {
+            let piece = self.piece(index);
+            let recession = |t: f64| {
+                let (away, tangent) = (piece.position(t).xy() - target, piece.tangent(t).xy());
+                let bend = (piece.a * (6.0 * t) + piece.b * 2.0).xy();
+                (away.dot(&tangent), tangent.norm_squared() + away.dot(&bend))
+            };
+            // The pieces overlap a little, so that a foot on a knot is found despite rounding.
+            let (from, to) = (-1e-7, 1.0 + 1e-7);
+            let t = (recession(from).0 <= 0.0).then(|| bracketed_root(recession, from, to))??;
+            Some(self.point(index, &piece, t.clamp(0.0, 1.0)))
+        })
+    }
+
+    #[inline]
+    fn point(&self, index: usize, piece: &Piece, t: f64) -> SplinePoint {
+        let (from, to) = (self.knots[index].s, self.knots[index + 1].s);
+        let s = (from + t * (to - from)).min(to);
+        SplinePoint { piece: index, s, position: piece.position(t), tangent: piece.tangent(t) }
+    }
+
+    #[inline]
+    fn piece(&self, index: usize) -> Piece {
+        // Differences keep the precision that map coordinates of 100 km would cost.
+        let step = |from: usize| self.knots[from + 1].position - self.knots[from].position;
+        let chord = step(index);
+        let (before, after) = match index {
+            0 => (chord * 2.0 - step(1), step(1)),
+            _ if index + 2 == self.knots.len() => (step(index - 1), chord * 2.0 - step(index - 1)),
+            _ => (step(index - 1), step(index + 1)),
+        };
+        let a = (before + after) * 0.5 - chord;
+        let c = (before + chord) * 0.5;
+        Piece { a, b: chord - a - c, c, d: self.knots[index].position }
+    }
+}
+
+impl Piece {
+    fn position(&self, t: f64) -> Point3 {
+        self.d + ((self.a * t + self.b) * t + self.c) * t
+    }
+
+    fn tangent(&self, t: f64) -> Vector3 {
+        (self.a * (3.0 * t) + self.b * 2.0) * t + self.c
+    }
+
+    fn length(&self) -> f64 {
+        const LANES: usize = 4;
+        // The squared speed is a quartic in t. Separate sums let the compiler vectorize the roots.
+        let (a, b, c) = (self.a * 3.0, self.b * 2.0, self.c);
+        let quartic = [a.dot(&a), 2.0 * a.dot(&b), b.dot(&b) + 2.0 * a.dot(&c), 2.0 * b.dot(&c), c.dot(&c)];
+        let mut sums = [0.0; LANES];
+        let mut ts: [f64; LANES] = std::array::from_fn(|lane| lane as f64 / LENGTH_SAMPLES as f64);
+        for _ in 0..LENGTH_SAMPLES / LANES {
+            for (sum, t) in sums.iter_mut().zip(&mut ts) {
+                let squared = (((quartic[0] * *t + quartic[1]) * *t + quartic[2]) * *t + quartic[3]) * *t + quartic[4];
+                *sum += squared.abs().sqrt();
+                *t += LANES as f64 / LENGTH_SAMPLES as f64;
+            }
+        }
+        sums.iter().sum::<f64>() / LENGTH_SAMPLES as f64
+    }
+
+    /// The piece minus its chord is `t (t - 1) (a t + a + b)`, and `|t (t - 1)|` is at most 1/4.
+    fn bulge(&self) -> f64 {
+        (self.a + self.b).xy().norm_squared().max((self.a * 2.0 + self.b).xy().norm_squared()).sqrt() / 4.0
+    }
+}
+
+impl SplinePoint {
+    /// The plan unit vector along the spline.
+    pub fn direction(&self) -> Vector2 {
+        direction_of(self.tangent.xy())
+    }
+
+    /// The orientation along the spline, with its pitch and without roll.
+    pub fn frame(&self) -> Rotation3<f64> {
+        let forward = self.tangent.try_normalize(1e-12).unwrap_or_else(Vector3::x);
+        let left = left_of(self.direction()).push(0.0);
+        Rotation3::from_matrix_unchecked(Matrix3::from_columns(&[forward, left, forward.cross(&left)]))
+    }
+
+    /// The same with neither pitch nor roll.
+    pub fn level_frame(&self) -> Rotation3<f64> {
+        Self { tangent: self.direction().push(0.0), ..*self }.frame()
+    }
+}

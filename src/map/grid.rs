@@ -1,0 +1,128 @@
+//! A spatial index over polylines.
+//!
+//! It is a hashed grid, not a tree: a search is one table lookup however large the map is, and it
+//! narrows each line down to the few segments that are near.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::geometry::{Point2, Point3, Vector2};
+
+type Cell = [i32; 2];
+
+/// The segments of one line that come near one cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Span {
+    pub line: u32,
+    start: u32,
+    end: u32,
+}
+
+/// The result of a search over several cells. It is on the stack unless the place is crowded.
+pub(crate) type Spans = SmallVec<[Span; 128]>;
+
+impl Span {
+    pub fn segments(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Grid {
+    cell_size: f64,
+    cells: FxHashMap<Cell, Range<u32>>,
+    /// Sorted by cell, then by line.
+    spans: Vec<Span>,
+}
+
+impl Grid {
+    /// Each line comes with its number and a margin: it is listed wherever it is that near.
+    pub fn new<L>(cell_size: f64, lines: impl Iterator<Item = (u32, f64, L)>) -> Self
+    where
+        L: Iterator<Item = Point3>,
+    {
+        let mut grid = Self { cell_size, cells: FxHashMap::default(), spans: Vec::new() };
+        let (mut entries, mut of_line) = (Vec::new(), Vec::new());
+        for (line, margin, points) in lines {
+            grid.rasterize(line, margin, points, &mut of_line);
+            of_line.sort_unstable();
+            of_line.dedup_by(|(cell, later), (kept_cell, kept)| cell == kept_cell && absorb(kept, later));
+            entries.append(&mut of_line);
+        }
+        entries.sort_unstable_by_key(|&(cell, span)| (cell, span.line));
+        grid.spans.reserve_exact(entries.len());
+        grid.cells.reserve(entries.chunk_by(|a, b| a.0 == b.0).count());
+        for of_cell in entries.chunk_by(|a, b| a.0 == b.0) {
+            let start = grid.spans.len() as u32;
+            grid.spans.extend(of_cell.iter().map(|(_, span)| span));
+            grid.cells.insert(of_cell[0].0, start..grid.spans.len() as u32);
+        }
+        grid
+    }
+
+    /// In order of their numbers, the lines within their margin of `point`, and some more.
+    #[inline]
+    pub fn at(&self, point: Point2) -> &[Span] {
+        self.in_cell(self.cell(point))
+    }
+
+    /// The same for all points within `radius` of `point`. The cost grows with the radius squared.
+    pub fn around(&self, point: Point2, radius: f64, found: &mut Spans) {
+        found.clear();
+        if !self.spans.is_empty() {
+            let [low, high] = [-radius, radius].map(|shift| self.cell(point + Vector2::repeat(shift)));
+            found.extend(cells_between(low, high).flat_map(|cell| self.in_cell(cell)).copied());
+            found.sort_unstable();
+            found.dedup_by(|later, kept| absorb(kept, later));
+        }
+    }
+
+    fn rasterize(&self, line: u32, margin: f64, points: impl Iterator<Item = Point3>, entries: &mut Vec<(Cell, Span)>) {
+        let mut points = points.map(|point| point.xy());
+        let Some(mut from) = points.next() else { return };
+        // The rectangle of cells entered last, and where its entries start.
+        let mut last = (None, 0);
+        for (to, segment) in points.zip(0..) {
+            // A long segment is cut up, as the box around a diagonal would be mostly empty.
+            let steps = ((to - from).norm() / self.cell_size) as usize + 1;
+            for step in 0..steps {
+                let [a, b] = [step, step + 1].map(|step| from.lerp(&to, step as f64 / steps as f64));
+                let corners = [self.cell(a.inf(&b) - Vector2::repeat(margin)), self.cell(a.sup(&b) + Vector2::repeat(margin))];
+                if last.0 == Some(corners) {
+                    entries[last.1..].iter_mut().for_each(|(_, span)| span.end = segment + 1);
+                } else {
+                    last = (Some(corners), entries.len());
+                    let span = Span { line, start: segment, end: segment + 1 };
+                    entries.extend(cells_between(corners[0], corners[1]).map(|cell| (cell, span)));
+                }
+            }
+            from = to;
+        }
+    }
+
+    #[inline]
+    fn cell(&self, point: Point2) -> Cell {
+        // The shift makes truncation round down everywhere on the map, without a call to `floor`.
+        const SHIFT: f64 = (1 << 30) as f64;
+        [point.x, point.y].map(|metres| (metres / self.cell_size + SHIFT) as i32)
+    }
+
+    #[inline]
+    fn in_cell(&self, cell: Cell) -> &[Span] {
+        self.cells.get(&cell).map_or(&[], |range| &self.spans[range.start as usize..range.end as usize])
+    }
+}
+
+fn cells_between(low: Cell, high: Cell) -> impl Iterator<Item = Cell> {
+    (low[0]..=high[0]).flat_map(move |x| (low[1]..=high[1]).map(move |y| [x, y]))
+}
+
+/// Stretches `kept` over `later` if both are of one line.
+fn absorb(kept: &mut Span, later: &Span) -> bool {
+    if kept.line == later.line {
+        kept.end = kept.end.max(later.end);
+    }
+    kept.line == later.line
+}

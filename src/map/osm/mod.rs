@@ -1,0 +1,82 @@
+//! Reads Lanelet2 `.osm` files. Several files may add up to one map.
+
+mod placement;
+mod resolve;
+mod xml;
+
+use std::io::Read;
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::raw::RawMap;
+use super::tags::{LaneletTags, LineTags};
+use super::{MapError, Problem, Projection};
+use crate::geometry::Point3;
+use placement::Placement;
+
+/// The elements read so far. They refer to each other by id, as they may come in any order.
+pub(super) struct OsmReader {
+    placement: Placement,
+    node_ids: Vec<i64>,
+    /// NaN where a node could not be placed.
+    positions: Vec<Point3>,
+    /// Node ids; each way owns a range.
+    way_nodes: Vec<i64>,
+    ways: Vec<Way>,
+    lanelets: Vec<Relation>,
+    traffic_lights: Vec<Relation>,
+    problems: Vec<Problem>,
+}
+
+#[derive(Default)]
+struct Way {
+    id: i64,
+    nodes: Range<usize>,
+    tags: LineTags,
+}
+
+#[derive(Default, PartialEq)]
+struct Relation {
+    id: i64,
+    tags: LaneletTags,
+    members: SmallVec<[(Role, i64); 3]>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    Left,
+    Right,
+    Centerline,
+    RegulatoryElement,
+    StopLine,
+}
+
+impl OsmReader {
+    /// Without a projection, the nodes decide: MGRS, or Local if none has a latitude.
+    pub fn new(projection: Option<&Projection>) -> Result<Self, MapError> {
+        Ok(Self {
+            placement: Placement::new(projection)?,
+            node_ids: Vec::new(),
+            positions: Vec::new(),
+            way_nodes: Vec::new(),
+            ways: Vec::new(),
+            lanelets: Vec::new(),
+            traffic_lights: Vec::new(),
+            problems: Vec::new(),
+        })
+    }
+
+    pub fn read(&mut self, file: impl Read) -> Result<(), MapError> {
+        xml::read(self, crate::text::decode(file)?.utf8)
+    }
+
+    /// The map, and the projection that placed it.
+    pub fn finish(mut self) -> Result<(RawMap, Projection), MapError> {
+        let projection = self.placement.conclude(&mut self.problems);
+        let mut map = resolve::resolve(self, &projection);
+        map.check_size()?;
+        resolve::align_bounds(&mut map);
+        Ok((map, projection))
+    }
+}

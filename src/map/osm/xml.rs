@@ -1,0 +1,214 @@
+//! Streams the XML of an `.osm` file into an [`OsmReader`]. Entities are never expanded.
+
+use std::borrow::Cow;
+use std::io::{self, BufRead, Read};
+
+use quick_xml::Reader;
+use quick_xml::events::{BytesStart, Event};
+
+use super::placement::NodeFields;
+use super::{OsmReader, Relation, Role, Way};
+use crate::map::MapError;
+use crate::map::error::{MAX_LANELETS, MAX_POINTS, check_limit};
+use crate::text::quoted;
+
+/// A map needs three levels.
+const MAX_DEPTH: usize = 32;
+
+/// Of one tag, text or comment, which is what the parser holds in memory at a time.
+const MAX_EVENT_BYTES: usize = 16 << 20;
+
+/// The child of `<osm>` that is open.
+enum Element {
+    Ignored,
+    Node(NodeFields),
+    Way(Way),
+    Relation { relation: Relation, is_lanelet: bool, is_traffic_light: bool },
+}
+
+pub(super) fn read(map: &mut OsmReader, text: impl BufRead) -> Result<(), MapError> {
+    let mut reader = Reader::from_reader(Metered { text, line: 1, unscanned: 0, event_bytes: 0 });
+    let (mut buffer, mut depth, mut has_root, mut element) = (Vec::new(), 0, false, Element::Ignored);
+    let failure = loop {
+        buffer.clear();
+        reader.get_mut().event_bytes = 0;
+        let (tag, closes) = match reader.read_event_into(&mut buffer) {
+            Ok(Event::Start(tag)) => (Some(tag), false),
+            Ok(Event::Empty(tag)) => (Some(tag), true),
+            Ok(Event::End(_)) => (None, true),
+            Ok(Event::Eof) if depth > 0 => break "the file ends in the middle of the map".into(),
+            Ok(Event::Eof) if has_root => return Ok(()),
+            Ok(Event::Eof) => break "this is neither an .osm file nor a map payload".into(),
+            Ok(_) => continue,
+            Err(error) => break error.to_string(),
+        };
+        if let Some(tag) = tag {
+            depth += 1;
+            let opened = match depth {
+                1 if tag.name().0 != "osm" => Err(format!("the root element is {}, not `osm`", quoted(tag.name().0))),
+                2 => open(&tag, map).map(|opened| element = opened),
+                3 => add_child(&tag, &mut element, map),
+                1..=MAX_DEPTH => Ok(()),
+                _ => Err(format!("elements are nested deeper than the limit of {MAX_DEPTH}")),
+            };
+            has_root = true;
+            if let Err(cause) = opened {
+                break cause;
+            }
+            check_limit(map.way_nodes.len(), MAX_POINTS, "references to nodes")?;
+        }
+        if closes {
+            depth = depth.saturating_sub(1);
+            if depth == 1 {
+                close(std::mem::replace(&mut element, Element::Ignored), map)?;
+            }
+        }
+    };
+    Err(MapError::Osm { line: reader.get_mut().line(), cause: failure })
+}
+
+fn open(tag: &BytesStart, map: &OsmReader) -> Result<Element, String> {
+    let name = tag.name().0;
+    if !matches!(name, "node" | "way" | "relation") {
+        return Ok(Element::Ignored);
+    }
+    let [id, action, visible, latitude, longitude] = attributes(tag, ["id", "action", "visible", "lat", "lon"])?;
+    if action == "delete" || visible == "false" {
+        return Ok(Element::Ignored);
+    }
+    let id = integer(&id, "id")?;
+    Ok(match name {
+        "node" => Element::Node(NodeFields { id, latitude: number(&latitude), longitude: number(&longitude), ..Default::default() }),
+        "way" => Element::Way(Way { id, nodes: map.way_nodes.len()..map.way_nodes.len(), ..Default::default() }),
+        _ => Element::Relation { relation: Relation { id, ..Default::default() }, is_lanelet: false, is_traffic_light: false },
+    })
+}
+
+fn add_child(tag: &BytesStart, element: &mut Element, map: &mut OsmReader) -> Result<(), String> {
+    match (tag.name().0, element) {
+        ("tag", element) => {
+            let [key, value] = attributes(tag, ["k", "v"])?;
+            add_tag(element, key.trim_ascii(), value.trim_ascii());
+        }
+        ("nd", Element::Way(way)) => {
+            let [node] = attributes(tag, ["ref"])?;
+            map.way_nodes.push(integer(&node, "ref")?);
+            way.nodes.end += 1;
+        }
+        ("member", Element::Relation { relation, .. }) => {
+            let [role, member] = attributes(tag, ["role", "ref"])?;
+            let role = match role.trim_ascii() {
+                "left" => Role::Left,
+                "right" => Role::Right,
+                "centerline" => Role::Centerline,
+                "regulatory_element" => Role::RegulatoryElement,
+                "ref_line" => Role::StopLine,
+                _ => return Ok(()),
+            };
+            relation.members.push((role, integer(&member, "ref")?));
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+fn add_tag(element: &mut Element, key: &str, value: &str) {
+    match (element, key) {
+        (Element::Node(node), "ele") => node.ele = number(value),
+        (Element::Node(node), "local_x") => node.local_x = number(value),
+        (Element::Node(node), "local_y") => node.local_y = number(value),
+        (Element::Way(way), _) => way.tags.read(key, value),
+        (Element::Relation { is_lanelet, .. }, "type") => *is_lanelet = value == "lanelet",
+        (Element::Relation { relation, is_traffic_light, .. }, _) => {
+            *is_traffic_light |= (key, value) == ("subtype", "traffic_light");
+            relation.tags.read(key, value);
+        }
+        _ => {}
+    }
+}
+
+fn close(mut element: Element, map: &mut OsmReader) -> Result<(), MapError> {
+    if let Element::Relation { relation, .. } = &mut element {
+        relation.members.sort_unstable();
+    }
+    match element {
+        Element::Node(node) => {
+            map.node_ids.push(node.id);
+            map.placement.place(&node, &mut map.positions)?;
+        }
+        Element::Way(way) => map.ways.push(way),
+        Element::Relation { relation, is_lanelet: true, .. } => map.lanelets.push(relation),
+        Element::Relation { relation, is_traffic_light: true, .. } => map.traffic_lights.push(relation),
+        Element::Relation { .. } | Element::Ignored => {}
+    }
+    check_limit(map.node_ids.len() + map.ways.len(), MAX_POINTS, "nodes and ways")?;
+    check_limit(map.lanelets.len().max(map.traffic_lights.len()), MAX_LANELETS, "lanelets or traffic lights")
+}
+
+/// The values as written, or empty.
+fn attributes<'a, const N: usize>(tag: &'a BytesStart, names: [&str; N]) -> Result<[Cow<'a, str>; N], String> {
+    let mut values = [const { Cow::Borrowed("") }; N];
+    for attribute in tag.attributes().with_checks(false) {
+        let attribute = attribute.map_err(|error| error.to_string())?;
+        if let Some(index) = names.iter().position(|&name| name == attribute.key.0) {
+            values[index] = attribute.value;
+        }
+    }
+    Ok(values)
+}
+
+fn integer(text: &str, name: &str) -> Result<i64, String> {
+    text.trim_ascii().parse().map_err(|_| format!("{name} is {}, not a 64-bit integer", quoted(text)))
+}
+
+/// `None` if empty. What is no number becomes NaN, which costs the lanelets that use it, by name.
+fn number(text: &str) -> Option<f64> {
+    let text = text.trim_ascii();
+    (!text.is_empty()).then(|| fast_float2::parse(text).unwrap_or(f64::NAN))
+}
+
+/// Counts lines for error messages, and stops an event that grows past its limit.
+struct Metered<R> {
+    text: R,
+    line: u64,
+    /// Consumed bytes of the current buffer. Lines are counted a buffer at a time, which is faster.
+    unscanned: usize,
+    event_bytes: usize,
+}
+
+impl<R: BufRead> Metered<R> {
+    fn line(&mut self) -> u64 {
+        if let Ok(buffer) = self.text.fill_buf() {
+            self.line += memchr::memchr_iter(b'\n', &buffer[..self.unscanned]).count() as u64;
+            self.text.consume(std::mem::take(&mut self.unscanned));
+        }
+        self.line
+    }
+}
+
+impl<R: BufRead> Read for Metered<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(out)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+impl<R: BufRead> BufRead for Metered<R> {
+    #[inline]
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.unscanned == self.text.fill_buf()?.len() {
+            if self.event_bytes > MAX_EVENT_BYTES {
+                return Err(io::Error::other(format!("a tag or text is longer than the limit of {MAX_EVENT_BYTES} bytes")));
+            }
+            self.line();
+        }
+        Ok(&self.text.fill_buf()?[self.unscanned..])
+    }
+
+    #[inline]
+    fn consume(&mut self, count: usize) {
+        self.unscanned += count;
+        self.event_bytes += count;
+    }
+}

@@ -1,0 +1,83 @@
+//! The lanelets that a vehicle may be on, with the evidence against each.
+//!
+//! This is the forward pass of the Viterbi algorithm with a fading memory. Evidence passes freely
+//! along the lane graph and at a price across it. So a crossing lane that fits better for a moment
+//! cannot take the vehicle, while both branches of a fork stay in the running until they part.
+
+use arrayvec::ArrayVec;
+
+use super::probe::Fit;
+use crate::map::{LaneletIndex, LaneletMap, Relation};
+
+/// Seconds over which evidence fades.
+const MEMORY: f64 = 0.5;
+
+/// The price, in units of misfit, of a move to a side neighbour and to any unrelated lanelet.
+const LANE_CHANGE: f64 = 2.0;
+const JUMP: f64 = 30.0;
+
+#[derive(Clone, Copy, Debug)]
+struct Hypothesis {
+    lanelet: LaneletIndex,
+    /// Where on the centre line the vehicle was.
+    piece: usize,
+    /// How much worse than the best it has fitted.
+    doubt: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Belief {
+    hypotheses: ArrayVec<Hypothesis, 8>,
+}
+
+impl Belief {
+    pub fn fade(&mut self, seconds: f64) {
+        for hypothesis in &mut self.hypotheses {
+            hypothesis.doubt *= MEMORY / (MEMORY + seconds);
+        }
+    }
+
+    /// The lanelet and piece, if only one is left in the running.
+    pub fn certainty(&self) -> Option<(LaneletIndex, usize)> {
+        if let [only] = self.hypotheses[..] { Some((only.lanelet, only.piece)) } else { None }
+    }
+
+    /// Notes that the one lanelet still fits.
+    pub fn confirm(&mut self, fit: &Fit) {
+        self.hypotheses[0].piece = fit.point.piece;
+    }
+
+    /// Takes in one frame's fits, each with its misfit, and gives the most credible.
+    pub fn update<'f>(&mut self, map: &LaneletMap, fits: impl Iterator<Item = (&'f Fit, f64)>) -> Option<&'f Fit> {
+        let earlier = self.hypotheses.take();
+        let mut best: Option<(&Fit, f64)> = None;
+        for (fit, misfit) in fits {
+            let inherited = earlier.iter().map(|from| from.doubt + price(map.relation(from.lanelet, fit.lanelet)));
+            let doubt = misfit + inherited.fold(JUMP, f64::min);
+            if best.is_none_or(|(_, least)| doubt < least) {
+                best = Some((fit, doubt));
+            }
+            let hypothesis = Hypothesis { lanelet: fit.lanelet, piece: fit.point.piece, doubt };
+            if self.hypotheses.try_push(hypothesis).is_err()
+                && let Some(worst) = self.hypotheses.iter_mut().max_by(|a, b| a.doubt.total_cmp(&b.doubt))
+                && worst.doubt > doubt
+            {
+                *worst = hypothesis;
+            }
+        }
+        let (fit, least) = best?;
+        self.hypotheses.retain(|hypothesis| {
+            hypothesis.doubt -= least;
+            hypothesis.doubt < JUMP
+        });
+        Some(fit)
+    }
+}
+
+fn price(relation: Relation) -> f64 {
+    match relation {
+        Relation::Along => 0.0,
+        Relation::Beside => LANE_CHANGE,
+        Relation::Unrelated => JUMP,
+    }
+}

@@ -1,0 +1,165 @@
+//! The canonical form of a lanelet pose, and the way back to the map frame.
+
+use nalgebra::Rotation3;
+
+use super::{CanonicalPose, LaneError, LaneletPose, Matcher};
+use crate::geometry::{Pose, SplinePoint, left_of};
+use crate::map::{Lane, LaneletId, LaneletIndex, MAX_COORDINATE};
+
+/// The most lanelets that one walk visits. It is what ends a walk round a loop.
+pub(super) const MAX_STEPS: usize = 10_000;
+
+/// An s that is this little beyond a lanelet's end is at that end, as far as rounding can tell.
+const ROUNDING: f64 = 1e-8;
+
+/// Whether a map pose is tilted by the slope of its lane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slope {
+    /// The lane counts as level.
+    Ignore,
+    /// The lane's pitch is included: the simulator's `fill_pitch`.
+    Follow,
+}
+
+/// A pose on its way along the lanes. Its values are seen in the direction of `lane`.
+#[derive(Clone, Copy)]
+struct Walker {
+    lane: Lane,
+    pose: LaneletPose,
+}
+
+impl Matcher<'_> {
+    /// Moves a pose whose s lies beyond its lanelet onto the lanelet that holds it.
+    ///
+    /// At a fork it takes a lanelet of `route`, else the one that goes straight on, else the one
+    /// with the lowest id. In the `simulator` profile, a route that is given must be followed
+    /// forwards, and is ignored backwards.
+    ///
+    /// ```
+    /// # use lane_matcher::*;
+    /// # let map = LaneletMap::load("test/town/town.osm", None)?;
+    /// # let parameters = Parameters::default();
+    /// let matcher = Matcher::new(&map, &parameters);
+    /// // Lanelet 101 is 50 m long, and 102 follows it.
+    /// let pose = matcher.canonicalize(&LaneletPose::new(101, 53.0, 0.5), &[])?;
+    /// assert_eq!((pose.lanelet_id, pose.s.round()), (LaneletId(102), 3.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn canonicalize(&self, pose: &LaneletPose, route: &[LaneletId]) -> Result<CanonicalPose, LaneError> {
+        self.canonicalize_from(self.index_of(pose)?, pose, route)
+    }
+
+    /// Where each branch leads the pose, in order of preference. Branches that end too soon are
+    /// left out, except in the `simulator` profile, where they give their last lanelet.
+    pub fn alternatives(&self, pose: &LaneletPose) -> Result<Vec<LaneletPose>, LaneError> {
+        let start = self.walker(self.index_of(pose)?, pose);
+        let (mut pending, mut found) = (vec![start], Vec::new());
+        for steps in 0..MAX_STEPS {
+            let Some(walker) = pending.pop() else { return Ok(found) };
+            match self.branches(&walker) {
+                Some([]) if self.is_robust() || steps == 0 => {}
+                None | Some([]) => found.push(self.settle(walker).pose),
+                Some(branches) => pending.extend(branches.iter().rev().map(|&lane| self.step(walker, lane))),
+            }
+        }
+        Err(LaneError::TooFar)
+    }
+
+    /// Canonicalizes a pose, and places it in the map frame.
+    pub fn to_map_pose(&self, pose: &LaneletPose, slope: Slope) -> Result<Pose, LaneError> {
+        Ok(self.place(&self.canonicalize(pose, &[])?, slope))
+    }
+
+    pub(super) fn canonicalize_from(&self, index: LaneletIndex, pose: &LaneletPose, route: &[LaneletId]) -> Result<CanonicalPose, LaneError> {
+        if (0.0..=self.length(index)).contains(&pose.s) {
+            return Ok(CanonicalPose { pose: *pose, index });
+        }
+        let mut walker = self.walker(index, pose);
+        for _ in 0..MAX_STEPS {
+            let Some(branches) = self.branches(&walker) else { return Ok(self.settle(walker)) };
+            let on_route = branches.iter().find(|lane| route.contains(&self.map.lanelet(lane.lanelet()).id));
+            let next = match () {
+                () if self.is_robust() => on_route.or(branches.first()),
+                () if walker.pose.s < 0.0 || route.is_empty() => branches.first(),
+                () => on_route,
+            };
+            walker = self.step(walker, *next.ok_or(LaneError::DeadEnd(walker.pose.lanelet_id))?);
+        }
+        Err(LaneError::TooFar)
+    }
+
+    /// The length that s is measured against. The simulator's is not the one that its s comes from.
+    pub(super) fn length(&self, index: LaneletIndex) -> f64 {
+        let lanelet = self.map.lanelet(index);
+        if self.is_robust() { lanelet.center.length() } else { lanelet.plan_length() }
+    }
+
+    /// The lane that a pose travels in: on a two-way lanelet, the one that it faces along.
+    pub(super) fn lane_of(&self, index: LaneletIndex, pose: &LaneletPose) -> Lane {
+        Lane::forward(index).reversed_if(self.is_robust() && self.map.lanelet(index).tags.two_way && pose.faces_backwards())
+    }
+
+    pub(super) fn place(&self, pose: &CanonicalPose, slope: Slope) -> Pose {
+        let point = self.center_point(pose);
+        let frame = if slope == Slope::Follow { point.frame() } else { point.level_frame() };
+        let [roll, pitch, yaw] = pose.rpy;
+        Pose {
+            position: point.position + (left_of(point.direction()) * pose.offset).push(0.0),
+            rotation: frame * Rotation3::from_euler_angles(roll, pitch, yaw),
+        }
+    }
+
+    pub(crate) fn center_point(&self, pose: &CanonicalPose) -> SplinePoint {
+        self.map.lanelet(pose.index).center.at(pose.s)
+    }
+
+    /// Gives the pose the lane's pitch, and keeps its roll and yaw in the map frame.
+    pub(super) fn with_road_slope(&self, mut pose: CanonicalPose) -> CanonicalPose {
+        let lane = Pose { rotation: self.center_point(&pose).frame(), ..Pose::default() };
+        let [roll, _, yaw] = self.place(&pose, Slope::Follow).rpy();
+        // The simulator tips a vehicle that faces against the lane the wrong way.
+        let pitch = if self.is_robust() && pose.faces_backwards() { -lane.rpy()[1] } else { lane.rpy()[1] };
+        let rotation = lane.rotation.inverse() * Rotation3::from_euler_angles(roll, pitch, yaw);
+        pose.pose.rpy = Pose { rotation, ..lane }.rpy();
+        pose
+    }
+
+    fn index_of(&self, pose: &LaneletPose) -> Result<LaneletIndex, LaneError> {
+        if !(pose.s.is_finite() && pose.offset.abs() <= MAX_COORDINATE && pose.rpy.iter().all(|angle| angle.is_finite())) {
+            return Err(LaneError::NotFinite);
+        }
+        self.map.find(pose.lanelet_id).ok_or(LaneError::UnknownLanelet(pose.lanelet_id))
+    }
+
+    fn walker(&self, index: LaneletIndex, pose: &LaneletPose) -> Walker {
+        let lane = self.lane_of(index, pose);
+        Walker { lane, pose: if lane.is_reversed() { pose.seen_from_the_other_end(self.length(index)) } else { *pose } }
+    }
+
+    /// The lanes that s leads on to; `None` if it is within the present one.
+    fn branches(&self, walker: &Walker) -> Option<&[Lane]> {
+        let links = self.map.links(walker.lane);
+        match walker.pose.s {
+            s if s < -ROUNDING => Some(&links.predecessors),
+            s if s > self.length(walker.lane.lanelet()) + ROUNDING => Some(&links.successors),
+            _ => None,
+        }
+    }
+
+    fn step(&self, Walker { lane: from, pose }: Walker, to: Lane) -> Walker {
+        let s = if pose.s < 0.0 { pose.s + self.length(to.lanelet()) } else { pose.s - self.length(from.lanelet()) };
+        // The simulator passes only ids along, and so loses the direction.
+        let lane = if self.is_robust() { to } else { Lane::forward(to.lanelet()) };
+        Walker { lane, pose: LaneletPose { lanelet_id: self.map.lanelet(to.lanelet()).id, s, ..pose } }
+    }
+
+    fn settle(&self, Walker { lane, mut pose }: Walker) -> CanonicalPose {
+        let index = lane.lanelet();
+        // Only rounding is taken off: an alternative that ends too soon keeps its s.
+        let inside = pose.s.clamp(0.0, self.length(index));
+        if (pose.s - inside).abs() <= ROUNDING {
+            pose.s = inside;
+        }
+        CanonicalPose { pose: if lane.is_reversed() { pose.seen_from_the_other_end(self.length(index)) } else { pose }, index }
+    }
+}

@@ -1,0 +1,237 @@
+//! Distances along and across the lanes.
+
+use rustc_hash::FxHashMap;
+
+use super::probe::Probe;
+use super::route::{Leg, Routes};
+use super::{CanonicalPose, Entity, Kind, LaneError, LaneletPose, Matcher, Slope};
+use crate::geometry::{Bar, Pose};
+use crate::map::{Lane, LaneletIndex, Side};
+
+/// Half the bar that finds a pose on the lanelets around its own.
+const ADJACENT_HALF_BAR: f64 = 5.0;
+
+/// Half the bar that carries s over a lane change.
+const LANE_CHANGE_HALF_BAR: f64 = 10.0;
+
+/// No road has more lanes to one side. It ends the walk on a map whose neighbours form a ring.
+const MAX_SIDE_LANES: usize = 16;
+
+/// Which lanes a distance may be measured over. Start from the default, which is successors only.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DistanceOptions {
+    /// The route may change lanes.
+    pub allow_lane_change: bool,
+    /// Each pose also counts as being on the lanelets beside, before and after its own.
+    pub include_adjacent_lanelet: bool,
+    /// The second pose also counts as being on the lanelets that run against its own.
+    pub include_opposite_direction: bool,
+}
+
+/// The distance from one pose to another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Distance {
+    /// Along the lanes; negative if the second pose is behind the first.
+    pub longitudinal: f64,
+    /// Positive if the second pose is to the left. The `simulator` profile has it only where a
+    /// route leads forward from the first pose's own lanelet to the second's.
+    pub lateral: Option<f64>,
+}
+
+/// One request, with the route searches that its pairs of poses share.
+struct Survey<'a> {
+    matcher: &'a Matcher<'a>,
+    may_change_lanes: bool,
+    routes: FxHashMap<Lane, Routes<'a>>,
+}
+
+/// A route, with both ends seen in its direction.
+struct Trip {
+    from: LaneletPose,
+    to: LaneletPose,
+    legs: Vec<Leg>,
+}
+
+impl Matcher<'_> {
+    /// The distance along the shorter of the routes forward and backward.
+    ///
+    /// ```
+    /// # use lane_matcher::*;
+    /// # let map = LaneletMap::load("test/town/town.osm", None)?;
+    /// # let parameters = Parameters::default();
+    /// let (from, to) = (LaneletPose::new(101, 40.0, 0.0), LaneletPose::new(102, 5.0, 0.5));
+    /// let distance = Matcher::new(&map, &parameters).distance(&from, &to, DistanceOptions::default())?;
+    /// assert_eq!((distance.longitudinal.round(), distance.lateral), (15.0, Some(0.5)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn distance(&self, from: &LaneletPose, to: &LaneletPose, options: DistanceOptions) -> Result<Distance, LaneError> {
+        let mut survey = Survey { matcher: self, may_change_lanes: options.allow_lane_change, routes: FxHashMap::default() };
+        let from = self.canonicalize(from, &[])?;
+        let to = survey.nearest_alternative(&from, to)?;
+
+        let [mut starts, mut ends] = [&from, &to].map(|pose| self.stand_ins(pose, options));
+        starts.retain(|start| !self.is_robust() || self.runs_with(start, &from));
+        if options.include_opposite_direction {
+            ends.extend(self.on_opposite_lanes(&to));
+        }
+        let pairs = starts.iter().flat_map(|start| ends.iter().map(move |end| (start, end)));
+        let measured = pairs.filter_map(|(start, end)| Some((survey.either_way(start, end)?, start)));
+        let (nearest, start) = measured
+            .min_by(|a, b| a.0.longitudinal.abs().total_cmp(&b.0.longitudinal.abs()))
+            .ok_or(LaneError::NoRoute(from.lanelet_id, to.lanelet_id))?;
+
+        let direct = survey.trip(&from, &to, self.lane_of(from.index, &from)).and_then(|trip| self.lateral(&trip));
+        let lateral = match () {
+            () if self.is_robust() => nearest.lateral,
+            () if options.include_opposite_direction && start.index == from.index => direct.or(nearest.lateral),
+            () => direct,
+        };
+        Ok(Distance { lateral, ..nearest })
+    }
+
+    /// The pose itself, last, and before it its matches on adjacent lanelets if those count.
+    fn stand_ins(&self, pose: &CanonicalPose, options: DistanceOptions) -> Vec<CanonicalPose> {
+        let mut indices = Vec::new();
+        if options.include_adjacent_lanelet {
+            let lane = self.lane_of(pose.index, pose);
+            let links = self.map.links(lane);
+            let sideways = Side::BOTH.into_iter().flat_map(|side| {
+                let next = move |lane: &Lane| self.map.links(*lane).neighbor(side).map(|neighbor| neighbor.lane);
+                std::iter::successors(Some(lane), next).take(MAX_SIDE_LANES)
+            });
+            let lengthways = links.successors.iter().chain(&links.predecessors).copied();
+            indices.extend(sideways.chain(lengthways).map(Lane::lanelet));
+            indices.sort();
+            indices.dedup();
+        }
+        let place = self.place(pose, Slope::Ignore);
+        indices.into_iter().filter_map(|index| self.match_on(index, place, ADJACENT_HALF_BAR)).chain([*pose]).collect()
+    }
+
+    /// Opposite lanes often share no bound, so they are found by the bar alone.
+    fn on_opposite_lanes(&self, pose: &CanonicalPose) -> Vec<CanonicalPose> {
+        let place = self.place(&CanonicalPose { pose: LaneletPose { rpy: [0.0; 3], ..**pose }, ..*pose }, Slope::Ignore);
+        let mut found = Vec::new();
+        self.map.for_each_near(place.position.xy(), LANE_CHANGE_HALF_BAR, |index, lanelet, _| {
+            let matched = lanelet.is_drivable.then(|| self.match_on(index, place, LANE_CHANGE_HALF_BAR)).flatten();
+            found.extend(matched.filter(|matched| matched.faces_backwards() && found.len() < MAX_SIDE_LANES));
+        });
+        found
+    }
+
+    /// Whether a stand-in travels the way its original does.
+    fn runs_with(&self, stand_in: &CanonicalPose, original: &CanonicalPose) -> bool {
+        let against = |pose: &CanonicalPose| pose.faces_backwards() != self.lane_of(pose.index, pose).is_reversed();
+        against(stand_in) == against(original)
+    }
+
+    fn match_on(&self, index: LaneletIndex, pose: Pose, half_bar: f64) -> Option<CanonicalPose> {
+        self.canonicalize_from(index, &self.cross(index, pose, half_bar)?, &[]).ok()
+    }
+
+    fn cross(&self, index: LaneletIndex, pose: Pose, half_bar: f64) -> Option<LaneletPose> {
+        let (entity, lanelet) = (Entity::new("", Kind::Vehicle, pose), self.map.lanelet(index));
+        let probe = Probe::new(&entity, half_bar, self.parameters.altitude_tolerance);
+        Some(probe.first_crossing(index, lanelet, lanelet.center.pieces())?.lanelet_pose(lanelet, &pose))
+    }
+
+    /// Whether s and offset run against the lane. The simulator does not know.
+    fn is_mirrored(&self, lane: Lane) -> bool {
+        self.is_robust() && lane.is_reversed()
+    }
+
+    fn seen_along(&self, lane: Lane, pose: LaneletPose) -> LaneletPose {
+        if self.is_mirrored(lane) { pose.seen_from_the_other_end(self.length(lane.lanelet())) } else { pose }
+    }
+
+    /// The level pose on a lane's centre line, `along` from where the lane is entered.
+    fn frame(&self, lane: Lane, along: f64) -> Pose {
+        let s = self.seen_along(lane, LaneletPose::new(0, along, 0.0)).s;
+        let point = self.map.lanelet(lane.lanelet()).center.at(s);
+        Pose { position: point.position, rotation: point.level_frame() }
+    }
+
+    /// How far along `lane` the bar through `other`, `along` from its entry, crosses it.
+    fn hit(&self, lane: Lane, other: Lane, along: f64) -> Option<f64> {
+        let (bar, center) = (Bar::through(&self.frame(other, along)), &self.map.lanelet(lane.lanelet()).center);
+        let on_bar = |point: &crate::geometry::SplinePoint| (bar.side(&point.position).abs() <= LANE_CHANGE_HALF_BAR).then_some(point.s);
+        let s = center.find_crossing(&bar, LANE_CHANGE_HALF_BAR, center.pieces(), on_bar)?;
+        Some(self.seen_along(lane, LaneletPose::new(0, s, 0.0)).s)
+    }
+
+    /// `None` if it is negative, or a lane change cannot be measured.
+    fn longitudinal(&self, trip: &Trip) -> Option<f64> {
+        let gain = |&Leg { from, to, is_lane_change }: &Leg| {
+            if !is_lane_change {
+                return Some(self.length(from.lanelet()));
+            }
+            let spline_length = |lane: Lane| self.map.lanelet(lane.lanelet()).center.length();
+            let half = spline_length(from).min(spline_length(to)) / 2.0;
+            [0.0, half].into_iter().find_map(|along| {
+                self.hit(from, to, along).map(|s| s - along).or_else(|| self.hit(to, from, along).map(|s| along - s))
+            })
+        };
+        let total = trip.to.s - trip.from.s + trip.legs.iter().map(gain).sum::<Option<f64>>()?;
+        (total >= 0.0).then_some(total)
+    }
+
+    fn lateral(&self, trip: &Trip) -> Option<f64> {
+        let offset_on = |lane: Lane, other: Lane| {
+            let crossing = self.cross(lane.lanelet(), self.frame(other, 0.0), LANE_CHANGE_HALF_BAR)?;
+            Some(self.seen_along(lane, crossing).offset)
+        };
+        let changes = trip.legs.iter().filter(|leg| leg.is_lane_change);
+        let shifts = changes.map(|leg| offset_on(leg.from, leg.to).or_else(|| offset_on(leg.to, leg.from).map(|offset| -offset)));
+        Some(trip.to.offset - trip.from.offset + shifts.sum::<Option<f64>>()?)
+    }
+}
+
+impl Survey<'_> {
+    /// The branch of `to` that is the fewest lanelets from `from`.
+    fn nearest_alternative(&mut self, from: &CanonicalPose, to: &LaneletPose) -> Result<CanonicalPose, LaneError> {
+        let matcher = self.matcher;
+        let preferred = matcher.canonicalize(to, &[])?;
+        let alternatives = matcher.alternatives(to).unwrap_or_default();
+        let reachable = alternatives.iter().filter(|_| alternatives.len() > 1).filter_map(|pose| {
+            let pose = matcher.canonicalize(pose, &[]).ok()?;
+            Some((self.trip(from, &pose, matcher.lane_of(from.index, from))?.legs.len(), pose))
+        });
+        Ok(reachable.min_by_key(|(legs, _)| *legs).map_or(preferred, |(_, pose)| pose))
+    }
+
+    /// Forward, unless backward is strictly shorter. `from` keeps its direction of travel in both,
+    /// while a two-way lanelet under `to` is taken in whichever direction serves.
+    fn either_way(&mut self, from: &CanonicalPose, to: &CanonicalPose) -> Option<Distance> {
+        let matcher = self.matcher;
+        let lane = matcher.lane_of(from.index, from);
+        let measure = |trip: Trip, sign: f64| {
+            let longitudinal = sign * matcher.longitudinal(&trip)?;
+            Some(Distance { longitudinal, lateral: matcher.lateral(&trip).map(|lateral| sign * lateral) })
+        };
+        let forward = self.trip(from, to, lane).and_then(|trip| measure(trip, 1.0));
+        let backward = self.directions(to).into_iter().filter_map(|start| measure(self.trip_to(to, from, start, &[lane])?, -1.0));
+        forward.into_iter().chain(backward).min_by(|a, b| a.longitudinal.abs().total_cmp(&b.longitudinal.abs()))
+    }
+
+    fn directions(&self, pose: &CanonicalPose) -> Vec<Lane> {
+        let both = self.matcher.is_robust() && self.matcher.map.lanelet(pose.index).tags.two_way;
+        [false, true].into_iter().filter(|&reverse| both || !reverse).map(|reverse| Lane::forward(pose.index).reversed_if(reverse)).collect()
+    }
+
+    fn trip(&mut self, from: &CanonicalPose, to: &CanonicalPose, start: Lane) -> Option<Trip> {
+        self.trip_to(from, to, start, &self.directions(to))
+    }
+
+    fn trip_to(&mut self, from: &CanonicalPose, to: &CanonicalPose, start: Lane, goals: &[Lane]) -> Option<Trip> {
+        let matcher = self.matcher;
+        // The simulator has no route on a lanelet that is closed to vehicles, not even to itself.
+        if !matcher.is_robust() && !matcher.map.lanelet(from.index).is_drivable {
+            return None;
+        }
+        let routes = self.routes.entry(start).or_insert_with(|| Routes::new(matcher.map, start, self.may_change_lanes));
+        let (goal, legs) = routes.to(goals)?;
+        Some(Trip { from: matcher.seen_along(start, **from), to: matcher.seen_along(goal, **to), legs })
+    }
+}

@@ -1,0 +1,65 @@
+//! Matching from frame to frame: which cascade an entity gets, and what is kept for the next.
+
+use super::belief::Belief;
+use super::{Cascade, Entity, Kind, Match, Matcher, Motion, Reason, Step};
+use crate::geometry::Pose;
+use crate::map::LaneletId;
+
+/// What matching remembers of one entity. The default is an entity never seen.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Memory {
+    last: Option<(Pose, Result<Match, Reason>)>,
+    belief: Belief,
+    /// Half the length of the bar last used, for drawing.
+    pub half_bar: f64,
+}
+
+impl Memory {
+    /// Matches an entity that has passed its check, `elapsed` seconds after the last call.
+    /// `route` is read for the ego only.
+    pub fn advance(&mut self, matcher: &Matcher, entity: &Entity, route: &[LaneletId], elapsed: f64) -> Result<Match, Reason> {
+        let stands = entity.motion == Motion::None || entity.kind == Kind::MiscObject;
+        let result = match (entity.motion, self.last) {
+            (Motion::Lane(pose), _) => {
+                let canonical = matcher.canonicalize(&pose, &[]).map_err(Reason::from);
+                *self = Self::default();
+                canonical.map(|pose| Match { pose, step: Step::LaneCoordinates })
+            }
+            (Motion::Polyline, _) if !matcher.parameters.match_polyline_followers => {
+                *self = Self::default();
+                return Err(Reason::NotComputed);
+            }
+            (_, Some((pose, kept))) if stands && pose == entity.pose => kept.map(|kept| Match { step: Step::Kept, ..kept }),
+            (_, Some((_, last))) if !stands => self.follow(matcher, entity, route, last.ok(), elapsed),
+            _ => self.spawn(matcher, entity, route),
+        };
+        self.last = Some((entity.pose, result));
+        result
+    }
+
+    /// Keeps the evidence, but makes an entity that stands be matched again.
+    pub fn invalidate_kept_match(&mut self) {
+        if let Some((pose, _)) = &mut self.last {
+            pose.position.x = f64::NAN;
+        }
+    }
+
+    fn spawn(&mut self, matcher: &Matcher, entity: &Entity, route: &[LaneletId]) -> Result<Match, Reason> {
+        self.belief = Belief::default();
+        self.half_bar = matcher.half_bar(entity, Cascade::Spawn);
+        let uses_route = entity.kind == Kind::Ego && matcher.is_robust() && !route.is_empty();
+        let cascade = if uses_route { Cascade::Route(route) } else { Cascade::Spawn };
+        matcher.run(entity, cascade, self.half_bar, Some(&mut self.belief))
+    }
+
+    fn follow(&mut self, matcher: &Matcher, entity: &Entity, route: &[LaneletId], last: Option<Match>, elapsed: f64) -> Result<Match, Reason> {
+        let cascade = match (entity.kind, last) {
+            (Kind::Ego, _) if !route.is_empty() || !matcher.is_robust() => Cascade::Route(route),
+            (_, Some(last)) => Cascade::LastLanelet(last.pose.lanelet_id),
+            (_, None) => Cascade::Route(&[]),
+        };
+        self.belief.fade(elapsed);
+        self.half_bar = matcher.half_bar(entity, cascade);
+        matcher.run(entity, cascade, self.half_bar, Some(&mut self.belief))
+    }
+}

@@ -1,0 +1,144 @@
+//! From map poses to lanelet poses and back, and distances between them.
+
+mod belief;
+mod canonical;
+mod distance;
+mod entity;
+mod lanelet_pose;
+mod memory;
+mod outcome;
+mod probe;
+mod robust;
+mod route;
+mod simulator;
+
+pub use canonical::Slope;
+pub use distance::{Distance, DistanceOptions};
+pub use entity::{Altitude, BoundingBox, Class, Entity, EntityName, Heading, Kind, Motion};
+pub use lanelet_pose::{CanonicalPose, LaneError, LaneletPose};
+pub(crate) use memory::Memory;
+pub use outcome::{Match, Reason, Step};
+
+use crate::map::{LaneletId, LaneletMap};
+use crate::parameters::{MatchingParameters, Parameters, Profile};
+use belief::Belief;
+use probe::{Fit, Probe};
+use robust::Search;
+
+/// The longest half bar. The cost of a search grows with its square.
+const MAX_HALF_BAR: f64 = 50.0;
+
+/// The steps that a match goes through, until one finds a lanelet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cascade<'a> {
+    /// At first sight: the lanelets around the box, then those that the entity stands on.
+    Spawn,
+    /// In a later frame: these lanelets, then as at first sight, then a pedestrian's long bar.
+    Route(&'a [LaneletId]),
+    /// The same, with the last frame's lanelet as the route.
+    LastLanelet(LaneletId),
+}
+
+impl Cascade<'_> {
+    fn tried_first(&self) -> (&[LaneletId], Step) {
+        match self {
+            Self::Spawn => (&[], Step::Route),
+            Self::Route(ids) => (ids, Step::Route),
+            Self::LastLanelet(id) => (std::slice::from_ref(id), Step::LastLanelet),
+        }
+    }
+}
+
+/// Answers questions about one map, with no memory between them. It costs nothing to make.
+///
+/// ```
+/// use lane_matcher::{Cascade, Entity, Kind, LaneletId, LaneletMap, Matcher, Parameters, Pose};
+///
+/// let map = LaneletMap::load("test/town/town.osm", None)?;
+/// let parameters = Parameters::default();
+/// let car = Entity::new("car", Kind::Vehicle, Pose::planar(-80.0, 2.0, 0.0));
+/// let found = Matcher::new(&map, &parameters).locate(&car, Cascade::Spawn)?;
+/// assert_eq!(found.pose.lanelet_id, LaneletId(101));
+/// assert!((found.pose.s - 20.0).abs() < 1e-6 && (found.pose.offset - 0.25).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Matcher<'a> {
+    map: &'a LaneletMap,
+    parameters: &'a MatchingParameters,
+}
+
+impl<'a> Matcher<'a> {
+    /// Uses the `matching.*` parameters.
+    pub fn new(map: &'a LaneletMap, parameters: &'a Parameters) -> Self {
+        Self { map, parameters: &parameters.matching }
+    }
+
+    /// Matches an entity's pose, with the bar that the parameters give its kind in this cascade.
+    pub fn locate(&self, entity: &Entity, cascade: Cascade) -> Result<Match, Reason> {
+        self.locate_with_bar(entity, cascade, self.half_bar(entity, cascade))
+    }
+
+    /// The same with a bar that reaches `half_bar` to each side: the simulator's `matching_distance`.
+    pub fn locate_with_bar(&self, entity: &Entity, cascade: Cascade, half_bar: f64) -> Result<Match, Reason> {
+        entity.check()?;
+        if !(0.0..=MAX_HALF_BAR).contains(&half_bar) {
+            return Err(Reason::OutOfRange);
+        }
+        self.run(&entity.oriented(), cascade, half_bar, None)
+    }
+
+    pub(crate) fn is_robust(&self) -> bool {
+        self.parameters.profile == Profile::Robust
+    }
+
+    fn half_bar(&self, entity: &Entity, cascade: Cascade) -> f64 {
+        let (parameters, width) = (self.parameters, entity.bounding_box.size[1]);
+        let tread = entity.tread.unwrap_or(width);
+        let bar = match (entity.kind, cascade) {
+            (Kind::Ego | Kind::Vehicle, Cascade::Spawn) => tread + parameters.vehicle_spawn_extra,
+            (Kind::Ego, _) => tread + parameters.ego_extra,
+            (Kind::Vehicle, _) => tread + parameters.vehicle_extra,
+            (Kind::Pedestrian, Cascade::Spawn) => width + parameters.pedestrian_spawn_extra,
+            (Kind::Pedestrian, _) => width + parameters.pedestrian_extra,
+            (Kind::MiscObject, _) => width + parameters.misc_object_extra,
+        };
+        (bar / 2.0).min(MAX_HALF_BAR)
+    }
+
+    fn run(&self, entity: &Entity, cascade: Cascade, half_bar: f64, belief: Option<&mut Belief>) -> Result<Match, Reason> {
+        let (map, parameters) = (self.map, self.parameters);
+        let probe = Probe::new(entity, half_bar, parameters.altitude_tolerance);
+        let projection = parameters.projection;
+        let chosen = if self.is_robust() {
+            Search { map, probe: &probe, cascade, projection }.choose(belief.filter(|_| entity.kind.is_vehicle()))
+        } else {
+            simulator::choose(map, &probe, cascade)
+        };
+        let result = chosen.ok_or_else(|| probe.miss()).and_then(|(fit, step)| self.finish(entity, &fit, step));
+        if result.is_ok() || entity.kind != Kind::Pedestrian || cascade == Cascade::Spawn {
+            return result;
+        }
+        let probe = &Probe::new(entity, parameters.pedestrian_long_bar / 2.0, parameters.altitude_tolerance);
+        let fit = if self.is_robust() {
+            Search { map, probe, cascade, projection }.choose(None).map(|(fit, _)| fit)
+        } else {
+            simulator::nearby(map, probe)
+        };
+        fit.map_or(result, |fit| self.finish(entity, &fit, Step::LongBar))
+    }
+
+    fn finish(&self, entity: &Entity, fit: &Fit, step: Step) -> Result<Match, Reason> {
+        let raw = fit.lanelet_pose(self.map.lanelet(fit.lanelet), &entity.pose);
+        let pose = match self.canonicalize_from(fit.lanelet, &raw, &[]) {
+            // The simulator's last resort puts a pedestrian at the dead end instead of losing it.
+            Err(LaneError::DeadEnd(lanelet_id)) if step == Step::LongBar => {
+                let index = self.map.find(lanelet_id).ok_or(Reason::DeadEnd)?;
+                CanonicalPose { pose: LaneletPose { lanelet_id, s: self.length(index), ..raw }, index }
+            }
+            other => other?,
+        };
+        Ok(Match { pose: if self.parameters.use_road_slope { self.with_road_slope(pose) } else { pose }, step })
+    }
+}

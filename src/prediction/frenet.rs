@@ -1,0 +1,68 @@
+//! Minimum-jerk motion along and across a reference path (Werling et al., ICRA 2010).
+//! Both start and end without acceleration.
+
+/// A change of speed by 1 m/s, after which the speed holds: a quartic in time.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Quartic {
+    pub duration: f64,
+}
+
+impl Quartic {
+    /// The distance gained by time `t`.
+    pub fn gain(self, t: f64) -> f64 {
+        let u = (t / self.duration).min(1.0);
+        self.duration * u * u * u * (1.0 - 0.5 * u) + (t - self.duration).max(0.0)
+    }
+}
+
+/// A move from one offset to rest at another, which then holds: a quintic in time.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Quintic {
+    /// Of the powers 0, 1, 3, 4 and 5 of the share of the duration.
+    coefficients: [f64; 5],
+    per_second: f64,
+}
+
+impl Quintic {
+    pub fn new(offset: f64, rate: f64, end_offset: f64, duration: f64) -> Self {
+        let coasted = rate * duration;
+        let rest = end_offset - offset - coasted;
+        let coefficients = [offset, coasted, 10.0 * rest + 4.0 * coasted, -15.0 * rest - 7.0 * coasted, 6.0 * rest + 3.0 * coasted];
+        Self { coefficients, per_second: duration.recip() }
+    }
+
+    pub fn offset(&self, t: f64) -> f64 {
+        let ([c0, c1, c3, c4, c5], u) = (self.coefficients, (t * self.per_second).min(1.0));
+        c0 + u * (c1 + u * u * (c3 + u * (c4 + u * c5)))
+    }
+
+    pub fn rate(&self, t: f64) -> f64 {
+        let ([_, c1, c3, c4, c5], u) = (self.coefficients, t * self.per_second);
+        if u < 1.0 { (c1 + u * u * (3.0 * c3 + u * (4.0 * c4 + u * 5.0 * c5))) * self.per_second } else { 0.0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn slope(function: impl Fn(f64) -> f64, t: f64) -> f64 {
+        (function(t + 1e-6) - function(t - 1e-6)) / 2e-6
+    }
+
+    #[test]
+    fn quintic_starts_with_the_given_motion_and_comes_to_rest_at_its_target() {
+        let quintic = Quintic::new(1.0, 0.4, -2.0, 5.0);
+        assert_eq!((quintic.offset(0.0), quintic.rate(0.0), quintic.offset(5.0), quintic.offset(9.0)), (1.0, 0.4, -2.0, -2.0));
+        for t in [1.0, 2.5, 4.999] {
+            assert!((slope(|t| quintic.offset(t), t) - quintic.rate(t)).abs() < 1e-6);
+        }
+        assert!(quintic.rate(4.999).abs() < 1e-5);
+    }
+
+    #[test]
+    fn quartic_changes_the_speed_by_one() {
+        let speeds = [0.0, 2.0, 4.0, 7.0].map(|t| slope(|t| Quartic { duration: 4.0 }.gain(t), t));
+        assert!(speeds.iter().zip([0.0, 0.5, 1.0, 1.0]).all(|(found, want)| (found - want).abs() < 1e-6), "{speeds:?}");
+    }
+}

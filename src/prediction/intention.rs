@@ -1,0 +1,65 @@
+//! What a crosswalk user means to do, steadied against noise.
+
+use arrayvec::ArrayVec;
+
+use super::Context;
+use crate::map::LaneletIndex;
+
+/// One end of a crosswalk: 0 is where its lanelet starts.
+pub(super) type End = (LaneletIndex, usize);
+
+#[derive(Clone, Copy, Debug)]
+struct Intention {
+    end: End,
+    holds: bool,
+    /// Since when the evidence has said otherwise.
+    contradicted_since: Option<f64>,
+    /// Since when the user has stood at a green signal.
+    waiting_since: Option<f64>,
+    is_seen: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Intentions {
+    /// Only those that hold or are about to.
+    intentions: ArrayVec<Intention, 16>,
+    was_crossing: Option<bool>,
+    /// Whether this frame's evidence counts at once.
+    is_fresh: bool,
+}
+
+impl Intentions {
+    /// Starts a frame. Stepping onto or off a crosswalk voids all earlier intentions.
+    pub fn begin(&mut self, is_crossing: bool) {
+        self.is_fresh = self.was_crossing.replace(is_crossing) == Some(!is_crossing);
+        self.intentions.retain(|intention| std::mem::take(&mut intention.is_seen) && !self.is_fresh);
+    }
+
+    /// Takes in this frame's evidence, and says whether the user intends to reach the end.
+    pub fn weigh(&mut self, context: &Context, end: End, evidence: bool) -> bool {
+        let parameters = &context.parameters.crosswalk;
+        if evidence && self.find(end).is_none() && !self.intentions.is_full() {
+            self.intentions.push(Intention { end, holds: self.is_fresh, contradicted_since: None, waiting_since: None, is_seen: true });
+        }
+        let Some(intention) = self.find(end) else { return false };
+        let patience = if intention.holds { parameters.intention_off } else { parameters.intention_on };
+        let since = intention.contradicted_since.unwrap_or(context.time);
+        intention.contradicted_since = (evidence != intention.holds).then_some(since);
+        if evidence != intention.holds && context.time - since >= patience - 1e-6 {
+            (intention.holds, intention.contradicted_since) = (evidence, None);
+        }
+        intention.is_seen = intention.holds || evidence;
+        intention.holds
+    }
+
+    /// For how many seconds the user has been waiting to go to that end.
+    pub fn waited(&mut self, context: &Context, end: End, is_waiting: bool) -> Option<f64> {
+        let intention = self.find(end)?;
+        intention.waiting_since = is_waiting.then(|| intention.waiting_since.unwrap_or(context.time));
+        intention.waiting_since.map(|since| context.time - since)
+    }
+
+    fn find(&mut self, end: End) -> Option<&mut Intention> {
+        self.intentions.iter_mut().find(|intention| intention.end == end)
+    }
+}

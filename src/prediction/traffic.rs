@@ -1,0 +1,145 @@
+//! All vehicles at once: who follows whom, and how that plays out.
+//!
+//! Each vehicle is rolled forward along its likeliest route behind its own leader, all in step. So
+//! a wave of braking or moving off travels down a queue, and the order of the input plays no part.
+
+use rustc_hash::FxHashMap;
+
+use super::placement::Placement;
+use super::speed::{self, Following, Progress};
+use super::{Context, Outlook};
+use crate::map::{Lane, LaneletMap};
+
+/// A leader is sought this many seconds, and at least this many metres, ahead.
+const SIGHT_TIME: f64 = 8.0;
+const MIN_SIGHT: f64 = 60.0;
+
+/// A vehicle with this much room beside another, in metres, can pass it within the lane.
+const PASSING_ROOM: f64 = 0.3;
+
+/// The most vehicles in one lane that are looked past. It keeps a pile-up from costing quadratic time.
+const MAX_PASSED: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+struct Occupant {
+    lane: Lane,
+    along: f64,
+    offset: f64,
+    half_size: [f64; 2],
+    speed: f64,
+    /// Its index in the frame.
+    vehicle: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Leader {
+    vehicle: u32,
+    /// Metres between the bumpers.
+    gap: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Follower {
+    leader: Option<Leader>,
+    acceleration: f64,
+    stop: Option<f64>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Traffic {
+    /// Sorted by lane, and along it.
+    occupants: Vec<Occupant>,
+    first_in_lane: FxHashMap<Lane, u32>,
+    followers: Vec<Follower>,
+    /// For each step, every entity's progress as two `f32`, which halves the memory that is walked.
+    progress: Vec<[f32; 2]>,
+}
+
+impl Traffic {
+    pub fn simulate<'a>(&mut self, context: &Context, outlooks: impl Iterator<Item = &'a Outlook> + Clone) {
+        self.occupants.clear();
+        self.first_in_lane.clear();
+        self.followers.clear();
+        self.progress.clear();
+        let Some(map) = context.map.filter(|_| context.follows_traffic()) else { return };
+        self.enter(outlooks.clone());
+        for outlook in outlooks {
+            let driver = &outlook.driver;
+            let follower = outlook.body.as_ref().zip(driver.routes.all().first()).map(|(body, route)| {
+                let (lanes, motion) = (driver.routes.lanes(route), driver.kinematics);
+                Follower {
+                    leader: self.leader(map, &route.start, route.start.offset, lanes, [body.length, body.width], motion.speed),
+                    acceleration: motion.acceleration,
+                    stop: speed::stop_distance(context, map, &route.start, lanes, motion.speed, body.length),
+                }
+            });
+            self.followers.push(follower.unwrap_or_default());
+            self.progress.push([0.0, driver.kinematics.speed as f32]);
+        }
+        self.roll_forward(context);
+    }
+
+    /// The nearest vehicle in the way of one that keeps `offset` along `lanes`.
+    pub(super) fn leader(&self, map: &LaneletMap, start: &Placement, offset: f64, lanes: &[Lane], [length, width]: [f64; 2], speed: f64) -> Option<Leader> {
+        let (mut entry, sight) = (-start.along, MIN_SIGHT.max(speed * SIGHT_TIME));
+        for lane in lanes {
+            if let Some(&first) = self.first_in_lane.get(lane) {
+                let from_first = &self.occupants[first as usize..];
+                // Gallop to the end of the lane's run, so that the search stays among near entries.
+                let bound = std::iter::successors(Some(4), |n| Some(n * 4)).find(|&n| from_first.get(n).is_none_or(|other| other.lane != *lane));
+                let near = &from_first[..bound.unwrap_or(0).min(from_first.len())];
+                // One that is abreast is being passed or passing, and is no leader.
+                let behind = near.partition_point(|other| other.lane == *lane && entry + other.along <= length / 2.0 + 1e-6);
+                let mut ahead = near[behind..].iter().take(MAX_PASSED).take_while(|other| other.lane == *lane);
+                if let Some(other) = ahead.find(|other| (other.offset - offset).abs() < other.half_size[1] + width / 2.0 + PASSING_ROOM) {
+                    let gap = entry + other.along - other.half_size[0] - length / 2.0;
+                    return (gap < sight).then_some(Leader { vehicle: other.vehicle, gap });
+                }
+            }
+            entry += map.lanelet(lane.lanelet()).plan_length();
+            if entry > sight {
+                break;
+            }
+        }
+        None
+    }
+
+    /// How far a follower can go by `step` before it touches the leader, and the leader's speed.
+    #[inline]
+    pub(super) fn ahead(&self, leader: Leader, step: usize) -> Progress {
+        let [s, speed] = self.progress[step * self.followers.len() + leader.vehicle as usize];
+        Progress { s: leader.gap + f64::from(s), speed: speed.into() }
+    }
+
+    fn enter<'a>(&mut self, outlooks: impl Iterator<Item = &'a Outlook>) {
+        for (outlook, vehicle) in outlooks.zip(0..) {
+            let Some(body) = &outlook.body else { continue };
+            let (half_size, speed) = ([body.length / 2.0, body.width / 2.0], body.speed);
+            let placements = outlook.driver.placements.iter();
+            self.occupants.extend(placements.map(|&Placement { lane, along, offset, .. }| Occupant { lane, along, offset, half_size, speed, vehicle }));
+        }
+        self.occupants.sort_unstable_by(|a, b| {
+            let ties = || a.offset.total_cmp(&b.offset).then(a.speed.total_cmp(&b.speed));
+            a.lane.cmp(&b.lane).then_with(|| a.along.total_cmp(&b.along).then_with(ties))
+        });
+        for (occupant, index) in self.occupants.iter().zip(0..) {
+            self.first_in_lane.entry(occupant.lane).or_insert(index);
+        }
+    }
+
+    fn roll_forward(&mut self, context: &Context) {
+        let (following, count) = (Following::new(&context.parameters.traffic), self.followers.len());
+        let mut kept = context.first_kept_acceleration();
+        for step in 0..context.simulation_steps() {
+            for index in 0..count {
+                let (follower, [s, speed]) = (self.followers[index], self.progress[step * count + index]);
+                let at = Progress { s: s.into(), speed: speed.into() };
+                let own = follower.acceleration * kept;
+                let acceleration = follower.leader.map_or(own, |leader| following.acceleration(own, at, self.ahead(leader, step)));
+                let next = speed::advance(at, acceleration, follower.stop, f64::INFINITY);
+                self.progress.push([next.s as f32, next.speed as f32]);
+            }
+            kept *= context.acceleration_decay;
+        }
+    }
+}

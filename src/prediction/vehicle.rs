@@ -1,0 +1,199 @@
+//! A vehicle's paths: progress along each route, a move across it, and the two put together.
+
+use arrayvec::ArrayVec;
+
+use super::body::Body;
+use super::driver::Driver;
+use super::frenet::{Quartic, Quintic};
+use super::hypotheses::{self, MAX_PATHS, Pace};
+use super::reference::ReferencePath;
+use super::routes::Route;
+use super::speed::{self, Following, Kinematics, Progress, STEP};
+use super::traffic::{Leader, Traffic};
+use super::{Context, Maneuver, PathPose, Prediction};
+use crate::geometry::{Vector2, left_of};
+use crate::map::LaneletMap;
+
+/// Seconds over which the speed hypotheses spread.
+const SPREADING_TIME: f64 = 4.0;
+
+/// A slower vehicle moves sideways as it would over the same distance at this speed, in m/s.
+const MIN_STEERING_SPEED: f64 = 2.0;
+
+/// Seconds for which a drift away from the centre line is taken to go on.
+const DRIFT_TIME: f64 = 0.5;
+
+/// A vehicle that goes through a light reaches at least this speed, in m/s.
+const THROUGH_SPEED: f64 = 5.0;
+
+/// Buffers that one thread reuses for all its vehicles.
+#[derive(Debug, Default)]
+pub(super) struct Buffers {
+    reference: ReferencePath,
+    /// Metres along the reference at each step: as expected, and for the pace in hand.
+    expected: Vec<f64>,
+    varied: Vec<f64>,
+}
+
+pub(super) struct Vehicle<'a> {
+    pub context: &'a Context<'a>,
+    pub map: &'a LaneletMap,
+    pub traffic: &'a Traffic,
+    pub body: &'a Body,
+    pub driver: &'a Driver,
+}
+
+/// What holds a vehicle back on one route.
+#[derive(Clone, Copy, Default)]
+struct Restraints {
+    leader: Option<Leader>,
+    stop: Option<f64>,
+}
+
+impl Vehicle<'_> {
+    pub fn predict(&self, buffers: &mut Buffers, prediction: &mut Prediction) {
+        let (context, routes, motion) = (self.context, self.driver.routes.all(), self.driver.kinematics);
+        let restraints: ArrayVec<_, MAX_PATHS> = routes.iter().map(|route| self.restraints(route)).collect();
+        let paces = |restraints: &Restraints| match restraints {
+            _ if !context.follows_traffic() => hypotheses::ONLY_EXPECTED,
+            Restraints { stop: Some(_), .. } => hypotheses::AT_A_SIGNAL,
+            _ if motion.speed > 0.0 && context.parameters.traffic.speed_spread > 0.0 => hypotheses::MOVING,
+            _ if motion.speed == 0.0 && self.is_set_moving(restraints) => hypotheses::MOVING_OFF,
+            _ => hypotheses::ONLY_EXPECTED,
+        };
+        let offers: ArrayVec<_, MAX_PATHS> = routes.iter().zip(&restraints).map(|(route, restraints)| (route.probability, paces(restraints))).collect();
+        if motion.speed == 0.0 && offers.iter().all(|offer| offer.1.len() == 1) {
+            let stays = std::iter::repeat_n(self.body.start(), context.vehicle_steps);
+            return prediction.add(Maneuver::LaneFollow, 1.0, self.body.start(), stays);
+        }
+
+        let allotments = hypotheses::allot(&offers, context.parameters.prediction.max_paths);
+        for (index, route) in routes.iter().enumerate() {
+            let lateral = self.lateral(route);
+            for (pace, confidence) in allotments[index].paths(route.probability, offers[index].1) {
+                let Buffers { reference, expected, varied } = &mut *buffers;
+                match pace {
+                    Pace::Expected => {
+                        reference.build(context, self.map, &route.start, self.driver.routes.lanes(route), &motion);
+                        self.progress(reference, motion, restraints[index], 0.0, expected);
+                    }
+                    Pace::Shifted(spreads) => self.shift(reference, expected, spreads * context.parameters.traffic.speed_spread, varied),
+                    Pace::ThroughSignal => {
+                        let motion = Kinematics { acceleration: motion.acceleration.max(0.0), ..motion };
+                        self.progress(reference, motion, Restraints::default(), THROUGH_SPEED, varied);
+                    }
+                    Pace::Standing => self.shift(reference, expected, f64::MIN, varied),
+                }
+                let progress = if pace == Pace::Expected { expected } else { varied };
+                prediction.add(route.maneuver, confidence, self.body.start(), self.poses(route, reference, progress, &lateral));
+            }
+        }
+    }
+
+    fn restraints(&self, route: &Route) -> Restraints {
+        if !self.context.follows_traffic() {
+            return Restraints::default();
+        }
+        let (body, speed, lanes) = (self.body, self.driver.kinematics.speed, self.driver.routes.lanes(route));
+        let offset = if route.maneuver == Maneuver::LaneFollow { route.start.offset } else { 0.0 };
+        Restraints {
+            leader: self.traffic.leader(self.map, &route.start, offset, lanes, [body.length, body.width], speed),
+            stop: speed::stop_distance(self.context, self.map, &route.start, lanes, speed, body.length),
+        }
+    }
+
+    /// Whether the leader of a standing vehicle goes anywhere.
+    fn is_set_moving(&self, restraints: &Restraints) -> bool {
+        let at = |leader, step| self.traffic.ahead(leader, step).s;
+        restraints.leader.is_some_and(|leader| at(leader, self.context.simulation_steps()) > at(leader, 0) + 1.0)
+    }
+
+    /// Simulates the way along the reference. Below `cruising_speed` the vehicle speeds up.
+    fn progress(&self, reference: &ReferencePath, motion: Kinematics, restraints: Restraints, cruising_speed: f64, out: &mut Vec<f64>) {
+        let context = self.context;
+        out.clear();
+        if !context.follows_traffic() {
+            return out.extend((0..=context.simulation_steps()).map(|step| motion.speed * STEP * step as f64));
+        }
+        let (following, mut cursor) = (Following::new(&context.parameters.traffic), reference.cursor());
+        let (mut at, mut own) = (Progress { s: 0.0, speed: motion.speed }, motion.acceleration * context.first_kept_acceleration());
+        // The speed that curves have cost, which the driver regains after them.
+        let mut forgone = (cruising_speed - motion.speed).max(0.0);
+        out.push(0.0);
+        for step in 0..context.simulation_steps() {
+            let regained = (forgone / STEP).min(context.parameters.traffic.acceleration);
+            let free = own + regained;
+            let acceleration = restraints.leader.map_or(free, |leader| following.acceleration(free, at, self.traffic.ahead(leader, step)));
+            let wanted = at.speed + acceleration * STEP;
+            let ceiling = if wanted > reference.lowest_ceiling() { cursor.ceiling(at.s + at.speed * STEP) } else { f64::INFINITY };
+            let next = speed::advance(at, acceleration, restraints.stop, ceiling);
+            forgone += (wanted.min(at.speed + regained * STEP) - ceiling.max(next.speed)).max(0.0) - regained * STEP;
+            (at, own) = (next, own * context.acceleration_decay);
+            out.push(at.s);
+        }
+    }
+
+    /// The expected progress with a minimum-jerk change of speed on top. It never runs backwards,
+    /// and is no faster than the road allows.
+    fn shift(&self, reference: &ReferencePath, expected: &[f64], speed_change: f64, out: &mut Vec<f64>) {
+        let (quartic, mut cursor) = (Quartic { duration: SPREADING_TIME }, reference.cursor());
+        let (mut s, mut gained, mut last_stride) = (0.0, 0.0, self.driver.kinematics.speed * STEP);
+        out.clear();
+        out.push(0.0);
+        out.extend(expected.windows(2).zip(1..).map(|(pair, step)| {
+            let earlier = std::mem::replace(&mut gained, quartic.gain(STEP * f64::from(step)));
+            let mut stride = (pair[1] - pair[0] + speed_change * (gained - earlier)).max(0.0);
+            if stride > reference.lowest_ceiling() * STEP {
+                let allowed = cursor.ceiling(s + last_stride / 2.0) * STEP;
+                stride = stride.min(allowed.max(last_stride - speed::HARDEST_BRAKING * STEP * STEP).max(if speed_change > 0.0 && step == 1 { pair[1] } else { 0.0 }));
+            }
+            (s, last_stride) = (s + stride, stride);
+            s
+        }));
+    }
+
+    fn lateral(&self, route: &Route) -> Quintic {
+        let (parameters, start) = (&self.context.parameters.prediction, &route.start);
+        let rate = if self.driver.kinematics.speed > 0.0 { start.direction.perp(&self.body.velocity.xy()) } else { 0.0 };
+        if !self.context.follows_traffic() {
+            return Quintic::new(start.offset, rate, 0.0, parameters.vehicle_horizon);
+        }
+        let mut end_offset = 0.0;
+        if route.maneuver == Maneuver::LaneFollow {
+            // A vehicle on its way to the centre line gets there; any other keeps about its offset.
+            let drift = if rate * start.offset < 0.0 { (rate * parameters.lateral_horizon / 2.0).clamp(-start.offset.abs(), start.offset.abs()) } else { rate * DRIFT_TIME };
+            let [left, right] = start.half_widths.map(|half| (half - self.body.width / 2.0).max(0.0));
+            end_offset = (start.offset + drift).clamp(-right, left);
+        }
+        Quintic::new(start.offset, rate, end_offset, parameters.lateral_horizon)
+    }
+
+    /// The poses after the first.
+    fn poses<'a>(&'a self, route: &Route, reference: &'a ReferencePath, progress: &'a [f64], lateral: &'a Quintic) -> impl Iterator<Item = PathPose> + 'a {
+        let (time_step, mut cursor) = (self.context.parameters.prediction.time_step, reference.cursor());
+        let lift = self.body.pose.position.z - route.start.height;
+        let facing = if self.body.heading.dot(&route.start.direction) < 0.0 { -1.0 } else { 1.0 };
+        let (mut last, mut last_s) = (self.body.start(), 0.0);
+        (1..=self.context.vehicle_steps as u32).map(move |step| {
+            let time = f64::from(step) * time_step;
+            let s = if time_step == STEP { progress[step as usize] } else { interpolate(progress, time / STEP) };
+            if s > last_s + 1e-6 {
+                let (center, mut direction): (_, Vector2) = cursor.at(s);
+                let (steered, left) = (time.min(s / MIN_STEERING_SPEED), left_of(direction));
+                let rate = lateral.rate(steered);
+                if rate != 0.0 {
+                    direction += left * (rate / ((s - last_s) / time_step).max(MIN_STEERING_SPEED));
+                }
+                let position = center + (left * lateral.offset(steered)).push(lift);
+                last = PathPose::new(position, direction * (facing / direction.norm().max(1e-9)));
+                last_s = s;
+            }
+            last
+        })
+    }
+}
+
+fn interpolate(values: &[f64], index: f64) -> f64 {
+    let below = (index as usize).min(values.len() - 2);
+    values[below] + (values[below + 1] - values[below]) * (index - below as f64)
+}

@@ -1,0 +1,2 @@
+geometry_msgs/Point center
+geometry_msgs/Vector3 dimensions

@@ -1,0 +1,9 @@
+EntityType type
+EntitySubtype subtype
+float64 time
+string name
+BoundingBox bounding_box
+ActionStatus action_status
+geometry_msgs/Pose pose
+LaneletPose lanelet_pose
+bool lanelet_pose_valid

@@ -1,0 +1,2 @@
+PathPoint point
+int64[] lane_ids
