@@ -1,16 +1,38 @@
-//! x
-mod geometry;
+//! Lanelet poses and map-based prediction for Autoware.
+//!
+//! - [`LaneletMap`] loads a Lanelet2 map, from `.osm` files or from Autoware's payload.
+//! - [`Matcher`] answers single questions: lanelet pose, map pose, canonical form, distance.
+//! - [`Engine`] takes one [`Frame`] of entities after another, remembers them, and predicts their paths.
+//! - [`Path`] finds nearest points and arc lengths on a planner's path.
+//! - [`Parameters`] holds the settings, under the names of the node's ROS parameters.
+//!
+//! Lengths are metres, times seconds and angles radians. None of this needs ROS; the feature `ros`
+//! adds the node.
+
+// Each module uses only those above it. Blank lines keep rustfmt from sorting them.
+mod log;
 mod text;
+
 mod yaml;
+
+mod geometry;
+
 mod map;
+
 mod parameters;
+
 mod matching;
+
 mod prediction;
+
 mod engine;
 
-pub use engine::{Engine, EntityResult, Frame, FrameError};
-pub use prediction::{Light, Maneuver, PathPose, PredictedPath, Prediction, SignalGroup};
+mod scene;
 
+#[doc(hidden)]
+pub mod offline;
+
+pub use engine::{Engine, EntityResult, Frame, FrameError};
 pub use geometry::{Path, PathError, PathPoint, Pose, Thresholds};
 pub use map::{LaneletId, LaneletMap, MapError, Problem, Projection};
 pub use matching::{
@@ -18,3 +40,4 @@ pub use matching::{
     LaneError, LaneletPose, Match, Matcher, Motion, Reason, Slope, Step,
 };
 pub use parameters::{ParameterError, Parameters};
+pub use prediction::{Light, Maneuver, PathPose, PredictedPath, Prediction, SignalGroup};

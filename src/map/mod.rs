@@ -120,6 +120,16 @@ impl LaneletMap {
         })
     }
 
+    /// Tells the user what was loaded, by which projection, and the first of its problems.
+    pub(crate) fn report(&self) {
+        const SHOWN: usize = 5;
+        tracing::info!("map: {} lanelets; projection {}", self.lanelets.len(), self.projection);
+        self.problems.iter().take(SHOWN).for_each(|problem| tracing::warn!("{problem}"));
+        if self.problems.len() > SHOWN {
+            tracing::warn!("the map has {} more problems; `lane-matcher info` lists them", self.problems.len() - SHOWN);
+        }
+    }
+
     /// The projection in words, with the reason for its choice.
     pub(crate) fn projection(&self) -> &str {
         &self.projection

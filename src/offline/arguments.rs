@@ -1,0 +1,88 @@
+//! The arguments of `lane-matcher`.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  lane-matcher info --map lanelet2_map.osm
+  lane-matcher locate --map lanelet2_map.osm poses.csv -p matching.profile:=simulator
+  lane-matcher predict --map map_folder tracks.csv -o predictions.jsonl
+  lane-matcher render --map lanelet2_map.osm tracks.csv --at 4.5 -o scene.svg
+
+Exit codes: 0 done, even if rows did not match; 1 bad input or a failed write; 2 wrong usage.";
+
+/// Lanelet poses and map-based prediction from files, by the engine of the lane_matcher node.
+#[derive(Parser)]
+#[command(name = "lane-matcher", version, after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub(super) struct Common {
+    /// An .osm file, a folder of them, or a LaneletMapBin payload [default: the parameter map_path]
+    #[arg(long, global = true, value_name = "PATH")]
+    pub map: Option<PathBuf>,
+    /// A ROS parameter file; later ones override earlier ones
+    #[arg(long, global = true, value_name = "FILE")]
+    pub params: Vec<PathBuf>,
+    /// One parameter, which overrides the files
+    #[arg(short, long, global = true, value_name = "NAME:=VALUE")]
+    pub param: Vec<String>,
+    /// Write here instead of to standard output; the file is replaced only on success
+    #[arg(short, long, global = true, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Match each pose on its own
+    #[command(after_help = "Example:\n  printf 'x,y,yaw\\n-80,2,0\\n' | lane-matcher locate --map town.osm -")]
+    Locate {
+        /// CSV with x, y, yaw; optionally z, roll, pitch, bbox_length, bbox_width, bbox_center_x,
+        /// bbox_center_y, matching_distance, include_crosswalk, route. `-` is standard input
+        poses: PathBuf,
+    },
+    /// Measure along and across the lanes between pairs of lanelet poses
+    #[command(after_help = "Example:\n  lane-matcher distance --map town.osm pairs.csv")]
+    Distance {
+        /// CSV with from_lanelet_id, from_s, to_lanelet_id, to_s; optionally from_offset, to_offset,
+        /// from_rel_yaw, to_rel_yaw, allow_lane_change, include_adjacent_lanelet,
+        /// include_opposite_direction. `-` is standard input
+        pairs: PathBuf,
+    },
+    /// Match tracks over time, remembering each entity's last match
+    #[command(after_help = "Example:\n  lane-matcher track --map town.osm tracks.csv -o matches.csv")]
+    Track {
+        /// CSV with t, id, x, y, yaw; optionally class, z, vx, vy, length, width. `-` is standard input
+        tracks: PathBuf,
+    },
+    /// Predict paths for each row of tracks, as JSON Lines
+    #[command(after_help = "Example:\n  lane-matcher predict --map town.osm tracks.csv -p prediction_time_horizon:=5")]
+    Predict {
+        /// CSV with t, id, x, y, yaw, vx, vy; optionally class, z, length, width. `-` is standard input
+        tracks: PathBuf,
+    },
+    /// Draw the map, and the matches and predicted paths of one frame, as SVG
+    #[command(after_help = "Example:\n  lane-matcher render --map town.osm tracks.csv --at 6 -o scene.svg")]
+    Render {
+        /// CSV as for `predict`
+        tracks: Option<PathBuf>,
+        /// The time of the frame [default: the last]
+        #[arg(long, value_name = "T", requires = "tracks", allow_negative_numbers = true)]
+        at: Option<f64>,
+    },
+    /// Tell what the map holds, its projection and its problems
+    #[command(after_help = "Example:\n  lane-matcher info --map town.osm")]
+    Info {
+        /// List each lanelet with its links and lines instead, as JSON Lines
+        #[arg(long)]
+        lanelets: bool,
+    },
+}

@@ -1,0 +1,18 @@
+//! Why a command failed.
+
+use std::io;
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Failure {
+    /// The text names the file, the line and the cause, as far as there are such.
+    #[error("{0}")]
+    Input(String),
+    #[error("{0}")]
+    Usage(String),
+    #[error(transparent)]
+    Map(#[from] crate::map::MapError),
+    #[error("the output could not be written: {0}")]
+    Output(#[from] io::Error),
+}
+
+pub(super) type Result<T> = std::result::Result<T, Failure>;

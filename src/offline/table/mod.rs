@@ -1,0 +1,222 @@
+//! Streams a table as spreadsheets and people save it, and refuses what could be misread.
+
+mod records;
+
+use std::cell::Cell;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::failure::{Failure, Result};
+use crate::text::{self, quoted};
+use records::Records;
+
+/// The header is sought among this many lines.
+const MAX_TITLE_LINES: usize = 30;
+
+/// Input of this many bytes takes long enough to show progress, if there is a terminal.
+const LONG_INPUT: u64 = 4 << 20;
+
+/// A column by its name, and its place if the table has it.
+#[derive(Clone, Copy)]
+pub(super) struct Column {
+    name: &'static str,
+    index: Option<usize>,
+}
+
+impl Column {
+    pub fn is_present(self) -> bool {
+        self.index.is_some()
+    }
+}
+
+pub(super) struct Table {
+    name: String,
+    records: Records<'static>,
+    delimiter: u8,
+    header: Vec<String>,
+    /// One past the last column that was asked for.
+    used_columns: Cell<usize>,
+    /// The first decimal mark met. The other one could only be a thousands separator.
+    decimal_mark: Cell<Option<u8>>,
+    guessed_encoding: Cell<Option<&'static str>>,
+}
+
+impl Table {
+    /// `-` is standard input. The header is the first line that names all `required` columns.
+    pub fn open(path: &Path, required: &[&str]) -> Result<Self> {
+        let is_stdin = path == Path::new("-");
+        let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
+        let open = || -> io::Result<_> {
+            let text = text::decode(if is_stdin { Box::new(io::stdin()) } else { with_progress(File::open(path)?)? })?;
+            Ok((Records::new(text.utf8)?, text.guessed))
+        };
+        let (records, guessed) = open().map_err(|error| Failure::Input(format!("{name}: {error}")))?;
+        let mut table = Self {
+            name,
+            records,
+            delimiter: b',',
+            header: Vec::new(),
+            used_columns: Cell::new(0),
+            decimal_mark: Cell::new(None),
+            guessed_encoding: Cell::new(guessed),
+        };
+        table.find_header(required)?;
+        Ok(table)
+    }
+
+    fn find_header(&mut self, required: &[&str]) -> Result<()> {
+        let mut closest = (required.to_vec(), 1);
+        for _ in 0..MAX_TITLE_LINES {
+            if !self.records.read_line().map_err(|cause| self.error(cause))? {
+                break;
+            }
+            for delimiter in *b",;\t|" {
+                self.records.split(delimiter);
+                self.header = (0..self.records.len()).map(|index| column_name(self.records.cell(index))).collect();
+                let missing: Vec<_> = required.iter().copied().filter(|name| !self.header.iter().any(|found| found == name)).collect();
+                if missing.is_empty() {
+                    self.delimiter = delimiter;
+                    return Ok(());
+                } else if missing.len() < closest.0.len() {
+                    closest = (missing, self.records.line);
+                }
+            }
+        }
+        let (missing, needed) = (closest.0.join(", "), required.join(", "));
+        Err(Failure::Input(format!("{}: line {}: the header has no column {missing}; it needs {needed}", self.name, closest.1)))
+    }
+
+    pub fn columns<const N: usize>(&self, names: [&'static str; N]) -> Result<[Column; N]> {
+        if let Some(name) = names.iter().find(|name| self.header.iter().filter(|found| found == name).count() > 1) {
+            return Err(self.error(format!("the header has two columns named {name}")));
+        }
+        // A column in another unit would be passed over, and its values silently taken as absent.
+        if let Some(found) = self.header.iter().find(|found| names.iter().any(|name| found.strip_prefix(name).is_some_and(|rest| rest.trim_start_matches('_').starts_with(['(', '['])))) {
+            return Err(self.error(format!("the column {} is not in metres, seconds or radians", quoted(found))));
+        }
+        let columns = names.map(|name| Column { name, index: self.header.iter().position(|found| found == name) });
+        self.used_columns.set(columns.iter().filter_map(|column| column.index).map(|index| index + 1).fold(self.used_columns.get(), usize::max));
+        Ok(columns)
+    }
+
+    /// Moves to the next row that is not empty. `false` at the end.
+    pub fn next_row(&mut self) -> Result<bool> {
+        loop {
+            if !self.records.read_line().map_err(|cause| self.error(cause))? {
+                return Ok(false);
+            }
+            self.records.complete(self.delimiter).map_err(|cause| self.error(cause))?;
+            self.records.split(self.delimiter);
+            let cells = self.records.len();
+            let is_blank = |from: usize| (from..cells).all(|index| self.records.cell(index).is_empty());
+            if is_blank(0) {
+                continue;
+            }
+            if cells < self.used_columns.get() || !is_blank(self.header.len()) {
+                return Err(self.error(format!("the row has {cells} cells, but the header has {}", self.header.len())));
+            }
+            return Ok(true);
+        }
+    }
+
+    /// A failure at the present row.
+    pub fn error(&self, cause: impl std::fmt::Display) -> Failure {
+        Failure::Input(format!("{}: line {}: {cause}", self.name, self.records.line))
+    }
+
+    pub fn refuse(&self, column: Column, expected: &str) -> Failure {
+        let found = String::from_utf8_lossy(self.bytes(column));
+        self.error(format!("{} is {}, not {expected}", column.name, if found.is_empty() { "empty".into() } else { quoted(&found) }))
+    }
+
+    pub fn text(&self, column: Column) -> Result<&str> {
+        let text = str::from_utf8(self.bytes(column)).ok().filter(|text| !text.contains(char::REPLACEMENT_CHARACTER));
+        let text = text.ok_or_else(|| self.refuse(column, "valid text; save the file as UTF-8"))?.trim();
+        if !text.is_ascii() && let Some(encoding) = self.guessed_encoding.take() {
+            tracing::warn!("{}", self.error(format!("the file is not UTF-8; {} was read as {encoding}", quoted(text))));
+        }
+        Ok(text)
+    }
+
+    /// `None` for an empty cell or an absent column.
+    #[inline]
+    pub fn optional_number(&self, column: Column) -> Result<Option<f64>> {
+        let bytes = self.bytes(column);
+        if bytes.is_empty() {
+            return Ok(None);
+        }
+        if self.decimal_mark.get() == Some(b'.') && let Ok(number) = fast_float2::parse(bytes) {
+            return Ok(Some(number));
+        }
+        self.unusual_number(column).map(Some)
+    }
+
+    pub fn number(&self, column: Column) -> Result<f64> {
+        self.optional_number(column)?.ok_or_else(|| self.refuse(column, "a number"))
+    }
+
+    /// False for an empty cell or an absent column.
+    pub fn flag(&self, column: Column) -> Result<bool> {
+        let is_any = |words: &[&str]| words.iter().any(|word| self.bytes(column).eq_ignore_ascii_case(word.as_bytes()));
+        match self.bytes(column) {
+            [] | b"0" => Ok(false),
+            b"1" => Ok(true),
+            _ if is_any(&["false", "no", "0.0", "0,0"]) => Ok(false),
+            _ if is_any(&["true", "yes", "1.0", "1,0"]) => Ok(true),
+            _ => Err(self.refuse(column, "0 or 1")),
+        }
+    }
+
+    /// Ids, joined by `;` or spaces.
+    pub fn ids(&self, column: Column) -> Result<impl Iterator<Item = Result<i64>>> {
+        let words = self.text(column)?.split([';', ' ']).filter(|word| !word.is_empty());
+        // Through a float, an id above 2^53 would silently become another.
+        Ok(words.map(move |word| {
+            let digits = word.strip_suffix(".0").or(word.strip_suffix(",0")).unwrap_or(word);
+            digits.parse().map_err(|_| self.refuse(column, "an id with all its digits"))
+        }))
+    }
+
+    pub fn id(&self, column: Column) -> Result<i64> {
+        let mut ids = self.ids(column)?;
+        ids.next().filter(|_| ids.next().is_none()).unwrap_or_else(|| Err(self.refuse(column, "one id")))
+    }
+
+    #[inline]
+    fn bytes(&self, column: Column) -> &[u8] {
+        column.index.map_or(&[], |index| self.records.cell(index))
+    }
+
+    #[cold]
+    fn unusual_number(&self, column: Column) -> Result<f64> {
+        let text = self.text(column)?.replace('\u{2212}', "-");
+        let number = text.replace(',', ".").parse().map_err(|_| self.refuse(column, "a number"))?;
+        let Some((at, mark)) = text.bytes().enumerate().find(|(_, byte)| b".,".contains(byte)) else { return Ok(number) };
+        // Where commas separate the cells, "1,234" is as likely to mean a thousand as one.
+        let may_be_thousands = self.delimiter == b',' && mark == b',' && text.len() == at + 4 && self.decimal_mark.get().is_none();
+        if may_be_thousands || self.decimal_mark.replace(Some(mark)).is_some_and(|earlier| earlier != mark) {
+            return Err(self.refuse(column, "a clear number: use one decimal mark throughout, and no thousands separator"));
+        }
+        Ok(number)
+    }
+}
+
+/// In lower case, with `_` between words, and without a unit that is the expected one.
+fn column_name(cell: &[u8]) -> String {
+    let name = String::from_utf8_lossy(cell).to_lowercase().replace('[', "(").replace(']', ")");
+    let name = name.trim_start_matches(['#', '\u{feff}']);
+    let bare = ["(m)", "(s)", "(rad)", "(m/s)"].iter().find_map(|unit| name.strip_suffix(unit)).unwrap_or(name);
+    bare.split(|c: char| c.is_whitespace() || "-_\"".contains(c)).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+}
+
+fn with_progress(file: File) -> io::Result<Box<dyn Read>> {
+    let size = file.metadata()?.len();
+    if size < LONG_INPUT {
+        return Ok(Box::new(file));
+    }
+    let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left").map_err(io::Error::other)?;
+    Ok(Box::new(ProgressBar::new(size).with_style(style).with_finish(ProgressFinish::AndClear).wrap_read(file)))
+}

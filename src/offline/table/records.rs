@@ -1,0 +1,90 @@
+//! Cuts a stream of text into records, and records into cells.
+
+use std::io::{BufRead, Read};
+use std::ops::Range;
+
+const MAX_RECORD_BYTES: usize = 1 << 20;
+
+pub(super) struct Records<'a> {
+    text: Box<dyn BufRead + 'a>,
+    /// A line feed, or a carriage return in a file that has none.
+    line_end: u8,
+    /// The number of lines read, and the line on which the present record starts.
+    lines_read: u64,
+    pub line: u64,
+    raw: Vec<u8>,
+    /// The cells without their quotes, if the record has any.
+    unquoted: Option<csv::ByteRecord>,
+    cells: Vec<Range<usize>>,
+}
+
+impl<'a> Records<'a> {
+    pub fn new(mut text: Box<dyn BufRead + 'a>) -> std::io::Result<Self> {
+        let start = text.fill_buf()?;
+        let line_end = if start.contains(&b'\n') || !start.contains(&b'\r') { b'\n' } else { b'\r' };
+        Ok(Self { text, line_end, lines_read: 0, line: 0, raw: Vec::new(), unquoted: None, cells: Vec::new() })
+    }
+
+    /// Reads one line. `false` at the end.
+    pub fn read_line(&mut self) -> Result<bool, String> {
+        self.raw.clear();
+        self.line = self.lines_read + 1;
+        self.append_line()
+    }
+
+    /// Reads on while a quoted cell is open.
+    pub fn complete(&mut self, delimiter: u8) -> Result<(), String> {
+        let (mut scanned, mut is_open) = (0, false);
+        loop {
+            for at in memchr::memchr_iter(b'"', &self.raw[scanned..]).map(|at| at + scanned) {
+                // A quote in the middle of a bare cell, as in 5", opens nothing.
+                let opens = || self.raw[..at].iter().rfind(|&&byte| byte != b' ').is_none_or(|&byte| byte == delimiter || byte == b'"');
+                is_open = !is_open && opens();
+            }
+            scanned = self.raw.len();
+            if !is_open {
+                return Ok(());
+            } else if !self.append_line()? {
+                return Err("a quote is never closed".into());
+            }
+        }
+    }
+
+    pub fn split(&mut self, delimiter: u8) {
+        self.cells.clear();
+        self.unquoted = memchr::memchr(b'"', &self.raw).map(|_| {
+            let mut builder = csv::ReaderBuilder::new();
+            let mut reader = builder.has_headers(false).delimiter(delimiter).buffer_capacity(256).from_reader(&self.raw[..]);
+            reader.byte_records().next().and_then(Result::ok).unwrap_or_default()
+        });
+        match &self.unquoted {
+            Some(record) => self.cells.extend((0..record.len()).filter_map(|index| record.range(index))),
+            // Most records have no quotes, and cutting them here takes a third of the csv crate's time.
+            None => {
+                let mut start = 0;
+                for end in memchr::memchr_iter(delimiter, &self.raw) {
+                    self.cells.push(std::mem::replace(&mut start, end + 1)..end);
+                }
+                self.cells.push(start..self.raw.len());
+            }
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// Trimmed. Empty past the last one.
+    #[inline]
+    pub fn cell(&self, index: usize) -> &[u8] {
+        let bytes = self.unquoted.as_ref().map_or(&self.raw[..], csv::ByteRecord::as_slice);
+        self.cells.get(index).map_or(&[], |range| bytes[range.clone()].trim_ascii())
+    }
+
+    fn append_line(&mut self) -> Result<bool, String> {
+        let room = MAX_RECORD_BYTES + 1 - self.raw.len();
+        let count = self.text.by_ref().take(room as u64).read_until(self.line_end, &mut self.raw).map_err(|error| error.to_string())?;
+        self.lines_read += 1;
+        if self.raw.len() > MAX_RECORD_BYTES { Err(format!("the row is longer than the limit of {MAX_RECORD_BYTES} bytes")) } else { Ok(count > 0) }
+    }
+}

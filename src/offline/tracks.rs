@@ -1,0 +1,128 @@
+//! Reads a table of tracks as frames: the rows of one time make one frame.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use super::failure::Result;
+use super::table::{Column, Table};
+use crate::engine::{Frame, MAX_ENTITIES};
+use crate::geometry::{Pose, Vector3};
+use crate::matching::{Altitude, Class, Entity, Kind};
+
+/// A file that is not in order of time is sorted in memory, up to this many rows.
+const MAX_UNSORTED_ROWS: usize = 2_000_000;
+
+const CLASSES: [(&str, Class); 8] = [
+    ("car", Class::Car),
+    ("truck", Class::Truck),
+    ("bus", Class::Bus),
+    ("trailer", Class::Trailer),
+    ("motorcycle", Class::Motorcycle),
+    ("bicycle", Class::Bicycle),
+    ("pedestrian", Class::Pedestrian),
+    ("unknown", Class::Unknown),
+];
+
+/// Whether a command needs the columns of the velocity.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Velocity {
+    Required,
+    Optional,
+}
+
+struct Rows {
+    table: Table,
+    columns: [Column; 11],
+    velocity: Velocity,
+}
+
+impl Rows {
+    fn open(path: &Path, velocity: Velocity) -> Result<Self> {
+        let names = ["t", "id", "x", "y", "yaw", "vx", "vy", "z", "class", "length", "width"];
+        let table = Table::open(path, &names[..if velocity == Velocity::Required { 7 } else { 5 }])?;
+        Ok(Self { columns: table.columns(names)?, table, velocity })
+    }
+
+    fn next_time(&mut self) -> Result<Option<f64>> {
+        if !self.table.next_row()? {
+            return Ok(None);
+        }
+        let time = self.table.number(self.columns[0])?;
+        if time.abs() <= 1e12 { Ok(Some(time)) } else { Err(self.table.refuse(self.columns[0], "a time in seconds")) }
+    }
+
+    fn entity(&self) -> Result<Entity> {
+        let (table, [_, id, x, y, yaw, vx, vy, z, class, length, width]) = (&self.table, self.columns);
+        let or_zero = |column| table.optional_number(column).map(Option::unwrap_or_default);
+        let speed = |column| if self.velocity == Velocity::Required { table.number(column) } else { or_zero(column) };
+        let height = table.optional_number(z)?;
+        let pose = Pose::new([table.number(x)?, table.number(y)?, height.unwrap_or(0.0)], [0.0, 0.0, table.number(yaw)?]);
+        let (kind, class) = match table.text(class)? {
+            _ if !class.is_present() => (Kind::Vehicle, Class::Car),
+            word if word.eq_ignore_ascii_case("ego") => (Kind::Ego, Class::Car),
+            word => {
+                let known = CLASSES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
+                let expected = || format!("ego or one of {}", CLASSES.map(|(name, _)| name).join(", "));
+                known.map(|(_, class)| (class.kind(), *class)).ok_or_else(|| table.refuse(class, &expected()))?
+            }
+        };
+        let name = Some(table.text(id)?).filter(|name| !name.is_empty()).ok_or_else(|| table.refuse(id, "a name"))?;
+        let mut entity = Entity::new(name, kind, pose);
+        entity.class = class;
+        entity.altitude = if height.is_some() { Altitude::Ground } else { Altitude::Unknown };
+        entity.velocity = (pose.rotation.inverse() * Vector3::new(speed(vx)?, speed(vy)?, 0.0)).xy().into();
+        entity.bounding_box.size = [or_zero(length)?, or_zero(width)?, 0.0];
+        Ok(entity)
+    }
+
+    fn is_in_order(mut self) -> Result<bool> {
+        let mut last = f64::NEG_INFINITY;
+        while let Some(time) = self.next_time()? {
+            if time < std::mem::replace(&mut last, time) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn sorted(&mut self) -> Result<Vec<(f64, Entity)>> {
+        let mut rows = Vec::new();
+        while let Some(time) = self.next_time()? {
+            if rows.len() == MAX_UNSORTED_ROWS {
+                return Err(self.table.error(format!("a file of more than {MAX_UNSORTED_ROWS} rows must be sorted by t")));
+            }
+            rows.push((time, self.entity()?));
+        }
+        rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(rows)
+    }
+}
+
+/// Gives `visit` each frame in order of time, until it breaks off.
+pub(super) fn for_each_frame(path: &Path, velocity: Velocity, mut visit: impl FnMut(&Frame) -> Result<ControlFlow<()>>) -> Result<()> {
+    // A pipe can be read only once, so only a file is checked for its order beforehand.
+    let must_sort = path != Path::new("-") && path.is_file() && !Rows::open(path, velocity)?.is_in_order()?;
+    let mut rows = Rows::open(path, velocity)?;
+    let mut sorted = must_sort.then(|| rows.sorted()).transpose()?.map(Vec::into_iter);
+    let mut frame = Frame::new(f64::NEG_INFINITY, Vec::new());
+    loop {
+        let row = match &mut sorted {
+            Some(sorted) => sorted.next(),
+            None => rows.next_time()?.map(|time| rows.entity().map(|entity| (time, entity))).transpose()?,
+        };
+        if !frame.entities.is_empty() && row.as_ref().is_none_or(|(time, _)| *time > frame.time) {
+            if visit(&frame)?.is_break() {
+                return Ok(());
+            }
+            frame.entities.clear();
+        }
+        let Some((time, entity)) = row else { return Ok(()) };
+        if time < frame.time {
+            return Err(rows.table.error(format!("t goes back from {} to {time}; sort the rows by t, or give them as a file", frame.time)));
+        } else if frame.entities.len() == MAX_ENTITIES {
+            return Err(rows.table.error(format!("more than the limit of {MAX_ENTITIES} rows have t = {time}")));
+        }
+        frame.time = time;
+        frame.entities.push(entity);
+    }
+}
