@@ -2,9 +2,14 @@
 
 use crate::geometry::{Point3, Vector2, direction_of, polyline};
 
-/// Curvature is measured between chords at least this long. Bounds are drawn as polylines, and
-/// shorter chords would take each of their corners for a sharp bend.
-const CURVATURE_CHORD: f64 = 3.5;
+/// Curvature is measured between the shortest of these chords, in metres, over which the line bends
+/// by more than a driver would just cut across. Else each corner and wiggle of a hand-drawn
+/// bound would count as a sharp curve.
+const CHORDS: [f64; 3] = [3.5, 9.0, 25.0];
+const CUT_ACROSS: f64 = 0.35;
+
+/// A line that bends by less than this even over the longest chords is straight.
+const STRAIGHT: f64 = 0.08;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Station {
@@ -37,18 +42,25 @@ impl Station {
             stations.push(Self { along, direction, curvature: 0.0, half_widths: [left as f32, right as f32] });
         }
 
-        let (mut from, mut to) = (0, 0);
+        let mut ends = [(0, 0); CHORDS.len()];
         for index in 1..last {
-            while stations[index].along - stations[from + 1].along >= CURVATURE_CHORD {
-                from += 1;
+            let (mut bend, mut curvature) = (0.0, 0.0);
+            for (length, (from, to)) in CHORDS.into_iter().zip(&mut ends) {
+                while stations[index].along - stations[*from + 1].along >= length {
+                    *from += 1;
+                }
+                while *to < last && stations[*to].along - stations[index].along < length {
+                    *to += 1;
+                }
+                // The middle knot's distance from the line between the other two, and their circle.
+                let (before, after, across) = (chord(*from, index), chord(index, *to), chord(*from, *to));
+                bend = before.perp(&after) / across.norm().max(1e-9);
+                curvature = 2.0 * bend / (before.norm_squared() * after.norm_squared()).sqrt().max(1e-9);
+                if bend.abs() > CUT_ACROSS {
+                    break;
+                }
             }
-            while to < last && stations[to].along - stations[index].along < CURVATURE_CHORD {
-                to += 1;
-            }
-            // That of the circle through the three knots.
-            let (before, after, across) = (chord(from, index), chord(index, to), chord(from, to));
-            let lengths = (before.norm_squared() * after.norm_squared() * across.norm_squared()).sqrt();
-            stations[index].curvature = (2.0 * before.perp(&after) / lengths.max(1e-9)) as f32;
+            stations[index].curvature = if bend.abs() > STRAIGHT { curvature as f32 } else { 0.0 };
         }
         stations[0].curvature = stations[1].curvature;
         stations[last].curvature = stations[last - 1].curvature;

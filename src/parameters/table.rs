@@ -159,12 +159,12 @@ parameters! {
         "sigma_yaw_angle_deg" sigma_yaw_degrees: f64 = 5.0, 0.001..=360.0;
         /// Seconds of absence after which an object's history is forgotten.
         "object_buffer_time_length" buffer_time: f64 = 2.0, 0.0..=60.0;
-        /// Seconds of history from which lane changes and acceleration are read.
+        /// Seconds of history from which lane changes and the yaw rate are read.
         "history_time_length" history_time: f64 = 1.0, 0.1..=30.0;
         /// Whether a vehicle keeps its acceleration for a while.
         "use_vehicle_acceleration" use_acceleration: bool = true;
         /// Seconds in which that acceleration halves.
-        "acceleration_exponential_half_life" acceleration_half_life: f64 = 2.5, 0.01..=100.0;
+        "acceleration_exponential_half_life" acceleration_half_life: f64 = 2.0, 0.01..=100.0;
         /// Vehicles speed up to this multiple of the speed limit at most.
         "speed_limit_multiplier" speed_limit_multiplier: f64 = 1.5, 0.1..=100.0;
         /// Whether vehicles slow for curves, and turns that they cannot make are dropped.
@@ -190,7 +190,9 @@ parameters! {
         "traffic.standstill_gap" standstill_gap: f64 = 3.0, 0.0..=20.0;
         /// The gap in seconds at which a driver heeds the vehicle ahead by half.
         "traffic.attention_gap" attention_gap: f64 = 3.0, 0.1..=60.0;
-        /// The acceleration in m/s2 of a driver who moves off or catches up.
+        /// Seconds of history from which acceleration is read, where the input has none.
+        "traffic.trend_time" trend_time: f64 = 4.0, 0.3..=30.0;
+        /// The acceleration in m/s2 with which a driver regains speed after a curve.
         "traffic.acceleration" acceleration: f64 = 1.5, 0.1..=10.0;
         /// The hardest braking in m/s2 with which a driver still stops for a red light.
         "traffic.signal_braking" signal_braking: f64 = 4.0, 0.1..=20.0;

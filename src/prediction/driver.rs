@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::body::Body;
-use super::history::{History, InLane, Sample};
+use super::history::{History, InLane, Sighting};
 use super::lane_change::Detector;
 use super::placement::{self, Access, Placement, Placements};
 use super::routes::Routes;
@@ -16,15 +16,24 @@ use crate::matching::Entity;
 const MAX_ACCELERATION: std::ops::RangeInclusive<f64> = -8.0..=4.0;
 
 /// The weights of the maneuvers against 1 for following the lane. The classic ones are Autoware's.
-const DETECTED_CHANGE: f64 = 1.0 / 0.9;
+const CLASSIC_DETECTED_CHANGE: f64 = 1.0 / 0.9;
 const CLASSIC_CHANGE: f64 = 0.3;
 const UNSEEN_CHANGE: f64 = 0.03;
 const RETURN_FROM_OVERTAKING: f64 = 0.7;
 
+/// A detected lane change is as likely as not if the centre would reach the bound in this many seconds.
+const CHANGE_TIME: f64 = 2.0;
+
+/// Braking within the last `RECENT` seconds starts to override the trend at this many m/s2, and
+/// replaces it at twice that.
+const SUDDEN_BRAKING: f64 = 2.5;
+const RECENT: f64 = 1.3;
+
 /// What is remembered of a vehicle between frames.
 #[derive(Clone, Debug, Default)]
 pub(super) struct DriverMemory {
-    history: History,
+    sightings: History<Sighting>,
+    speeds: History<f64>,
     detector: Detector,
     lanelets: ArrayVec<LaneletIndex, 6>,
     stint: u32,
@@ -45,14 +54,14 @@ impl Driver {
             faces_either_way: entity.may_face_backwards(),
         };
         self.placements = placement::place(context, map, body, access, &memory.lanelets);
-        let sample = Sample { time: context.time, speed: body.speed, heading: body.heading, in_lane: self.in_lane(context, map, body, memory) };
-        let span = context.parameters.prediction.history_time;
-        memory.history.record(sample, span);
-        let change = sample.in_lane.and_then(|now| {
-            let earlier = memory.history.before(context.time, span).and_then(|earlier| earlier.in_lane);
+        let (in_lane, span) = (self.in_lane(context, map, body, memory), context.parameters.prediction.history_time);
+        memory.sightings.record(context.time, Sighting { heading: body.heading, in_lane }, span);
+        memory.speeds.record(context.time, body.speed, context.parameters.traffic.trend_time);
+        let change = in_lane.and_then(|now| {
+            let earlier = memory.sightings.before(context.time, span).and_then(|earlier| earlier.in_lane);
             memory.detector.update(&context.parameters.lane_change, context.time, now, earlier)
         });
-        self.kinematics = kinematics(context, entity, body, &sample, &memory.history);
+        self.kinematics = kinematics(context, entity, body, memory);
         self.routes.clear();
         self.propose_maneuvers(context, map, body, change);
         self.routes.branch(context, map, body, &self.kinematics);
@@ -113,7 +122,13 @@ fn lane_change(context: &Context, map: &LaneletMap, body: &Body, from: &Placemen
     let neighbor = neighbors(side)?;
     let lanelet = map.lanelet(neighbor.lane.lanelet());
     let weight = match detected.filter(|&detected| neighbors(detected).is_some()) {
-        Some(detected) => (detected == side).then_some(DETECTED_CHANGE)?,
+        Some(detected) if detected != side => return None,
+        Some(_) if context.follows_traffic() => {
+            let sign = if side == Side::Left { 1.0 } else { -1.0 };
+            let room = (from.half_widths[side as usize] - sign * from.offset).max(0.1);
+            (sign * from.direction.perp(&body.velocity.xy()) * CHANGE_TIME / room).clamp(0.2, 4.0)
+        }
+        Some(_) => CLASSIC_DETECTED_CHANGE,
         None if !neighbor.is_open || detected == Some(side.opposite()) && context.follows_traffic() => return None,
         None if context.follows_traffic() => (lanelet.tags.subtype != Subtype::Shoulder).then_some(UNSEEN_CHANGE)?,
         None => CLASSIC_CHANGE,
@@ -137,7 +152,7 @@ fn is_too_short(context: &Context, map: &LaneletMap, placement: &Placement, spee
         && lanelet.plan_length() - placement.along < parameters.shoulder_rate * parameters.vehicle_horizon * speed
 }
 
-fn kinematics(context: &Context, entity: &Entity, body: &Body, sample: &Sample, history: &History) -> Kinematics {
+fn kinematics(context: &Context, entity: &Entity, body: &Body, memory: &DriverMemory) -> Kinematics {
     let parameters = &context.parameters.prediction;
     if body.speed < parameters.min_velocity {
         return Kinematics::default();
@@ -145,11 +160,15 @@ fn kinematics(context: &Context, entity: &Entity, body: &Body, sample: &Sample, 
     let acceleration = match entity.acceleration {
         _ if !(parameters.use_acceleration && context.follows_traffic()) => 0.0,
         Some(forward) => forward * entity.velocity[0].signum(),
-        None => history.acceleration(sample),
+        None => {
+            // The trend predicts best, but is slow to show a sudden stop.
+            let [trend, recent] = [f64::INFINITY, RECENT].map(|span| memory.speeds.slope(context.time, body.speed, span));
+            trend + (recent - trend).min(0.0) * (-recent / SUDDEN_BRAKING - 1.0).clamp(0.0, 1.0)
+        }
     };
     Kinematics {
         speed: body.speed,
         acceleration: acceleration.clamp(*MAX_ACCELERATION.start(), *MAX_ACCELERATION.end()),
-        yaw_rate: if entity.yaw_rate == 0.0 { history.yaw_rate(sample) } else { entity.yaw_rate },
+        yaw_rate: if entity.yaw_rate == 0.0 { memory.sightings.yaw_rate(context.time, body.heading) } else { entity.yaw_rate },
     }
 }

@@ -13,10 +13,24 @@ pub(super) const STEP: f64 = 0.5;
 pub(super) const HARDEST_BRAKING: f64 = 8.0;
 
 /// A driver starts to brake for a standing obstacle once that takes this much, in m/s2.
-const BRAKING_ONSET: f64 = 1.5;
+const BRAKING_ONSET: f64 = 2.0;
 
-/// Slow drivers judge gaps as if they went this fast, in metres per second.
-const CREEPING_SPEED: f64 = 5.0;
+/// Slower drivers look as far ahead as at these speeds, in m/s. One who stands far behind the next
+/// vehicle stands for a reason of its own.
+const TOWN_SPEED: f64 = 10.0;
+const QUEUE_SPEED: f64 = 3.5;
+
+/// The most that a driver takes to keep up, in m/s2.
+const BRISK_ACCELERATION: f64 = 3.0;
+
+/// The share of an unusual gap that is the driver's habit, and will not be mended.
+const HABIT: f64 = 0.65;
+
+/// The weight of the vehicle two ahead in the speed that a driver aims for.
+const ANTICIPATION: f64 = 0.15;
+
+/// The share of a close follower's present acceleration that is a reaction to the leader.
+const EXPLAINED: f64 = 0.8;
 
 /// How a vehicle moves now, along its course. All zero if it stands.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,7 +48,7 @@ impl Kinematics {
             return self.speed * parameters.vehicle_horizon;
         }
         let gain = self.acceleration.max(0.0) * parameters.acceleration_half_life.min(parameters.vehicle_horizon) / std::f64::consts::LN_2;
-        (self.speed.max(CREEPING_SPEED) + gain + 2.0 * traffic.speed_spread) * parameters.vehicle_horizon
+        (self.speed.max(TOWN_SPEED) + gain + 2.0 * traffic.speed_spread) * parameters.vehicle_horizon
     }
 }
 
@@ -53,44 +67,59 @@ impl Progress {
     }
 }
 
-/// The law of car following, with its parameters in the form that each step needs.
-#[derive(Clone, Copy)]
+/// What a driver sees ahead at one step.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ahead {
+    /// How far the driver can have gone, from the start, before touching the leader.
+    pub s: f64,
+    pub speed: f64,
+    /// That of the leader's own leader, or else the leader's.
+    pub speed_beyond: f64,
+}
+
+/// One driver's law of car following: Helly's linear law with a look past the leader, faded out
+/// with the gap.
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Following {
     speed_gain: f64,
     gap_gain: f64,
     time_gap: f64,
-    standstill_gap: f64,
     attention_gap: f64,
-    acceleration: f64,
+    least_judging_speed: f64,
+    /// The gap that this driver wants, apart from what grows with speed.
+    base_gap: f64,
+    least_gap: f64,
 }
 
 impl Following {
-    pub fn new(parameters: &TrafficParameters) -> Self {
+    pub fn new(parameters: &TrafficParameters, gap: f64, speed: f64) -> Self {
         let speed_gain = parameters.response_time.max(STEP).recip();
+        let surplus = gap - parameters.standstill_gap - parameters.time_gap * speed;
         Self {
             speed_gain,
             gap_gain: speed_gain / parameters.gap_closing_time,
             time_gap: parameters.time_gap,
-            standstill_gap: parameters.standstill_gap,
             attention_gap: parameters.attention_gap,
-            acceleration: parameters.acceleration,
+            least_judging_speed: if speed > 0.0 { TOWN_SPEED } else { QUEUE_SPEED },
+            base_gap: parameters.standstill_gap + HABIT * surplus.min(speed * parameters.time_gap + parameters.standstill_gap),
+            least_gap: parameters.standstill_gap / 2.0,
         }
     }
 
-    /// The acceleration of a driver who would take `own` on a free road. `leader.s` is where its
-    /// bumper would touch the leader's. This is Helly's linear law, faded out with the gap.
+    /// The acceleration of a driver who would take `own` on a free road. `kept` is the share of
+    /// its present acceleration that is left, during which it has not fully reacted.
     #[inline]
-    pub fn acceleration(&self, own: f64, at: Progress, leader: Progress) -> f64 {
-        let gap = leader.s - at.s;
-        let attention = (self.attention_gap * at.speed.max(CREEPING_SPEED)).powi(2);
+    pub fn acceleration(&self, own: f64, kept: f64, at: Progress, ahead: Ahead) -> f64 {
+        let gap = ahead.s - at.s;
+        let attention = (self.attention_gap * at.speed.max(self.least_judging_speed)).powi(2);
         let attention = attention / (attention + gap * gap);
         // A vehicle that stands behind another that stands may be parked, and does not close up.
-        let eagerness = (at.speed + leader.speed).min(1.0);
-        let surplus = (gap - self.standstill_gap - self.time_gap * at.speed) * eagerness;
-        let urge = (leader.speed - at.speed) * self.speed_gain + surplus * self.gap_gain;
-        let wanted = (own + attention * urge).min(self.acceleration.max(own));
-        let closing = (at.speed - leader.speed).max(0.0);
-        braking_within(gap - self.standstill_gap / 2.0, closing, wanted)
+        let eagerness = (at.speed + ahead.speed).min(1.0);
+        let surplus = (gap - self.base_gap - self.time_gap * at.speed) * eagerness;
+        let lag = ahead.speed - at.speed + eagerness * ANTICIPATION * (ahead.speed_beyond - ahead.speed);
+        let urge = (attention * (lag * self.speed_gain + surplus * self.gap_gain)).min(BRISK_ACCELERATION);
+        let wanted = own * (1.0 - EXPLAINED * attention) + urge * (1.0 - kept / 2.0);
+        braking_within(gap - self.least_gap, (at.speed - ahead.speed).max(0.0), wanted)
     }
 }
 
@@ -107,8 +136,8 @@ pub(super) fn stop_distance(context: &Context, map: &LaneletMap, start: &Placeme
     let mut entry = -start.along;
     lanes.iter().find_map(|lane| {
         let lanelet = map.lanelet(lane.lanelet());
-        let entered_at = std::mem::replace(&mut entry, 0.0);
-        entry = entered_at + lanelet.plan_length();
+        let entered_at = entry;
+        entry += lanelet.plan_length();
         let signal = lanelet.signal.filter(|signal| !lane.is_reversed() && entered_at + signal.stop > 0.0)?;
         let braking = context.parameters.traffic.signal_braking;
         let braking = if context.signals.stopping(signal.group, lanelet.tags.turn)? == Light::Red { braking } else { braking / 2.0 };

@@ -5,9 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::body::Body;
+use super::driver::Driver;
 use super::placement::Placement;
-use super::speed::{self, Following, Progress};
-use super::{Context, Outlook};
+use super::routes::Route;
+use super::speed::{self, Ahead, Following, Progress};
+use super::{Context, Maneuver, Outlook};
 use crate::map::{Lane, LaneletMap};
 
 /// A leader is sought this many seconds, and at least this many metres, ahead.
@@ -36,6 +39,7 @@ pub(super) struct Leader {
     vehicle: u32,
     /// Metres between the bumpers.
     gap: f64,
+    following: Following,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,6 +55,8 @@ pub(crate) struct Traffic {
     occupants: Vec<Occupant>,
     first_in_lane: FxHashMap<Lane, u32>,
     followers: Vec<Follower>,
+    /// The index of each entity's leader, or its own.
+    leaders: Vec<u32>,
     /// For each step, every entity's progress as two `f32`, which halves the memory that is walked.
     progress: Vec<[f32; 2]>,
 }
@@ -60,6 +66,7 @@ impl Traffic {
         self.occupants.clear();
         self.first_in_lane.clear();
         self.followers.clear();
+ self.leaders.clear();
         self.progress.clear();
         let Some(map) = context.map.filter(|_| context.follows_traffic()) else { return };
         self.enter(outlooks.clone());
@@ -68,19 +75,23 @@ impl Traffic {
             let follower = outlook.body.as_ref().zip(driver.routes.all().first()).map(|(body, route)| {
                 let (lanes, motion) = (driver.routes.lanes(route), driver.kinematics);
                 Follower {
-                    leader: self.leader(map, &route.start, route.start.offset, lanes, [body.length, body.width], motion.speed),
+                    leader: self.leader(context, map, body, driver, route),
                     acceleration: motion.acceleration,
                     stop: speed::stop_distance(context, map, &route.start, lanes, motion.speed, body.length),
                 }
             });
-            self.followers.push(follower.unwrap_or_default());
+            self.leaders.push(follower.and_then(|follower| follower.leader).map_or(self.leaders.len() as u32, |leader| leader.vehicle));
+ self.followers.push(follower.unwrap_or_default());
             self.progress.push([0.0, driver.kinematics.speed as f32]);
         }
         self.roll_forward(context);
     }
 
-    /// The nearest vehicle in the way of one that keeps `offset` along `lanes`.
-    pub(super) fn leader(&self, map: &LaneletMap, start: &Placement, offset: f64, lanes: &[Lane], [length, width]: [f64; 2], speed: f64) -> Option<Leader> {
+    /// The nearest vehicle in the way along a route.
+    pub(super) fn leader(&self, context: &Context, map: &LaneletMap, body: &Body, driver: &Driver, route: &Route) -> Option<Leader> {
+        let (start, lanes, speed) = (&route.start, driver.routes.lanes(route), driver.kinematics.speed);
+        let (length, width) = (body.length, body.width);
+        let offset = if route.maneuver == Maneuver::LaneFollow { start.offset } else { 0.0 };
         let (mut entry, sight) = (-start.along, MIN_SIGHT.max(speed * SIGHT_TIME));
         for lane in lanes {
             if let Some(&first) = self.first_in_lane.get(lane) {
@@ -93,7 +104,8 @@ impl Traffic {
                 let mut ahead = near[behind..].iter().take(MAX_PASSED).take_while(|other| other.lane == *lane);
                 if let Some(other) = ahead.find(|other| (other.offset - offset).abs() < other.half_size[1] + width / 2.0 + PASSING_ROOM) {
                     let gap = entry + other.along - other.half_size[0] - length / 2.0;
-                    return (gap < sight).then_some(Leader { vehicle: other.vehicle, gap });
+                    let following = Following::new(&context.parameters.traffic, gap, speed);
+ return (gap < sight).then_some(Leader { vehicle: other.vehicle, gap, following });
                 }
             }
             entry += map.lanelet(lane.lanelet()).plan_length();
@@ -104,11 +116,17 @@ impl Traffic {
         None
     }
 
-    /// How far a follower can go by `step` before it touches the leader, and the leader's speed.
+    /// The acceleration at `step` of a driver behind `leader`. See [`Following::acceleration`].
     #[inline]
-    pub(super) fn ahead(&self, leader: Leader, step: usize) -> Progress {
-        let [s, speed] = self.progress[step * self.followers.len() + leader.vehicle as usize];
-        Progress { s: leader.gap + f64::from(s), speed: speed.into() }
+    pub(super) fn follow(&self, leader: &Leader, step: usize, own: f64, kept: f64, at: Progress) -> f64 {
+        let of = |vehicle: u32| self.progress[step * self.followers.len() + vehicle as usize].map(f64::from);
+        let ([s, speed], [_, speed_beyond]) = (of(leader.vehicle), of(self.leaders[leader.vehicle as usize]));
+        leader.following.acceleration(own, kept, at, Ahead { s: leader.gap + s, speed, speed_beyond })
+    }
+
+    /// How far the leader gets within the horizon.
+    pub(super) fn travel(&self, leader: &Leader) -> f64 {
+        self.progress[self.progress.len() - self.followers.len() + leader.vehicle as usize][0].into()
     }
 
     fn enter<'a>(&mut self, outlooks: impl Iterator<Item = &'a Outlook>) {
@@ -128,14 +146,14 @@ impl Traffic {
     }
 
     fn roll_forward(&mut self, context: &Context) {
-        let (following, count) = (Following::new(&context.parameters.traffic), self.followers.len());
+        let count = self.followers.len();
         let mut kept = context.first_kept_acceleration();
         for step in 0..context.simulation_steps() {
             for index in 0..count {
-                let (follower, [s, speed]) = (self.followers[index], self.progress[step * count + index]);
+                let (follower, [s, speed]) = (&self.followers[index], self.progress[step * count + index]);
                 let at = Progress { s: s.into(), speed: speed.into() };
                 let own = follower.acceleration * kept;
-                let acceleration = follower.leader.map_or(own, |leader| following.acceleration(own, at, self.ahead(leader, step)));
+                let acceleration = follower.leader.as_ref().map_or(own, |leader| self.follow(leader, step, own, kept, at));
                 let next = speed::advance(at, acceleration, follower.stop, f64::INFINITY);
                 self.progress.push([next.s as f32, next.speed as f32]);
             }

@@ -8,7 +8,7 @@ use super::frenet::{Quartic, Quintic};
 use super::hypotheses::{self, MAX_PATHS, Pace};
 use super::reference::ReferencePath;
 use super::routes::Route;
-use super::speed::{self, Following, Kinematics, Progress, STEP};
+use super::speed::{self, Kinematics, Progress, STEP};
 use super::traffic::{Leader, Traffic};
 use super::{Context, Maneuver, PathPose, Prediction};
 use crate::geometry::{Vector2, left_of};
@@ -20,7 +20,7 @@ const SPREADING_TIME: f64 = 4.0;
 /// A slower vehicle moves sideways as it would over the same distance at this speed, in m/s.
 const MIN_STEERING_SPEED: f64 = 2.0;
 
-/// Seconds for which a drift away from the centre line is taken to go on.
+/// Seconds for which a sideways drift within the lane is taken to go on.
 const DRIFT_TIME: f64 = 0.5;
 
 /// A vehicle that goes through a light reaches at least this speed, in m/s.
@@ -58,7 +58,7 @@ impl Vehicle<'_> {
             _ if !context.follows_traffic() => hypotheses::ONLY_EXPECTED,
             Restraints { stop: Some(_), .. } => hypotheses::AT_A_SIGNAL,
             _ if motion.speed > 0.0 && context.parameters.traffic.speed_spread > 0.0 => hypotheses::MOVING,
-            _ if motion.speed == 0.0 && self.is_set_moving(restraints) => hypotheses::MOVING_OFF,
+            Restraints { leader: Some(leader), .. } if motion.speed == 0.0 && self.traffic.travel(leader) > 1.0 => hypotheses::MOVING_OFF,
             _ => hypotheses::ONLY_EXPECTED,
         };
         let offers: ArrayVec<_, MAX_PATHS> = routes.iter().zip(&restraints).map(|(route, restraints)| (route.probability, paces(restraints))).collect();
@@ -95,17 +95,10 @@ impl Vehicle<'_> {
             return Restraints::default();
         }
         let (body, speed, lanes) = (self.body, self.driver.kinematics.speed, self.driver.routes.lanes(route));
-        let offset = if route.maneuver == Maneuver::LaneFollow { route.start.offset } else { 0.0 };
         Restraints {
-            leader: self.traffic.leader(self.map, &route.start, offset, lanes, [body.length, body.width], speed),
+            leader: self.traffic.leader(self.context, self.map, body, self.driver, route),
             stop: speed::stop_distance(self.context, self.map, &route.start, lanes, speed, body.length),
         }
-    }
-
-    /// Whether the leader of a standing vehicle goes anywhere.
-    fn is_set_moving(&self, restraints: &Restraints) -> bool {
-        let at = |leader, step| self.traffic.ahead(leader, step).s;
-        restraints.leader.is_some_and(|leader| at(leader, self.context.simulation_steps()) > at(leader, 0) + 1.0)
     }
 
     /// Simulates the way along the reference. Below `cruising_speed` the vehicle speeds up.
@@ -115,20 +108,20 @@ impl Vehicle<'_> {
         if !context.follows_traffic() {
             return out.extend((0..=context.simulation_steps()).map(|step| motion.speed * STEP * step as f64));
         }
-        let (following, mut cursor) = (Following::new(&context.parameters.traffic), reference.cursor());
-        let (mut at, mut own) = (Progress { s: 0.0, speed: motion.speed }, motion.acceleration * context.first_kept_acceleration());
+        let (mut cursor, mut kept) = (reference.cursor(), context.first_kept_acceleration());
+        let mut at = Progress { s: 0.0, speed: motion.speed };
         // The speed that curves have cost, which the driver regains after them.
         let mut forgone = (cruising_speed - motion.speed).max(0.0);
         out.push(0.0);
         for step in 0..context.simulation_steps() {
             let regained = (forgone / STEP).min(context.parameters.traffic.acceleration);
-            let free = own + regained;
-            let acceleration = restraints.leader.map_or(free, |leader| following.acceleration(free, at, self.traffic.ahead(leader, step)));
+            let free = motion.acceleration * kept + regained;
+            let acceleration = restraints.leader.as_ref().map_or(free, |leader| self.traffic.follow(leader, step, free, kept, at));
             let wanted = at.speed + acceleration * STEP;
             let ceiling = if wanted > reference.lowest_ceiling() { cursor.ceiling(at.s + at.speed * STEP) } else { f64::INFINITY };
             let next = speed::advance(at, acceleration, restraints.stop, ceiling);
             forgone += (wanted.min(at.speed + regained * STEP) - ceiling.max(next.speed)).max(0.0) - regained * STEP;
-            (at, own) = (next, own * context.acceleration_decay);
+            (at, kept) = (next, kept * context.acceleration_decay);
             out.push(at.s);
         }
     }
@@ -160,10 +153,8 @@ impl Vehicle<'_> {
         }
         let mut end_offset = 0.0;
         if route.maneuver == Maneuver::LaneFollow {
-            // A vehicle on its way to the centre line gets there; any other keeps about its offset.
-            let drift = if rate * start.offset < 0.0 { (rate * parameters.lateral_horizon / 2.0).clamp(-start.offset.abs(), start.offset.abs()) } else { rate * DRIFT_TIME };
             let [left, right] = start.half_widths.map(|half| (half - self.body.width / 2.0).max(0.0));
-            end_offset = (start.offset + drift).clamp(-right, left);
+            end_offset = (start.offset + rate * DRIFT_TIME).clamp(-right, left);
         }
         Quintic::new(start.offset, rate, end_offset, parameters.lateral_horizon)
     }

@@ -23,7 +23,7 @@ const FITTED: [(&str, f64); 6] = [
     ("traffic.gap_closing_time", 10.0),
     ("traffic.time_gap", 1.2),
     ("traffic.attention_gap", 3.0),
-    ("traffic.acceleration", 1.5),
+    ("traffic.trend_time", 2.0),
     ("acceleration_exponential_half_life", 2.5),
 ];
 
