@@ -32,12 +32,16 @@ mod scene;
 #[doc(hidden)]
 pub mod offline;
 
+#[cfg(feature = "ros")]
+#[doc(hidden)]
+pub mod ros;
+
 pub use engine::{Engine, EntityResult, Frame, FrameError};
 pub use geometry::{Path, PathError, PathPoint, Pose, Thresholds};
 pub use map::{LaneletId, LaneletMap, MapError, Problem, Projection};
 pub use matching::{
-    Altitude, BoundingBox, CanonicalPose, Cascade, Class, Distance, DistanceOptions, Entity, EntityName, Heading, Kind,
-    LaneError, LaneletPose, Match, Matcher, Motion, Reason, Slope, Step,
+    Altitude, BoundingBox, CanonicalPose, Cascade, Class, Distance, DistanceOptions, Entity, EntityName,
+    Heading, Kind, LaneError, LaneletPose, Match, Matcher, Motion, Reason, Slope, Step,
 };
 pub use parameters::{ParameterError, Parameters};
 pub use prediction::{Light, Maneuver, PathPose, PredictedPath, Prediction, SignalGroup};

@@ -12,7 +12,11 @@ impl<S: Subscriber, F: Fn(&Metadata, &str) + 'static> Layer<S> for Forward<F> {
     fn on_event(&self, event: &Event, _: Context<S>) {
         let mut text = String::new();
         event.record(&mut |field: &Field, value: &dyn Debug| {
-            let _ = if field.name() == "message" { write!(text, "{value:?}") } else { write!(text, " {field}={value:?}") };
+            let _ = if field.name() == "message" {
+                write!(text, "{value:?}")
+            } else {
+                write!(text, " {field}={value:?}")
+            };
         });
         // Names from outside must not steer a terminal, and the ROS log cannot take a NUL.
         (self.0)(event.metadata(), &text.replace(char::is_control, "?"));

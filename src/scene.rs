@@ -56,19 +56,31 @@ pub(crate) fn of_map(map: &LaneletMap) -> impl Iterator<Item = Shape> {
             Subtype::Other => ("lanes/other", "other lanelet", [160, 130, 170]),
         };
         let area = Shape { layer, meaning, color, opacity: 0.8, form: Form::Area(lanelet.outline.to_vec()) };
-        let arrow = move |points| Shape { layer: "lanes/direction", meaning: "", color, opacity: 0.7, form: Form::Line(points, 0.12) };
+        let arrow = move |points| Shape {
+            layer: "lanes/direction",
+            meaning: "",
+            color,
+            opacity: 0.7,
+            form: Form::Line(points, 0.12),
+        };
         std::iter::once(area).chain(arrows(lanelet).map(arrow))
     })
 }
 
 fn arrows(lanelet: &Lanelet) -> impl Iterator<Item = Vec<Point3>> {
-    let count = if lanelet.tags.subtype.is_for_walking() { 0 } else { (lanelet.center.length() / ARROW_SPACING).round().max(1.0) as usize };
+    let count = if lanelet.tags.subtype.is_for_walking() {
+        0
+    } else {
+        (lanelet.center.length() / ARROW_SPACING).round().max(1.0) as usize
+    };
     (0..count).flat_map(move |index| {
         let point = lanelet.center.at(lanelet.center.length() * (index as f64 + 0.5) / count as f64);
         let signs = if lanelet.tags.two_way { &[1.0, -1.0][..] } else { &[1.0] };
         signs.iter().map(move |sign| {
             let ahead = point.direction() * (ARROW_SIZE * sign);
-            [ahead + left_of(ahead), ahead * 2.2, ahead - left_of(ahead)].map(|step| point.position + step.push(0.0)).into()
+            [ahead + left_of(ahead), ahead * 2.2, ahead - left_of(ahead)]
+                .map(|step| point.position + step.push(0.0))
+                .into()
         })
     })
 }
@@ -77,8 +89,16 @@ fn arrows(lanelet: &Lanelet) -> impl Iterator<Item = Vec<Point3>> {
 pub(crate) fn of_frame(engine: &Engine, entities: &[Entity]) -> Vec<Shape> {
     let mut shapes = Vec::new();
     if let Some(map) = engine.map() {
-        let planned = engine.path().into_iter().flat_map(|path| path.points()).flat_map(|point| &point.lane_ids);
-        shapes.extend(outlines(map, planned.map(|&id| LaneletId(id)), "planner_lanelets", "planner's lanelets", PLANNER, 1.0));
+        let planned =
+            engine.path().into_iter().flat_map(|path| path.points()).flat_map(|point| &point.lane_ids);
+        shapes.extend(outlines(
+            map,
+            planned.map(|&id| LaneletId(id)),
+            "planner_lanelets",
+            "planner's lanelets",
+            PLANNER,
+            1.0,
+        ));
         let matched = engine.results().iter().filter_map(|result| Some(result.matched.ok()?.pose.lanelet_id));
         shapes.extend(outlines(map, matched, "matched_lanelets", "matched lanelet", MATCHED, 0.35));
     }
@@ -87,13 +107,19 @@ pub(crate) fn of_frame(engine: &Engine, entities: &[Entity]) -> Vec<Shape> {
     }
     for (entity, result) in entities.iter().zip(engine.results()) {
         let Some((pose, half_bar)) = result.probe else { continue };
-        let mut add = |layer, meaning, color, form| shapes.push(Shape { layer, meaning, color, opacity: 1.0, form });
+        let mut add =
+            |layer, meaning, color, form| shapes.push(Shape { layer, meaning, color, opacity: 1.0, form });
         let name: String = entity.name.0.chars().filter(|c| !c.is_control()).take(12).collect();
-        let (above, outline) = (pose.position + Vector3::z() * (entity.bounding_box.size[2] + 0.8), box_outline(entity, &pose));
+        let (above, outline) =
+            (pose.position + Vector3::z() * (entity.bounding_box.size[2] + 0.8), box_outline(entity, &pose));
         match (result.matched, engine.map()) {
             (Ok(found), Some(map)) => {
-                let (meaning, color) = if entity.kind == Kind::Ego { ("ego", EGO) } else { ("matched entity", MATCHED) };
-                let text = format!("{name}: {} s={:.1} d={:+.2}", found.pose.lanelet_id, found.pose.s, found.pose.offset);
+                let (meaning, color) =
+                    if entity.kind == Kind::Ego { ("ego", EGO) } else { ("matched entity", MATCHED) };
+                let text = format!(
+                    "{name}: {} s={:.1} d={:+.2}",
+                    found.pose.lanelet_id, found.pose.s, found.pose.offset
+                );
                 let point = Matcher::new(map, engine.parameters()).center_point(&found.pose).position;
                 add("boxes", meaning, color, outline);
                 add("matched_points", "matched point", BAR, Form::Dot(point, 0.6));
@@ -101,19 +127,45 @@ pub(crate) fn of_frame(engine: &Engine, entities: &[Entity]) -> Vec<Shape> {
             }
             (other, _) => {
                 add("unmatched", "unmatched entity", UNMATCHED, outline);
-                add("unmatched_labels", "", UNMATCHED, Form::Label(above, format!("{name}: {}", other.map_or_else(|reason| reason.name(), |_| ""))));
+                add(
+                    "unmatched_labels",
+                    "",
+                    UNMATCHED,
+                    Form::Label(
+                        above,
+                        format!("{name}: {}", other.map_or_else(|reason| reason.name(), |_| "")),
+                    ),
+                );
             }
         }
         if half_bar > 0.0 {
-            add("bars", "bar", BAR, Form::Line([half_bar, -half_bar].map(|y| pose.place(Vector3::y() * y)).into(), 0.1));
+            add(
+                "bars",
+                "bar",
+                BAR,
+                Form::Line([half_bar, -half_bar].map(|y| pose.place(Vector3::y() * y)).into(), 0.1),
+            );
         }
     }
     shapes
 }
 
-fn outlines(map: &LaneletMap, ids: impl Iterator<Item = LaneletId>, layer: &'static str, meaning: &'static str, color: Color, opacity: f64) -> Vec<Shape> {
+fn outlines(
+    map: &LaneletMap,
+    ids: impl Iterator<Item = LaneletId>,
+    layer: &'static str,
+    meaning: &'static str,
+    color: Color,
+    opacity: f64,
+) -> Vec<Shape> {
     let indices: std::collections::BTreeSet<_> = ids.filter_map(|id| map.find(id)).collect();
-    let outline = |index| Shape { layer, meaning, color, opacity, form: Form::Area(map.lanelet(index).outline.to_vec()) };
+    let outline = |index| Shape {
+        layer,
+        meaning,
+        color,
+        opacity,
+        form: Form::Area(map.lanelet(index).outline.to_vec()),
+    };
     indices.into_iter().map(outline).collect()
 }
 
@@ -122,7 +174,12 @@ fn box_outline(entity: &Entity, pose: &Pose) -> Form {
     let [length, width, _] = entity.bounding_box.size.map(|metres| metres.max(MIN_BOX) / 2.0);
     let [x, y, _] = entity.bounding_box.center;
     let corners = [(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (0.4, 0.0), (1.0, -1.0)];
-    Form::Line(corners.map(|(ahead, left)| pose.place(Vector3::new(x + ahead * length, y + left * width, 0.0))).into(), 0.18)
+    Form::Line(
+        corners
+            .map(|(ahead, left)| pose.place(Vector3::new(x + ahead * length, y + left * width, 0.0)))
+            .into(),
+        0.18,
+    )
 }
 
 fn add_paths(prediction: &Prediction, shapes: &mut Vec<Shape>) {
@@ -137,7 +194,13 @@ fn add_paths(prediction: &Prediction, shapes: &mut Vec<Shape>) {
         let mut points: Vec<_> = path.poses.iter().map(|pose| pose.position).collect();
         points.dedup();
         if points.len() > 1 {
-            shapes.push(Shape { layer, meaning, color, opacity: 0.15 + 0.85 * path.confidence, form: Form::Line(points, 0.3) });
+            shapes.push(Shape {
+                layer,
+                meaning,
+                color,
+                opacity: 0.15 + 0.85 * path.confidence,
+                form: Form::Line(points, 0.3),
+            });
         }
     }
 }

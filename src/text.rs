@@ -23,7 +23,10 @@ pub(crate) fn decode<'a>(mut bytes: impl Read + 'a) -> io::Result<Text<'a>> {
     bytes.by_ref().take(SAMPLE_BYTES as u64).read_to_end(&mut sample)?;
     let marked = match sample[..] {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            return Err(io::Error::new(io::ErrorKind::InvalidData, "UTF-32 is not read; save the file as UTF-8"));
+            return Err(io::Error::new(
+                io::ErrorKind::InvalidData,
+                "UTF-32 is not read; save the file as UTF-8",
+            ));
         }
         [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
         [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
@@ -38,7 +41,10 @@ pub(crate) fn decode<'a>(mut bytes: impl Read + 'a) -> io::Result<Text<'a>> {
         .encoding(Some(marked.or(guess).unwrap_or(UTF_8)))
         .strip_bom(true)
         .build(Cursor::new(sample).chain(bytes));
-    Ok(Text { utf8: Box::new(BufReader::with_capacity(SAMPLE_BYTES, decoder)), guessed: guess.map(Encoding::name) })
+    Ok(Text {
+        utf8: Box::new(BufReader::with_capacity(SAMPLE_BYTES, decoder)),
+        guessed: guess.map(Encoding::name),
+    })
 }
 
 /// A character may be cut off where the sample ends.

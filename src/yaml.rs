@@ -40,8 +40,9 @@ fn flatten(content: &str) -> Result<Vec<Entry>, String> {
     let mut keys: Vec<Option<String>> = Vec::new();
     let mut list: Option<Vec<String>> = None;
     loop {
-        let (event, mark) =
-            parser.next_token().map_err(|error| format!("line {}: {}", error.marker().line(), error.info()))?;
+        let (event, mark) = parser
+            .next_token()
+            .map_err(|error| format!("line {}: {}", error.marker().line(), error.info()))?;
         let refuse = |cause: &str| Err(format!("line {}: {cause}", mark.line()));
         let value = match (event, &mut list) {
             (Event::StreamEnd, _) => return Ok(entries),
@@ -79,7 +80,11 @@ fn flatten(content: &str) -> Result<Vec<Entry>, String> {
             Some(key @ None) if value.len() <= 256 => *key = Some(value),
             Some(None) => return refuse("a key is longer than the limit of 256 bytes"),
             Some(Some(_)) => {
-                entries.push(Entry { keys: keys.iter().flatten().cloned().collect(), value, line: mark.line() });
+                entries.push(Entry {
+                    keys: keys.iter().flatten().cloned().collect(),
+                    value,
+                    line: mark.line(),
+                });
                 keys.last_mut().map(Option::take);
             }
         }

@@ -189,7 +189,11 @@ impl Engine {
 
     /// With `use_crosswalk_user_history.remember_lost_users`, those users as they were last seen.
     pub fn vanished(&self) -> impl Iterator<Item = (&Entity, &Prediction)> {
-        let remembered = self.parameters.crosswalk.remember_lost.then(|| self.roster.vanished(self.time, self.parameters.prediction.buffer_time));
+        let remembered = self
+            .parameters
+            .crosswalk
+            .remember_lost
+            .then(|| self.roster.vanished(self.time, self.parameters.prediction.buffer_time));
         remembered.into_iter().flatten().map(|(entity, prediction)| (entity, prediction))
     }
 
@@ -201,8 +205,16 @@ impl Engine {
         let matcher = self.map.as_deref().map(|map| Matcher::new(map, parameters));
         let context = Context::new(self.map.as_deref(), parameters, &self.signals, frame.time, frame.delay);
 
-        let ego = entities.iter().zip(&*results).find(|(entity, result)| entity.kind == Kind::Ego && result.is_sound()).map(|(ego, _)| ego);
-        let on_path = self.path.as_ref().zip(ego).map(|(path, ego)| EgoOnPath::find(path, &prepared(ego, matcher).pose, &parameters.matching));
+        let ego = entities
+            .iter()
+            .zip(&*results)
+            .find(|(entity, result)| entity.kind == Kind::Ego && result.is_sound())
+            .map(|(ego, _)| ego);
+        let on_path = self
+            .path
+            .as_ref()
+            .zip(ego)
+            .map(|(path, ego)| EgoOnPath::find(path, &prepared(ego, matcher).pose, &parameters.matching));
         route.clear();
         on_path.iter().for_each(|on_path| on_path.route(route));
 
@@ -215,9 +227,12 @@ impl Engine {
             let elapsed = track.sight(&entity, frame.time, parameters);
             let is_ego = ego.is_some_and(|ego| std::ptr::eq(ego, given));
             let route = if is_ego { &route[..] } else { &[] };
-            result.matched = matcher.map_or(Err(Reason::NoMap), |matcher| track.matching.advance(&matcher, &entity, route, elapsed));
+            result.matched = matcher.map_or(Err(Reason::NoMap), |matcher| {
+                track.matching.advance(&matcher, &entity, route, elapsed)
+            });
             result.probe = Some((entity.pose, track.matching.half_bar));
-            result.path_distance = on_path.as_ref().map(|on_path| if is_ego { 0.0 } else { on_path.distance_to(&entity.pose) });
+            result.path_distance =
+                on_path.as_ref().map(|on_path| if is_ego { 0.0 } else { on_path.distance_to(&entity.pose) });
             if predicts {
                 slot.outlook.observe(&context, &entity, &mut track.prediction);
             }
@@ -226,7 +241,13 @@ impl Engine {
             traffic.simulate(&context, slots.iter().map(|slot| &slot.outlook));
             workers.for_each(entities, slots, results, |entity, slot, result, scratch| {
                 let Some(track) = slot.track.as_mut().filter(|_| entity.kind != Kind::Ego) else { return };
-                slot.outlook.predict(&context, traffic, &mut track.prediction, scratch, &mut result.prediction);
+                slot.outlook.predict(
+                    &context,
+                    traffic,
+                    &mut track.prediction,
+                    scratch,
+                    &mut result.prediction,
+                );
                 track.is_crosswalk_user = slot.outlook.is_crosswalk_user();
                 let is_remembered = track.is_crosswalk_user && parameters.crosswalk.remember_lost;
                 track.farewell = is_remembered.then(|| Box::new((entity.clone(), result.prediction.clone())));
@@ -249,7 +270,12 @@ impl Engine {
         self.age_inputs();
 
         self.entity_count = frame.entities.len();
-        let blank = || EntityResult { matched: Err(Reason::NoMap), path_distance: None, prediction: Prediction::default(), probe: None };
+        let blank = || EntityResult {
+            matched: Err(Reason::NoMap),
+            path_distance: None,
+            prediction: Prediction::default(),
+            probe: None,
+        };
         self.results.resize_with(self.results.len().max(self.entity_count), blank);
         for (entity, result) in frame.entities.iter().zip(&mut self.results) {
             let checked = entity.check();
@@ -267,7 +293,11 @@ impl Engine {
         if let (time, false) = self.path_time {
             self.path_time = (Some(or_now(time)), true);
         }
-        if !self.path_time.0.is_some_and(|time| (0.0..=self.parameters.matching.path_timeout).contains(&(now - time))) {
+        if !self
+            .path_time
+            .0
+            .is_some_and(|time| (0.0..=self.parameters.matching.path_timeout).contains(&(now - time)))
+        {
             self.path = None;
         }
         for (groups, time) in self.pending_signals.drain(..) {

@@ -20,7 +20,12 @@ pub(super) struct EgoOnPath<'a> {
 impl<'a> EgoOnPath<'a> {
     pub fn find(path: &'a Path, ego: &Pose, parameters: &'a MatchingParameters) -> Self {
         let thresholds = Thresholds { distance: parameters.nearest_distance, yaw: parameters.nearest_yaw };
-        Self { path, position: ego.position.xy().into(), segment: path.nearest_segment(ego, thresholds), parameters }
+        Self {
+            path,
+            position: ego.position.xy().into(),
+            segment: path.nearest_segment(ego, thresholds),
+            parameters,
+        }
     }
 
     /// The lanelets to try first: those around the ego, so that another pass of the path over the
@@ -28,7 +33,11 @@ impl<'a> EgoOnPath<'a> {
     pub fn route(&self, route: &mut Vec<LaneletId>) {
         let points = self.path.points();
         let rest = if self.parameters.profile == Profile::Simulator { points } else { &[] };
-        for &id in points[self.path.around(self.segment, WINDOW)].iter().chain(rest).flat_map(|point| &point.lane_ids) {
+        for &id in points[self.path.around(self.segment, WINDOW)]
+            .iter()
+            .chain(rest)
+            .flat_map(|point| &point.lane_ids)
+        {
             if route.len() < MAX_ROUTE && !route.contains(&LaneletId(id)) {
                 route.push(LaneletId(id));
             }
@@ -37,7 +46,10 @@ impl<'a> EgoOnPath<'a> {
 
     /// Metres along the path to an object, whose heading plays no part.
     pub fn distance_to(&self, object: &Pose) -> f64 {
-        let segment = self.path.nearest_segment(object, Thresholds { distance: self.parameters.nearest_distance, yaw: f64::INFINITY });
+        let segment = self.path.nearest_segment(
+            object,
+            Thresholds { distance: self.parameters.nearest_distance, yaw: f64::INFINITY },
+        );
         self.path.signed_arc_length(self.position, self.segment, object.position.xy().into(), segment)
     }
 }

@@ -44,7 +44,8 @@ impl Track {
         let Some(last) = self.last.replace(now) else { return 0.0 };
         let elapsed = time - last.time;
         let explained = TELEPORT_DISTANCE + 2.0 * now.speed.max(last.speed) * elapsed;
-        let is_another = now.kind != last.kind || (now.position - last.position).norm_squared() > explained * explained;
+        let is_another =
+            now.kind != last.kind || (now.position - last.position).norm_squared() > explained * explained;
         let is_robust = parameters.matching.profile == crate::parameters::Profile::Robust;
         if (is_another && is_robust) || elapsed > parameters.matching.memory_timeout {
             self.matching = matching::Memory::default();
@@ -92,24 +93,31 @@ impl Roster {
             self.slots.resize_with(entities.len(), Slot::default);
         }
         // Entities mostly come in the last frame's order, and then no name is hashed.
-        let is_seated = |slot: &Slot, entity: &Entity| slot.track.as_ref().is_some_and(|track| track.name == entity.name);
+        let is_seated =
+            |slot: &Slot, entity: &Entity| slot.track.as_ref().is_some_and(|track| track.name == entity.name);
         if !self.slots.iter().zip(entities).all(|(slot, entity)| is_seated(slot, entity)) {
             let mut names = FxHashSet::with_capacity_and_hasher(entities.len(), Default::default());
-            for (entity, result) in entities.iter().zip(&mut *results).filter(|(_, result)| result.is_sound()) {
+            for (entity, result) in entities.iter().zip(&mut *results).filter(|(_, result)| result.is_sound())
+            {
                 if !names.insert(&entity.name) {
                     result.matched = Err(Reason::RepeatedName);
                 }
             }
         }
         for (index, slot) in self.slots.iter_mut().enumerate() {
-            let stays = entities.get(index).is_some_and(|entity| is_seated(slot, entity) && results[index].is_sound());
+            let stays = entities
+                .get(index)
+                .is_some_and(|entity| is_seated(slot, entity) && results[index].is_sound());
             if !stays && let Some(mut track) = slot.track.take() {
                 self.absent.insert(std::mem::take(&mut track.name), track);
             }
         }
         for ((slot, entity), result) in self.slots.iter_mut().zip(entities).zip(&*results) {
             if slot.track.is_none() && result.is_sound() {
-                let (name, mut track) = self.absent.remove_entry(&entity.name).unwrap_or_else(|| (entity.name.clone(), Box::default()));
+                let (name, mut track) = self
+                    .absent
+                    .remove_entry(&entity.name)
+                    .unwrap_or_else(|| (entity.name.clone(), Box::default()));
                 track.name = name;
                 slot.track = Some(track);
             }
@@ -133,12 +141,25 @@ impl Roster {
     }
 
     fn pass_on_intentions(&mut self, entities: &[Entity]) {
-        let seated = self.slots.iter_mut().zip(entities).filter_map(|(slot, entity)| Some((slot.track.as_mut()?, entity)));
-        let heirs = seated.filter(|(track, entity)| track.last.is_none() && (entity.kind == Kind::Pedestrian || entity.class.is_ridden()));
+        let seated = self
+            .slots
+            .iter_mut()
+            .zip(entities)
+            .filter_map(|(slot, entity)| Some((slot.track.as_mut()?, entity)));
+        let heirs = seated.filter(|(track, entity)| {
+            track.last.is_none() && (entity.kind == Kind::Pedestrian || entity.class.is_ridden())
+        });
         for (heir, entity) in heirs.take(MAX_HEIRS) {
-            let distance = |track: &Track| track.last.map_or(f64::INFINITY, |last| (last.position - entity.pose.position).norm());
-            let users = self.absent.iter().filter(|(_, track)| track.is_crosswalk_user && distance(track) <= TELEPORT_DISTANCE);
-            let nearest = users.min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)).then(a.0.cmp(b.0))).map(|(name, _)| name.clone());
+            let distance = |track: &Track| {
+                track.last.map_or(f64::INFINITY, |last| (last.position - entity.pose.position).norm())
+            };
+            let users = self
+                .absent
+                .iter()
+                .filter(|(_, track)| track.is_crosswalk_user && distance(track) <= TELEPORT_DISTANCE);
+            let nearest = users
+                .min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)).then(a.0.cmp(b.0)))
+                .map(|(name, _)| name.clone());
             if let Some(vanished) = nearest.and_then(|name| self.absent.remove(&name)) {
                 heir.prediction.inherit(&vanished.prediction);
             }

@@ -21,7 +21,8 @@ pub(super) struct Workers {
 impl Workers {
     /// If the system refuses the threads, all work is done by the caller's.
     pub fn new(threads: usize) -> Self {
-        let pool = (threads > 1).then(|| ThreadPoolBuilder::new().num_threads(threads).build().ok()).flatten();
+        let pool =
+            (threads > 1).then(|| ThreadPoolBuilder::new().num_threads(threads).build().ok()).flatten();
         Self { pool, scratch: (0..threads).map(|_| Scratch::default()).collect() }
     }
 
@@ -32,7 +33,10 @@ impl Workers {
         results: &mut [EntityResult],
         work: impl Fn(&Entity, &mut Slot, &mut EntityResult, &mut Scratch) + Sync,
     ) {
-        let run = |(((entities, slots), results), scratch): (((&[Entity], &mut [Slot]), &mut [EntityResult]), &mut Scratch)| {
+        let run = |(((entities, slots), results), scratch): (
+            ((&[Entity], &mut [Slot]), &mut [EntityResult]),
+            &mut Scratch,
+        )| {
             for ((entity, slot), result) in entities.iter().zip(slots).zip(results) {
                 work(entity, slot, result, scratch);
             }
@@ -41,7 +45,10 @@ impl Workers {
         match &self.pool {
             Some(pool) if threads > 1 => {
                 let share = entities.len().div_ceil(threads);
-                let shares = entities.par_chunks(share).zip(slots.par_chunks_mut(share)).zip(results.par_chunks_mut(share));
+                let shares = entities
+                    .par_chunks(share)
+                    .zip(slots.par_chunks_mut(share))
+                    .zip(results.par_chunks_mut(share));
                 pool.install(|| shares.zip(&mut self.scratch).for_each(run));
             }
             _ => run((((entities, slots), results), &mut self.scratch[0])),

@@ -18,7 +18,11 @@ impl Bar {
     pub fn through(pose: &Pose) -> Self {
         let left = pose.rotation.matrix().column(1).xy();
         let foreshortening = left.norm();
-        Self { origin: pose.position.xy(), ahead: Vector2::new(left.y, -left.x) / foreshortening, foreshortening }
+        Self {
+            origin: pose.position.xy(),
+            ahead: Vector2::new(left.y, -left.x) / foreshortening,
+            foreshortening,
+        }
     }
 
     /// How far `point` is ahead of the bar's line.

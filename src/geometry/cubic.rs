@@ -65,7 +65,11 @@ impl Cubic {
 /// A root of a function whose sign differs at `low` and `high`, by Newton steps that bisection
 /// keeps inside the bracket. `function` gives the value and the slope.
 #[inline]
-pub(super) fn bracketed_root(function: impl Fn(f64) -> (f64, f64), mut low: f64, mut high: f64) -> Option<f64> {
+pub(super) fn bracketed_root(
+    function: impl Fn(f64) -> (f64, f64),
+    mut low: f64,
+    mut high: f64,
+) -> Option<f64> {
     let (at_low, at_high) = (function(low).0, function(high).0);
     let brackets = at_low * at_high <= 0.0 && at_low != at_high;
     if !brackets {

@@ -88,7 +88,9 @@ impl Path {
         }
         let corners = |block: &[PathPoint]| {
             let positions = block.iter().map(|point| Point2::from(point.position));
-            positions.fold([block[0].position.into(); 2], |[low, high]: [Point2; 2], at| [low.inf(&at), high.sup(&at)])
+            positions.fold([block[0].position.into(); 2], |[low, high]: [Point2; 2], at| {
+                [low.inf(&at), high.sup(&at)]
+            })
         };
         Ok(Self { blocks: points.chunks(BLOCK).map(corners).collect(), points, lengths })
     }
@@ -109,7 +111,9 @@ impl Path {
         };
         let with_yaw = thresholds.yaw.is_finite().then(|| {
             let yaw = pose.yaw();
-            first_run(&|index| near(index) && wrap_angle(self.points[index].yaw - yaw).abs() <= thresholds.yaw)
+            first_run(&|index| {
+                near(index) && wrap_angle(self.points[index].yaw - yaw).abs() <= thresholds.yaw
+            })
         });
         with_yaw.flatten().or_else(|| first_run(&near)).unwrap_or_else(|| self.nearest_of_all(position))
     }
@@ -138,7 +142,13 @@ impl Path {
 
     /// The distance along the path between two positions, each with its segment. It is negative
     /// if `to` comes first. An index past the end means the last segment.
-    pub fn signed_arc_length(&self, from: [f64; 2], from_segment: usize, to: [f64; 2], to_segment: usize) -> f64 {
+    pub fn signed_arc_length(
+        &self,
+        from: [f64; 2],
+        from_segment: usize,
+        to: [f64; 2],
+        to_segment: usize,
+    ) -> f64 {
         self.arc_length(to.into(), to_segment) - self.arc_length(from.into(), from_segment)
     }
 
@@ -171,10 +181,11 @@ impl Path {
     fn projection(&self, index: usize, position: Point2) -> f64 {
         let point = &self.points[index];
         let start = Point2::from(point.position);
-        let direction = match self.points.get(self.lengths.partition_point(|&length| length <= self.lengths[index])) {
-            Some(next) => (Point2::from(next.position) - start).normalize(),
-            None => [point.yaw.cos(), point.yaw.sin()].into(),
-        };
+        let direction =
+            match self.points.get(self.lengths.partition_point(|&length| length <= self.lengths[index])) {
+                Some(next) => (Point2::from(next.position) - start).normalize(),
+                None => [point.yaw.cos(), point.yaw.sin()].into(),
+            };
         (position - start).dot(&direction)
     }
 

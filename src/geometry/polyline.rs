@@ -98,7 +98,10 @@ pub(crate) fn distance_to_polygon(polygon: &[Point3], point: Point2) -> f64 {
 pub(crate) fn polygon_is_near_segment(polygon: &[Point3], [from, to]: [Point2; 2], distance: f64) -> bool {
     let near = |point, [a, b]: [Point2; 2]| project(point, a, b).1 <= distance * distance;
     let touches = |edge: [Point2; 2]| {
-        near(from, edge) || near(to, edge) || near(edge[0], [from, to]) || intersection(edge, [from, to]).is_some()
+        near(from, edge)
+            || near(to, edge)
+            || near(edge[0], [from, to])
+            || intersection(edge, [from, to]).is_some()
     };
     contains(polygon, from) || edges(polygon).any(touches)
 }

@@ -181,7 +181,8 @@ impl Piece {
         let mut ts: [f64; LANES] = std::array::from_fn(|lane| lane as f64 / LENGTH_SAMPLES as f64);
         for _ in 0..LENGTH_SAMPLES / LANES {
             for (sum, t) in sums.iter_mut().zip(&mut ts) {
-                let squared = (((quartic[0] * *t + quartic[1]) * *t + quartic[2]) * *t + quartic[3]) * *t + quartic[4];
+                let squared =
+                    (((quartic[0] * *t + quartic[1]) * *t + quartic[2]) * *t + quartic[3]) * *t + quartic[4];
                 *sum += squared.abs().sqrt();
                 *t += LANES as f64 / LENGTH_SAMPLES as f64;
             }

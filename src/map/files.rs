@@ -39,7 +39,10 @@ fn load(path: &Path, given: Option<&Projection>) -> Result<LaneletMap, MapError>
     let mut beside = [path.join(PROJECTOR_FILE), path.with_file_name(PROJECTOR_FILE)].into_iter();
     let (projection, origin) = match (given, beside.find(|file| file.is_file())) {
         (Some(given), _) => (Some(given.clone()), "as set"),
-        (None, Some(file)) => (Some(Projection::read(&file).map_err(|error| error.in_file(file))?), "from map_projector_info.yaml"),
+        (None, Some(file)) => (
+            Some(Projection::read(&file).map_err(|error| error.in_file(file))?),
+            "from map_projector_info.yaml",
+        ),
         (None, None) => (None, "assumed, as there is no map_projector_info.yaml"),
     };
     let mut reader = OsmReader::new(projection.as_ref())?;
@@ -65,5 +68,9 @@ fn tiles(folder: &Path) -> Result<Vec<PathBuf>, MapError> {
         tiles.extend((name.ends_with(".osm") && !name.starts_with('.')).then(|| entry.path()));
     }
     tiles.sort();
-    if tiles.is_empty() { Err(std::io::Error::other("the folder holds no .osm file").into()) } else { Ok(tiles) }
+    if tiles.is_empty() {
+        Err(std::io::Error::other("the folder holds no .osm file").into())
+    } else {
+        Ok(tiles)
+    }
 }

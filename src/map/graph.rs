@@ -79,7 +79,8 @@ impl LaneletMap {
             return Relation::Along;
         }
         let is_target = |lane: &Lane| lane.lanelet() == to;
-        let is_beside = |lane: Lane| self.links(lane).neighbors.iter().flatten().any(|next| is_target(&next.lane));
+        let is_beside =
+            |lane: Lane| self.links(lane).neighbors.iter().flatten().any(|next| is_target(&next.lane));
         // A short lanelet can be passed within one frame.
         let leads_there = |next: &Lane| is_target(next) || self.links(*next).successors.iter().any(is_target);
         let mut relation = Relation::Unrelated;
@@ -97,7 +98,12 @@ impl LaneletMap {
 }
 
 /// The links of every lane, by [`Lane::index`]. `sources` matches `lanelets`.
-pub(super) fn link(lanelets: &[Lanelet], sources: &[RawLanelet], map: &RawMap, problems: &mut Vec<Problem>) -> Vec<Links> {
+pub(super) fn link(
+    lanelets: &[Lanelet],
+    sources: &[RawLanelet],
+    map: &RawMap,
+    problems: &mut Vec<Problem>,
+) -> Vec<Links> {
     let lanes = || {
         let drivable = lanelets.iter().zip(0..).filter(|(lanelet, _)| lanelet.is_drivable);
         drivable.flat_map(|(lanelet, index)| {
@@ -117,7 +123,8 @@ pub(super) fn link(lanelets: &[Lanelet], sources: &[RawLanelet], map: &RawMap, p
         if starting.len() < MAX_BRANCHES {
             starting.push(lane);
         } else {
-            let text = format!("not linked to its predecessors, because {MAX_BRANCHES} other lanelets start there");
+            let text =
+                format!("not linked to its predecessors, because {MAX_BRANCHES} other lanelets start there");
             problems.push(Problem::of("lanelet", lanelets[lane.lanelet().0 as usize].id.0, text));
         }
         for (lanes, bound) in by_bound.iter_mut().zip(bounds(lane)) {
@@ -129,13 +136,16 @@ pub(super) fn link(lanelets: &[Lanelet], sources: &[RawLanelet], map: &RawMap, p
     for lane in lanes() {
         let end = bounds(lane).map(|bound| map.first_point(bound.flipped()));
         // Where a two-way lanelet ends in a point, it would otherwise follow itself.
-        for &next in by_start.get(&end).into_iter().flatten().filter(|&&next| next != lane.reversed_if(true)) {
+        for &next in by_start.get(&end).into_iter().flatten().filter(|&&next| next != lane.reversed_if(true))
+        {
             links[lane.index()].successors.push(next);
             links[next.index()].predecessors.push(lane);
         }
         links[lane.index()].neighbors = Side::BOTH.map(|side| {
             let bound = bounds(lane)[side as usize];
-            let other = *by_bound[side.opposite() as usize].get(&bound).filter(|other| other.lanelet() != lane.lanelet())?;
+            let other = *by_bound[side.opposite() as usize]
+                .get(&bound)
+                .filter(|other| other.lanelet() != lane.lanelet())?;
             let towards = if bound.inverted { side.opposite() } else { side };
             Some(Neighbor { lane: other, is_open: map.line(bound).tags.may_cross_towards(towards) })
         });
@@ -143,7 +153,10 @@ pub(super) fn link(lanelets: &[Lanelet], sources: &[RawLanelet], map: &RawMap, p
 
     let preference = |lane: &Lane| {
         let lanelet = &lanelets[lane.lanelet().0 as usize];
-        let turn = turn_between(lanelet.stations[0].direction(), lanelet.stations[lanelet.stations.len() - 1].direction());
+        let turn = turn_between(
+            lanelet.stations[0].direction(),
+            lanelet.stations[lanelet.stations.len() - 1].direction(),
+        );
         (lanelet.tags.turn.min(Turn::Left), (turn.abs() / STRAIGHTNESS_STEP).round() as u32, *lane)
     };
     for links in &mut links {

@@ -79,7 +79,13 @@ impl Grid {
         }
     }
 
-    fn rasterize(&self, line: u32, margin: f64, points: impl Iterator<Item = Point3>, entries: &mut Vec<(Cell, Span)>) {
+    fn rasterize(
+        &self,
+        line: u32,
+        margin: f64,
+        points: impl Iterator<Item = Point3>,
+        entries: &mut Vec<(Cell, Span)>,
+    ) {
         let mut points = points.map(|point| point.xy());
         let Some(mut from) = points.next() else { return };
         // The rectangle of cells entered last, and where its entries start.
@@ -89,7 +95,10 @@ impl Grid {
             let steps = ((to - from).norm() / self.cell_size) as usize + 1;
             for step in 0..steps {
                 let [a, b] = [step, step + 1].map(|step| from.lerp(&to, step as f64 / steps as f64));
-                let corners = [self.cell(a.inf(&b) - Vector2::repeat(margin)), self.cell(a.sup(&b) + Vector2::repeat(margin))];
+                let corners = [
+                    self.cell(a.inf(&b) - Vector2::repeat(margin)),
+                    self.cell(a.sup(&b) + Vector2::repeat(margin)),
+                ];
                 if last.0 == Some(corners) {
                     entries[last.1..].iter_mut().for_each(|(_, span)| span.end = segment + 1);
                 } else {

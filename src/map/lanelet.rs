@@ -90,7 +90,8 @@ impl Lanelet {
         let center = center.flatten().ok_or("its length is zero")?;
         let knots: Vec<Point3> = center.knots().collect();
         let stations = Station::along(&knots, &left, &right);
-        let to_center = [&left, &right].into_iter().flat_map(|bound| polyline::distances_alongside(bound, &knots));
+        let to_center =
+            [&left, &right].into_iter().flat_map(|bound| polyline::distances_alongside(bound, &knots));
         let to_bounds = stations.iter().flat_map(|station| station.half_widths.map(f64::from));
         let mut lanelet = Self {
             id: LaneletId(raw.id),
@@ -104,8 +105,9 @@ impl Lanelet {
             outline: left.iter().chain(right.iter().rev()).copied().collect(),
             signal: None,
         };
-        lanelet.signal = map.signal_of(raw).map(|(group, stop_line)| {
-            Signal { group, stop: stop_line.and_then(|line| lanelet.passes(&map.positions(line))).unwrap_or(0.0) }
+        lanelet.signal = map.signal_of(raw).map(|(group, stop_line)| Signal {
+            group,
+            stop: stop_line.and_then(|line| lanelet.passes(&map.positions(line))).unwrap_or(0.0),
         });
         Ok(lanelet)
     }
@@ -126,7 +128,12 @@ impl Lanelet {
     }
 
     /// The foot of `point` on the nearest of `pieces` whose height passes the test.
-    pub fn foot(&self, point: Point2, pieces: Range<usize>, admits_height: impl Fn(f64) -> bool) -> Option<Foot> {
+    pub fn foot(
+        &self,
+        point: Point2,
+        pieces: Range<usize>,
+        admits_height: impl Fn(f64) -> bool,
+    ) -> Option<Foot> {
         let mut nearest = (f64::INFINITY, None);
         for piece in pieces {
             let (from, to) = (self.center.knot(piece), self.center.knot(piece + 1));
@@ -160,7 +167,9 @@ impl Lanelet {
             polyline::intersection(segment, ends).map(|share| segment[0].lerp(&segment[1], share))
         });
         let point = meeting.unwrap_or_else(|| nalgebra::center(&ends[0], &ends[1]));
-        self.foot(point, self.center.pieces(), |_| true).map(|foot| foot.along).filter(|along| along.is_finite())
+        self.foot(point, self.center.pieces(), |_| true)
+            .map(|foot| foot.along)
+            .filter(|along| along.is_finite())
     }
 }
 
@@ -179,7 +188,8 @@ pub(super) fn checked_line(line: LineRef, map: &RawMap) -> Result<Vec<Point3>, S
 }
 
 fn generated_center(left: &[Point3], right: &[Point3]) -> Vec<Point3> {
-    let steps = (polyline::length_3d(left).max(polyline::length_3d(right)) / CENTER_STEP).ceil().max(1.0) as usize;
+    let steps =
+        (polyline::length_3d(left).max(polyline::length_3d(right)) / CENTER_STEP).ceil().max(1.0) as usize;
     let pairs = polyline::resample(left, steps).zip(polyline::resample(right, steps));
     pairs.map(|(left, right)| nalgebra::center(&left, &right)).collect()
 }

@@ -17,7 +17,8 @@ impl LaneletMap {
                 let start = [other.outline[0], other.outline[other.outline.len() - 1]];
                 let touches = start.iter().zip(&end).all(|(a, b)| (a - b).norm() <= TOUCHING);
                 if touches && other.is_drivable && !successors.contains(&Lane::forward(other_index)) {
-                    let text = format!("its end touches the start of lanelet {}, but they share no nodes", other.id);
+                    let text =
+                        format!("its end touches the start of lanelet {}, but they share no nodes", other.id);
                     problems.push(Problem::of("lanelet", lanelet.id.0, text));
                 }
             });

@@ -81,15 +81,21 @@ impl LaneletMap {
     }
 
     fn build(mut raw: RawMap, projection: String) -> Result<Self, MapError> {
-        let (mut sources, mut problems) = (std::mem::take(&mut raw.lanelets), std::mem::take(&mut raw.problems));
+        let (mut sources, mut problems) =
+            (std::mem::take(&mut raw.lanelets), std::mem::take(&mut raw.problems));
         sources.sort_by_key(|source| source.id);
         let mut lanelets: Vec<Lanelet> = Vec::with_capacity(sources.len());
         sources.retain(|source| {
             let built = match lanelets.last() {
-                Some(last) if last.id.0 == source.id => Err("an earlier, different lanelet has its id".into()),
+                Some(last) if last.id.0 == source.id => {
+                    Err("an earlier, different lanelet has its id".into())
+                }
                 _ => Lanelet::build(source, &raw),
             };
-            built.map(|lanelet| lanelets.push(lanelet)).map_err(|cause| problems.push(Problem::skipped_lanelet(source.id, cause))).is_ok()
+            built
+                .map(|lanelet| lanelets.push(lanelet))
+                .map_err(|cause| problems.push(Problem::skipped_lanelet(source.id, cause)))
+                .is_ok()
         });
         let links = graph::link(&lanelets, &sources, &raw, &mut problems);
         problems.sort();
@@ -97,21 +103,27 @@ impl LaneletMap {
             return Err(MapError::NoLanelets(problems.into_iter().next()));
         }
         let fence_lines = raw.lines.iter().zip(0..).filter(|(line, _)| line.tags.is_fence);
-        let fences: Vec<_> =
-            fence_lines.filter_map(|(_, line)| lanelet::checked_line(LineRef { line, inverted: false }, &raw).ok()).collect();
+        let fences: Vec<_> = fence_lines
+            .filter_map(|(_, line)| lanelet::checked_line(LineRef { line, inverted: false }, &raw).ok())
+            .collect();
         drop((raw, sources));
 
         let centers = || {
             lanelets.iter().zip(0..).map(|(lanelet, index)| {
-                let margin = MARGIN.max(lanelet.reach + OUTSIDE_MARGIN) + lanelet.center.bulge().min(FINE_CELL);
+                let margin =
+                    MARGIN.max(lanelet.reach + OUTSIDE_MARGIN) + lanelet.center.bulge().min(FINE_CELL);
                 (index, margin, lanelet.center.knots())
             })
         };
-        let for_walking = centers().filter(|(index, ..)| lanelets[*index as usize].tags.subtype.is_for_walking());
+        let for_walking =
+            centers().filter(|(index, ..)| lanelets[*index as usize].tags.subtype.is_for_walking());
         Ok(Self {
             grid: Grid::new(FINE_CELL, centers()),
             walking_grid: Grid::new(COARSE_CELL, for_walking),
-            fence_grid: Grid::new(COARSE_CELL, fences.iter().zip(0..).map(|(fence, index)| (index, 0.0, fence.iter().copied()))),
+            fence_grid: Grid::new(
+                COARSE_CELL,
+                fences.iter().zip(0..).map(|(fence, index)| (index, 0.0, fence.iter().copied())),
+            ),
             lanelets,
             links,
             fences,
@@ -126,7 +138,10 @@ impl LaneletMap {
         tracing::info!("map: {} lanelets; projection {}", self.lanelets.len(), self.projection);
         self.problems.iter().take(SHOWN).for_each(|problem| tracing::warn!("{problem}"));
         if self.problems.len() > SHOWN {
-            tracing::warn!("the map has {} more problems; `lane-matcher info` lists them", self.problems.len() - SHOWN);
+            tracing::warn!(
+                "the map has {} more problems; `lane-matcher info` lists them",
+                self.problems.len() - SHOWN
+            );
         }
     }
 
@@ -144,7 +159,10 @@ impl LaneletMap {
     }
 
     pub(crate) fn find(&self, id: LaneletId) -> Option<LaneletIndex> {
-        self.lanelets.binary_search_by_key(&id, |lanelet| lanelet.id).ok().map(|index| LaneletIndex(index as u32))
+        self.lanelets
+            .binary_search_by_key(&id, |lanelet| lanelet.id)
+            .ok()
+            .map(|index| LaneletIndex(index as u32))
     }
 
     pub(crate) fn links(&self, lane: Lane) -> &Links {
@@ -154,13 +172,19 @@ impl LaneletMap {
     /// The lowest and highest corner of the box around all lanelets.
     pub(crate) fn extent(&self) -> [Point3; 2] {
         let corners = self.lanelets.iter().flat_map(|lanelet| &lanelet.outline);
-        corners.fold([self.lanelets[0].outline[0]; 2], |[low, high], corner| [low.inf(corner), high.sup(corner)])
+        corners
+            .fold([self.lanelets[0].outline[0]; 2], |[low, high], corner| [low.inf(corner), high.sup(corner)])
     }
 
     /// Visits, in order of id, every lanelet that contains `point` or whose centre line is within
     /// `radius` of it, and some more. Each comes with the pieces of its centre line that are near.
     #[inline]
-    pub(crate) fn for_each_near<'m>(&'m self, point: Point2, radius: f64, mut visit: impl FnMut(LaneletIndex, &'m Lanelet, Range<usize>)) {
+    pub(crate) fn for_each_near<'m>(
+        &'m self,
+        point: Point2,
+        radius: f64,
+        mut visit: impl FnMut(LaneletIndex, &'m Lanelet, Range<usize>),
+    ) {
         let mut gathered = Spans::new();
         let spans = if radius <= MARGIN {
             self.grid.at(point)
@@ -174,13 +198,23 @@ impl LaneletMap {
     }
 
     /// The crosswalks and walkways within `radius`, and some more. `spans` is scratch space.
-    pub(crate) fn crosswalks_near(&self, point: Point2, radius: f64, spans: &mut Spans) -> impl Iterator<Item = LaneletIndex> {
+    pub(crate) fn crosswalks_near(
+        &self,
+        point: Point2,
+        radius: f64,
+        spans: &mut Spans,
+    ) -> impl Iterator<Item = LaneletIndex> {
         self.walking_grid.around(point, radius, spans);
         spans.iter().map(|span| LaneletIndex(span.line))
     }
 
     /// The segments of fences within `radius`, and some more. `spans` is scratch space.
-    pub(crate) fn fences_near(&self, point: Point2, radius: f64, spans: &mut Spans) -> impl Iterator<Item = [Point2; 2]> {
+    pub(crate) fn fences_near(
+        &self,
+        point: Point2,
+        radius: f64,
+        spans: &mut Spans,
+    ) -> impl Iterator<Item = [Point2; 2]> {
         self.fence_grid.around(point, radius, spans);
         spans.iter().flat_map(|span| {
             let fence = &self.fences[span.line as usize];

@@ -46,12 +46,21 @@ impl Projection {
     pub(crate) const UTM_SCALE_FACTOR: f64 = 0.9996;
 
     /// From the keys of `map_projector_info.yaml`.
-    pub(crate) fn named(name: &str, grid: &str, origin: Option<[f64; 2]>, scale_factor: f64) -> Result<Self, MapError> {
+    pub(crate) fn named(
+        name: &str,
+        grid: &str,
+        origin: Option<[f64; 2]>,
+        scale_factor: f64,
+    ) -> Result<Self, MapError> {
         let origin = || {
-            origin.ok_or_else(|| MapError::Projection(format!("{name} needs the latitude and longitude of map_origin")))
+            origin.ok_or_else(|| {
+                MapError::Projection(format!("{name} needs the latitude and longitude of map_origin"))
+            })
         };
         Ok(match name.trim().to_ascii_lowercase().as_str() {
-            "mgrs" => Self::Mgrs { grid: Some(grid.trim().to_ascii_uppercase()).filter(|grid| !grid.is_empty()) },
+            "mgrs" => {
+                Self::Mgrs { grid: Some(grid.trim().to_ascii_uppercase()).filter(|grid| !grid.is_empty()) }
+            }
             "local" => Self::Local,
             "localcartesianutm" => Self::LocalCartesianUtm { origin: origin()? },
             "localcartesian" => Self::LocalCartesian { origin: origin()? },
@@ -125,14 +134,23 @@ impl Projector {
             }
             Projection::LocalCartesianUtm { origin } => mercator(Transform::utm(Zone::at(origin)), origin),
             Projection::TransverseMercator { origin, scale_factor } if (0.5..2.0).contains(&scale_factor) => {
-                mercator(Transform::to(&format!("+proj=etmerc +lon_0={} +k={scale_factor}", origin[1])), origin)
+                mercator(
+                    Transform::to(&format!("+proj=etmerc +lon_0={} +k={scale_factor}", origin[1])),
+                    origin,
+                )
             }
             Projection::TransverseMercator { .. } => None,
             Projection::LocalCartesian { origin } => Transform::to("+proj=geocent").and_then(|transform| {
-                let [(sin_lat, cos_lat), (sin_lon, cos_lon)] = origin.map(|degrees| degrees.to_radians().sin_cos());
+                let [(sin_lat, cos_lat), (sin_lon, cos_lon)] =
+                    origin.map(|degrees| degrees.to_radians().sin_cos());
                 let east = Vector3::new(-sin_lon, cos_lon, 0.0);
                 let north = Vector3::new(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat);
-                Some(Method::Tangent { origin: transform.apply(origin, 0.0)?, transform: transform.into(), east, north })
+                Some(Method::Tangent {
+                    origin: transform.apply(origin, 0.0)?,
+                    transform: transform.into(),
+                    east,
+                    north,
+                })
             }),
         };
         Ok(Some(Self { method: method.ok_or_else(invalid)?, squares: Vec::new() }))
@@ -141,7 +159,9 @@ impl Projector {
     /// `None` if the place is not on the earth, or too far from the origin to be projected.
     pub fn project(&mut self, place: [f64; 2], height: f64) -> Option<Point2> {
         match &mut self.method {
-            Method::Mercator { transform, origin } => Some((transform.apply(place, 0.0)?.xy() - *origin).into()),
+            Method::Mercator { transform, origin } => {
+                Some((transform.apply(place, 0.0)?.xy() - *origin).into())
+            }
             Method::Tangent { transform, origin, east, north } => {
                 let away = transform.apply(place, height)? - *origin;
                 Some(Point2::new(away.dot(east), away.dot(north)))

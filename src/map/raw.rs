@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::error::{MAX_LANELETS, MAX_POINTS, check_limit};
 use super::lanelet::{CENTER_STEP, MAX_LENGTH};
-use super::{MapError, Problem};
 use super::tags::{LaneletTags, LineTags};
+use super::{MapError, Problem};
 use crate::geometry::Point3;
 
 #[derive(Default)]
@@ -78,9 +78,15 @@ impl RawMap {
         let costs: Vec<usize> = self.lines.iter().map(cost).collect();
         let of_lanelets = self.lanelets.iter().flat_map(|lanelet| {
             let stop_line = self.signal_of(lanelet).and_then(|(_, stop_line)| stop_line);
-            lanelet.bounds.into_iter().chain(lanelet.center).chain(stop_line).map(|line| costs[line.line as usize])
+            lanelet
+                .bounds
+                .into_iter()
+                .chain(lanelet.center)
+                .chain(stop_line)
+                .map(|line| costs[line.line as usize])
         });
-        let of_fences = self.lines.iter().zip(&costs).filter(|(line, _)| line.tags.is_fence).map(|(_, cost)| *cost);
+        let of_fences =
+            self.lines.iter().zip(&costs).filter(|(line, _)| line.tags.is_fence).map(|(_, cost)| *cost);
         check_limit(of_lanelets.chain(of_fences).sum(), MAX_POINTS, "bound and centre points")
     }
 
@@ -91,7 +97,8 @@ impl RawMap {
 
     /// The line's positions without repeats.
     pub fn positions(&self, line: LineRef) -> Vec<Point3> {
-        let mut positions: Vec<_> = self.indices(line).iter().map(|&index| self.points[index as usize]).collect();
+        let mut positions: Vec<_> =
+            self.indices(line).iter().map(|&index| self.points[index as usize]).collect();
         positions.dedup();
         if line.inverted {
             positions.reverse();

@@ -27,7 +27,8 @@ impl Station {
     pub(super) fn along(knots: &[Point3], left: &[Point3], right: &[Point3]) -> Box<[Self]> {
         let last = knots.len() - 1;
         let chord = |from: usize, to: usize| (knots[to] - knots[from]).xy();
-        let widths = polyline::distances_alongside(knots, left).zip(polyline::distances_alongside(knots, right));
+        let widths =
+            polyline::distances_alongside(knots, left).zip(polyline::distances_alongside(knots, right));
         let (mut stations, mut along) = (Vec::with_capacity(knots.len()), 0.0);
         for (index, (left, right)) in widths.enumerate() {
             let (before, after) = (chord(index.saturating_sub(1), index), chord(index, last.min(index + 1)));
@@ -39,7 +40,12 @@ impl Station {
                 _ => before * after.norm_squared() + after * before.norm_squared(),
             };
             let direction = direction_of(direction).cast().into();
-            stations.push(Self { along, direction, curvature: 0.0, half_widths: [left as f32, right as f32] });
+            stations.push(Self {
+                along,
+                direction,
+                curvature: 0.0,
+                half_widths: [left as f32, right as f32],
+            });
         }
 
         let mut ends = [(0, 0); CHORDS.len()];

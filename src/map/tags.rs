@@ -130,8 +130,14 @@ pub(crate) struct LineTags {
 impl LineTags {
     pub fn read(&mut self, key: &str, value: &str) {
         match key {
-            "type" => (self.is_fence, self.is_painted) = (value == "fence", matches!(value, "line_thin" | "line_thick")),
-            "subtype" => self.dashed = [matches!(value, "dashed" | "solid_dashed"), matches!(value, "dashed" | "dashed_solid")],
+            "type" => {
+                (self.is_fence, self.is_painted) =
+                    (value == "fence", matches!(value, "line_thin" | "line_thick"))
+            }
+            "subtype" => {
+                self.dashed =
+                    [matches!(value, "dashed" | "solid_dashed"), matches!(value, "dashed" | "dashed_solid")]
+            }
             "lane_change" => self.lane_change = boolean(value),
             "lane_change:left" => self.lane_change_towards[Side::Left as usize] = boolean(value),
             "lane_change:right" => self.lane_change_towards[Side::Right as usize] = boolean(value),
@@ -172,7 +178,10 @@ mod tests {
 
     #[test]
     fn speed_limits_are_read_with_their_unit() {
-        assert_eq!(["36", "36 km/h", "10mps", "fast", "0"].map(speed), [Some(10.0), Some(10.0), Some(10.0), None, None]);
+        assert_eq!(
+            ["36", "36 km/h", "10mps", "fast", "0"].map(speed),
+            [Some(10.0), Some(10.0), Some(10.0), None, None]
+        );
         assert_eq!(speed("25 mph"), Some(11.176));
     }
 }

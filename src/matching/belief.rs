@@ -48,11 +48,16 @@ impl Belief {
     }
 
     /// Takes in one frame's fits, each with its misfit, and gives the most credible.
-    pub fn update<'f>(&mut self, map: &LaneletMap, fits: impl Iterator<Item = (&'f Fit, f64)>) -> Option<&'f Fit> {
+    pub fn update<'f>(
+        &mut self,
+        map: &LaneletMap,
+        fits: impl Iterator<Item = (&'f Fit, f64)>,
+    ) -> Option<&'f Fit> {
         let earlier = self.hypotheses.take();
         let mut best: Option<(&Fit, f64)> = None;
         for (fit, misfit) in fits {
-            let inherited = earlier.iter().map(|from| from.doubt + price(map.relation(from.lanelet, fit.lanelet)));
+            let inherited =
+                earlier.iter().map(|from| from.doubt + price(map.relation(from.lanelet, fit.lanelet)));
             let doubt = misfit + inherited.fold(JUMP, f64::min);
             if best.is_none_or(|(_, least)| doubt < least) {
                 best = Some((fit, doubt));

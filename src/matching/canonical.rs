@@ -70,7 +70,12 @@ impl Matcher<'_> {
         Ok(self.place(&self.canonicalize(pose, &[])?, slope))
     }
 
-    pub(super) fn canonicalize_from(&self, index: LaneletIndex, pose: &LaneletPose, route: &[LaneletId]) -> Result<CanonicalPose, LaneError> {
+    pub(super) fn canonicalize_from(
+        &self,
+        index: LaneletIndex,
+        pose: &LaneletPose,
+        route: &[LaneletId],
+    ) -> Result<CanonicalPose, LaneError> {
         if (0.0..=self.length(index)).contains(&pose.s) {
             return Ok(CanonicalPose { pose: *pose, index });
         }
@@ -96,7 +101,8 @@ impl Matcher<'_> {
 
     /// The lane that a pose travels in: on a two-way lanelet, the one that it faces along.
     pub(super) fn lane_of(&self, index: LaneletIndex, pose: &LaneletPose) -> Lane {
-        Lane::forward(index).reversed_if(self.is_robust() && self.map.lanelet(index).tags.two_way && pose.faces_backwards())
+        Lane::forward(index)
+            .reversed_if(self.is_robust() && self.map.lanelet(index).tags.two_way && pose.faces_backwards())
     }
 
     pub(super) fn place(&self, pose: &CanonicalPose, slope: Slope) -> Pose {
@@ -125,7 +131,10 @@ impl Matcher<'_> {
     }
 
     fn index_of(&self, pose: &LaneletPose) -> Result<LaneletIndex, LaneError> {
-        if !(pose.s.is_finite() && pose.offset.abs() <= MAX_COORDINATE && pose.rpy.iter().all(|angle| angle.is_finite())) {
+        if !(pose.s.is_finite()
+            && pose.offset.abs() <= MAX_COORDINATE
+            && pose.rpy.iter().all(|angle| angle.is_finite()))
+        {
             return Err(LaneError::NotFinite);
         }
         self.map.find(pose.lanelet_id).ok_or(LaneError::UnknownLanelet(pose.lanelet_id))
@@ -133,7 +142,10 @@ impl Matcher<'_> {
 
     fn walker(&self, index: LaneletIndex, pose: &LaneletPose) -> Walker {
         let lane = self.lane_of(index, pose);
-        Walker { lane, pose: if lane.is_reversed() { pose.seen_from_the_other_end(self.length(index)) } else { *pose } }
+        Walker {
+            lane,
+            pose: if lane.is_reversed() { pose.seen_from_the_other_end(self.length(index)) } else { *pose },
+        }
     }
 
     /// The lanes that s leads on to; `None` if it is within the present one.
@@ -147,7 +159,11 @@ impl Matcher<'_> {
     }
 
     fn step(&self, Walker { lane: from, pose }: Walker, to: Lane) -> Walker {
-        let s = if pose.s < 0.0 { pose.s + self.length(to.lanelet()) } else { pose.s - self.length(from.lanelet()) };
+        let s = if pose.s < 0.0 {
+            pose.s + self.length(to.lanelet())
+        } else {
+            pose.s - self.length(from.lanelet())
+        };
         // The simulator passes only ids along, and so loses the direction.
         let lane = if self.is_robust() { to } else { Lane::forward(to.lanelet()) };
         Walker { lane, pose: LaneletPose { lanelet_id: self.map.lanelet(to.lanelet()).id, s, ..pose } }
@@ -160,6 +176,9 @@ impl Matcher<'_> {
         if (pose.s - inside).abs() <= ROUNDING {
             pose.s = inside;
         }
-        CanonicalPose { pose: if lane.is_reversed() { pose.seen_from_the_other_end(self.length(index)) } else { pose }, index }
+        CanonicalPose {
+            pose: if lane.is_reversed() { pose.seen_from_the_other_end(self.length(index)) } else { pose },
+            index,
+        }
     }
 }

@@ -66,8 +66,17 @@ impl Matcher<'_> {
     /// assert_eq!((distance.longitudinal.round(), distance.lateral), (15.0, Some(0.5)));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn distance(&self, from: &LaneletPose, to: &LaneletPose, options: DistanceOptions) -> Result<Distance, LaneError> {
-        let mut survey = Survey { matcher: self, may_change_lanes: options.allow_lane_change, routes: FxHashMap::default() };
+    pub fn distance(
+        &self,
+        from: &LaneletPose,
+        to: &LaneletPose,
+        options: DistanceOptions,
+    ) -> Result<Distance, LaneError> {
+        let mut survey = Survey {
+            matcher: self,
+            may_change_lanes: options.allow_lane_change,
+            routes: FxHashMap::default(),
+        };
         let from = self.canonicalize(from, &[])?;
         let to = survey.nearest_alternative(&from, to)?;
 
@@ -82,10 +91,13 @@ impl Matcher<'_> {
             .min_by(|a, b| a.0.longitudinal.abs().total_cmp(&b.0.longitudinal.abs()))
             .ok_or(LaneError::NoRoute(from.lanelet_id, to.lanelet_id))?;
 
-        let direct = survey.trip(&from, &to, self.lane_of(from.index, &from)).and_then(|trip| self.lateral(&trip));
+        let direct =
+            survey.trip(&from, &to, self.lane_of(from.index, &from)).and_then(|trip| self.lateral(&trip));
         let lateral = match () {
             () if self.is_robust() => nearest.lateral,
-            () if options.include_opposite_direction && start.index == from.index => direct.or(nearest.lateral),
+            () if options.include_opposite_direction && start.index == from.index => {
+                direct.or(nearest.lateral)
+            }
             () => direct,
         };
         Ok(Distance { lateral, ..nearest })
@@ -98,7 +110,8 @@ impl Matcher<'_> {
             let lane = self.lane_of(pose.index, pose);
             let links = self.map.links(lane);
             let sideways = Side::BOTH.into_iter().flat_map(|side| {
-                let next = move |lane: &Lane| self.map.links(*lane).neighbor(side).map(|neighbor| neighbor.lane);
+                let next =
+                    move |lane: &Lane| self.map.links(*lane).neighbor(side).map(|neighbor| neighbor.lane);
                 std::iter::successors(Some(lane), next).take(MAX_SIDE_LANES)
             });
             let lengthways = links.successors.iter().chain(&links.predecessors).copied();
@@ -107,15 +120,21 @@ impl Matcher<'_> {
             indices.dedup();
         }
         let place = self.place(pose, Slope::Ignore);
-        indices.into_iter().filter_map(|index| self.match_on(index, place, ADJACENT_HALF_BAR)).chain([*pose]).collect()
+        indices
+            .into_iter()
+            .filter_map(|index| self.match_on(index, place, ADJACENT_HALF_BAR))
+            .chain([*pose])
+            .collect()
     }
 
     /// Opposite lanes often share no bound, so they are found by the bar alone.
     fn on_opposite_lanes(&self, pose: &CanonicalPose) -> Vec<CanonicalPose> {
-        let place = self.place(&CanonicalPose { pose: LaneletPose { rpy: [0.0; 3], ..**pose }, ..*pose }, Slope::Ignore);
+        let place = self
+            .place(&CanonicalPose { pose: LaneletPose { rpy: [0.0; 3], ..**pose }, ..*pose }, Slope::Ignore);
         let mut found = Vec::new();
         self.map.for_each_near(place.position.xy(), LANE_CHANGE_HALF_BAR, |index, lanelet, _| {
-            let matched = lanelet.is_drivable.then(|| self.match_on(index, place, LANE_CHANGE_HALF_BAR)).flatten();
+            let matched =
+                lanelet.is_drivable.then(|| self.match_on(index, place, LANE_CHANGE_HALF_BAR)).flatten();
             found.extend(matched.filter(|matched| matched.faces_backwards() && found.len() < MAX_SIDE_LANES));
         });
         found
@@ -123,7 +142,8 @@ impl Matcher<'_> {
 
     /// Whether a stand-in travels the way its original does.
     fn runs_with(&self, stand_in: &CanonicalPose, original: &CanonicalPose) -> bool {
-        let against = |pose: &CanonicalPose| pose.faces_backwards() != self.lane_of(pose.index, pose).is_reversed();
+        let against =
+            |pose: &CanonicalPose| pose.faces_backwards() != self.lane_of(pose.index, pose).is_reversed();
         against(stand_in) == against(original)
     }
 
@@ -155,8 +175,11 @@ impl Matcher<'_> {
 
     /// How far along `lane` the bar through `other`, `along` from its entry, crosses it.
     fn hit(&self, lane: Lane, other: Lane, along: f64) -> Option<f64> {
-        let (bar, center) = (Bar::through(&self.frame(other, along)), &self.map.lanelet(lane.lanelet()).center);
-        let on_bar = |point: &crate::geometry::SplinePoint| (bar.side(&point.position).abs() <= LANE_CHANGE_HALF_BAR).then_some(point.s);
+        let (bar, center) =
+            (Bar::through(&self.frame(other, along)), &self.map.lanelet(lane.lanelet()).center);
+        let on_bar = |point: &crate::geometry::SplinePoint| {
+            (bar.side(&point.position).abs() <= LANE_CHANGE_HALF_BAR).then_some(point.s)
+        };
         let s = center.find_crossing(&bar, LANE_CHANGE_HALF_BAR, center.pieces(), on_bar)?;
         Some(self.seen_along(lane, LaneletPose::new(0, s, 0.0)).s)
     }
@@ -170,7 +193,9 @@ impl Matcher<'_> {
             let spline_length = |lane: Lane| self.map.lanelet(lane.lanelet()).center.length();
             let half = spline_length(from).min(spline_length(to)) / 2.0;
             [0.0, half].into_iter().find_map(|along| {
-                self.hit(from, to, along).map(|s| s - along).or_else(|| self.hit(to, from, along).map(|s| along - s))
+                self.hit(from, to, along)
+                    .map(|s| s - along)
+                    .or_else(|| self.hit(to, from, along).map(|s| along - s))
             })
         };
         let total = trip.to.s - trip.from.s + trip.legs.iter().map(gain).sum::<Option<f64>>()?;
@@ -183,14 +208,20 @@ impl Matcher<'_> {
             Some(self.seen_along(lane, crossing).offset)
         };
         let changes = trip.legs.iter().filter(|leg| leg.is_lane_change);
-        let shifts = changes.map(|leg| offset_on(leg.from, leg.to).or_else(|| offset_on(leg.to, leg.from).map(|offset| -offset)));
+        let shifts = changes.map(|leg| {
+            offset_on(leg.from, leg.to).or_else(|| offset_on(leg.to, leg.from).map(|offset| -offset))
+        });
         Some(trip.to.offset - trip.from.offset + shifts.sum::<Option<f64>>()?)
     }
 }
 
 impl Survey<'_> {
     /// The branch of `to` that is the fewest lanelets from `from`.
-    fn nearest_alternative(&mut self, from: &CanonicalPose, to: &LaneletPose) -> Result<CanonicalPose, LaneError> {
+    fn nearest_alternative(
+        &mut self,
+        from: &CanonicalPose,
+        to: &LaneletPose,
+    ) -> Result<CanonicalPose, LaneError> {
         let matcher = self.matcher;
         let preferred = matcher.canonicalize(to, &[])?;
         let alternatives = matcher.alternatives(to).unwrap_or_default();
@@ -211,26 +242,45 @@ impl Survey<'_> {
             Some(Distance { longitudinal, lateral: matcher.lateral(&trip).map(|lateral| sign * lateral) })
         };
         let forward = self.trip(from, to, lane).and_then(|trip| measure(trip, 1.0));
-        let backward = self.directions(to).into_iter().filter_map(|start| measure(self.trip_to(to, from, start, &[lane])?, -1.0));
-        forward.into_iter().chain(backward).min_by(|a, b| a.longitudinal.abs().total_cmp(&b.longitudinal.abs()))
+        let backward = self
+            .directions(to)
+            .into_iter()
+            .filter_map(|start| measure(self.trip_to(to, from, start, &[lane])?, -1.0));
+        forward
+            .into_iter()
+            .chain(backward)
+            .min_by(|a, b| a.longitudinal.abs().total_cmp(&b.longitudinal.abs()))
     }
 
     fn directions(&self, pose: &CanonicalPose) -> Vec<Lane> {
         let both = self.matcher.is_robust() && self.matcher.map.lanelet(pose.index).tags.two_way;
-        [false, true].into_iter().filter(|&reverse| both || !reverse).map(|reverse| Lane::forward(pose.index).reversed_if(reverse)).collect()
+        [false, true]
+            .into_iter()
+            .filter(|&reverse| both || !reverse)
+            .map(|reverse| Lane::forward(pose.index).reversed_if(reverse))
+            .collect()
     }
 
     fn trip(&mut self, from: &CanonicalPose, to: &CanonicalPose, start: Lane) -> Option<Trip> {
         self.trip_to(from, to, start, &self.directions(to))
     }
 
-    fn trip_to(&mut self, from: &CanonicalPose, to: &CanonicalPose, start: Lane, goals: &[Lane]) -> Option<Trip> {
+    fn trip_to(
+        &mut self,
+        from: &CanonicalPose,
+        to: &CanonicalPose,
+        start: Lane,
+        goals: &[Lane],
+    ) -> Option<Trip> {
         let matcher = self.matcher;
         // The simulator has no route on a lanelet that is closed to vehicles, not even to itself.
         if !matcher.is_robust() && !matcher.map.lanelet(from.index).is_drivable {
             return None;
         }
-        let routes = self.routes.entry(start).or_insert_with(|| Routes::new(matcher.map, start, self.may_change_lanes));
+        let routes = self
+            .routes
+            .entry(start)
+            .or_insert_with(|| Routes::new(matcher.map, start, self.may_change_lanes));
         let (goal, legs) = routes.to(goals)?;
         Some(Trip { from: matcher.seen_along(start, **from), to: matcher.seen_along(goal, **to), legs })
     }

@@ -170,7 +170,8 @@ impl Entity {
         self.flaw.map_or(Ok(()), Err)?;
         let BoundingBox { center, size } = self.bounding_box;
         let (tread, acceleration) = (self.tread.unwrap_or(0.0), self.acceleration.unwrap_or(0.0));
-        let values = [center, size, [self.velocity[0], self.velocity[1], self.yaw_rate], [tread, acceleration, 0.0]];
+        let values =
+            [center, size, [self.velocity[0], self.velocity[1], self.yaw_rate], [tread, acceleration, 0.0]];
         let values = values.as_flattened();
         let plausible = values.iter().fold(true, |all, value| all & (value.abs() <= MAX_MAGNITUDE))
             && self.pose.position.iter().all(|value| value.abs() <= MAX_COORDINATE)
@@ -179,7 +180,11 @@ impl Entity {
             let finite = self.pose.is_finite() && values.iter().all(|value| value.is_finite());
             return Err(if finite { Reason::OutOfRange } else { Reason::NotFinite });
         }
-        if size.iter().chain([&tread]).any(|&metres| metres < 0.0) { Err(Reason::NegativeSize) } else { Ok(()) }
+        if size.iter().chain([&tread]).any(|&metres| metres < 0.0) {
+            Err(Reason::NegativeSize)
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn speed(&self) -> f64 {
@@ -189,7 +194,10 @@ impl Entity {
     /// The entity turned to face the way it moves, if its own yaw is in doubt.
     pub(crate) fn oriented(&self) -> Cow<'_, Self> {
         let turn = match self.heading {
-            _ if self.speed() < MIN_HEADING_SPEED => return Cow::Borrowed(self),
+            // The outline of an unknown object is drawn in its own frame, and must not turn.
+            _ if self.speed() < MIN_HEADING_SPEED || self.kind == Kind::MiscObject => {
+                return Cow::Borrowed(self);
+            }
             Heading::SignUnknown if self.velocity[0] < 0.0 => std::f64::consts::PI,
             Heading::Unknown => self.velocity[1].atan2(self.velocity[0]),
             _ => return Cow::Borrowed(self),

@@ -17,7 +17,13 @@ pub(crate) struct Memory {
 impl Memory {
     /// Matches an entity that has passed its check, `elapsed` seconds after the last call.
     /// `route` is read for the ego only.
-    pub fn advance(&mut self, matcher: &Matcher, entity: &Entity, route: &[LaneletId], elapsed: f64) -> Result<Match, Reason> {
+    pub fn advance(
+        &mut self,
+        matcher: &Matcher,
+        entity: &Entity,
+        route: &[LaneletId],
+        elapsed: f64,
+    ) -> Result<Match, Reason> {
         let stands = entity.motion == Motion::None || entity.kind == Kind::MiscObject;
         let result = match (entity.motion, self.last) {
             (Motion::Lane(pose), _) => {
@@ -29,7 +35,9 @@ impl Memory {
                 *self = Self::default();
                 return Err(Reason::NotComputed);
             }
-            (_, Some((pose, kept))) if stands && pose == entity.pose => kept.map(|kept| Match { step: Step::Kept, ..kept }),
+            (_, Some((pose, kept))) if stands && pose == entity.pose => {
+                kept.map(|kept| Match { step: Step::Kept, ..kept })
+            }
             (_, Some((_, last))) if !stands => self.follow(matcher, entity, route, last.ok(), elapsed),
             _ => self.spawn(matcher, entity, route),
         };
@@ -52,7 +60,14 @@ impl Memory {
         matcher.run(entity, cascade, self.half_bar, Some(&mut self.belief))
     }
 
-    fn follow(&mut self, matcher: &Matcher, entity: &Entity, route: &[LaneletId], last: Option<Match>, elapsed: f64) -> Result<Match, Reason> {
+    fn follow(
+        &mut self,
+        matcher: &Matcher,
+        entity: &Entity,
+        route: &[LaneletId],
+        last: Option<Match>,
+        elapsed: f64,
+    ) -> Result<Match, Reason> {
         let cascade = match (entity.kind, last) {
             (Kind::Ego, _) if !route.is_empty() || !matcher.is_robust() => Cascade::Route(route),
             (_, Some(last)) => Cascade::LastLanelet(last.pose.lanelet_id),

@@ -107,16 +107,24 @@ impl<'a> Matcher<'a> {
         (bar / 2.0).min(MAX_HALF_BAR)
     }
 
-    fn run(&self, entity: &Entity, cascade: Cascade, half_bar: f64, belief: Option<&mut Belief>) -> Result<Match, Reason> {
+    fn run(
+        &self,
+        entity: &Entity,
+        cascade: Cascade,
+        half_bar: f64,
+        belief: Option<&mut Belief>,
+    ) -> Result<Match, Reason> {
         let (map, parameters) = (self.map, self.parameters);
         let probe = Probe::new(entity, half_bar, parameters.altitude_tolerance);
         let projection = parameters.projection;
         let chosen = if self.is_robust() {
-            Search { map, probe: &probe, cascade, projection }.choose(belief.filter(|_| entity.kind.is_vehicle()))
+            Search { map, probe: &probe, cascade, projection }
+                .choose(belief.filter(|_| entity.kind.is_vehicle()))
         } else {
             simulator::choose(map, &probe, cascade)
         };
-        let result = chosen.ok_or_else(|| probe.miss()).and_then(|(fit, step)| self.finish(entity, &fit, step));
+        let result =
+            chosen.ok_or_else(|| probe.miss()).and_then(|(fit, step)| self.finish(entity, &fit, step));
         if result.is_ok() || entity.kind != Kind::Pedestrian || cascade == Cascade::Spawn {
             return result;
         }
@@ -139,6 +147,9 @@ impl<'a> Matcher<'a> {
             }
             other => other?,
         };
-        Ok(Match { pose: if self.parameters.use_road_slope { self.with_road_slope(pose) } else { pose }, step })
+        Ok(Match {
+            pose: if self.parameters.use_road_slope { self.with_road_slope(pose) } else { pose },
+            step,
+        })
     }
 }

@@ -31,7 +31,13 @@ impl<'e> Probe<'e> {
     pub fn new(entity: &'e Entity, half_bar: f64, altitude_tolerance: f64) -> Self {
         let bar = Bar::through(&entity.pose);
         let miss = Cell::new(Reason::NoLaneletNearby);
-        Self { entity, bar, reach: half_bar * bar.foreshortening, ground: entity.ground(altitude_tolerance), miss }
+        Self {
+            entity,
+            bar,
+            reach: half_bar * bar.foreshortening,
+            ground: entity.ground(altitude_tolerance),
+            miss,
+        }
     }
 
     pub fn origin(&self) -> Point2 {
@@ -45,8 +51,14 @@ impl<'e> Probe<'e> {
     /// The first crossing of the bar with the centre line, if it passes the gates. As in the
     /// simulator, no later crossing is tried if it does not.
     #[inline]
-    pub fn first_crossing(&self, index: LaneletIndex, lanelet: &Lanelet, pieces: Range<usize>) -> Option<Fit> {
-        let on_bar = |point: &SplinePoint| (self.bar.side(&point.position).abs() <= self.reach).then_some(*point);
+    pub fn first_crossing(
+        &self,
+        index: LaneletIndex,
+        lanelet: &Lanelet,
+        pieces: Range<usize>,
+    ) -> Option<Fit> {
+        let on_bar =
+            |point: &SplinePoint| (self.bar.side(&point.position).abs() <= self.reach).then_some(*point);
         let point = lanelet.center.find_crossing(&self.bar, self.reach, pieces, on_bar)?;
         self.at_height(index, &point).filter(|fit| self.is_aligned(fit))
     }
@@ -60,7 +72,8 @@ impl<'e> Probe<'e> {
         }
         let (tangent, forward) = (point.tangent, self.entity.pose.forward());
         let away = self.origin() - point.position.xy();
-        let facing = [tangent.dot(&forward) / tangent.norm(), tangent.xy().perp(&forward.xy()) / tangent.xy().norm()];
+        let facing =
+            [tangent.dot(&forward) / tangent.norm(), tangent.xy().perp(&forward.xy()) / tangent.xy().norm()];
         Some(Fit { lanelet, point: *point, offset: away.norm().copysign(tangent.xy().perp(&away)), facing })
     }
 

@@ -69,7 +69,9 @@ impl Search<'_> {
         let rank = candidates.iter().map(|candidate| candidate.rank).min()?;
         let rivals = candidates.iter().filter(|candidate| candidate.rank == rank);
         let best = match belief {
-            Some(belief) => belief.update(self.map, rivals.map(|candidate| (&candidate.fit, candidate.misfit))),
+            Some(belief) => {
+                belief.update(self.map, rivals.map(|candidate| (&candidate.fit, candidate.misfit)))
+            }
             None => rivals.min_by(|a, b| a.misfit.total_cmp(&b.misfit)).map(|candidate| &candidate.fit),
         }?;
         let (tried_first, first_step) = self.cascade.tried_first();
@@ -107,13 +109,21 @@ impl Search<'_> {
     }
 
     #[inline]
-    fn on_center_line(&self, index: LaneletIndex, lanelet: &Lanelet, pieces: Range<usize>) -> Option<Candidate> {
+    fn on_center_line(
+        &self,
+        index: LaneletIndex,
+        lanelet: &Lanelet,
+        pieces: Range<usize>,
+    ) -> Option<Candidate> {
         let kind = self.probe.entity.kind;
         if kind.is_vehicle() && !lanelet.is_drivable {
             return None;
         }
         let fit = self.fit(index, lanelet, pieces.clone());
-        if kind == Kind::Pedestrian && lanelet.tags.subtype == Subtype::Crosswalk && lanelet.contains(self.probe.origin()) {
+        if kind == Kind::Pedestrian
+            && lanelet.tags.subtype == Subtype::Crosswalk
+            && lanelet.contains(self.probe.origin())
+        {
             let fit = fit.or_else(|| self.nearest(index, lanelet, pieces))?;
             return Some(Candidate { fit, rank: Rank::CrosswalkUnderfoot, misfit: self.misfit(&fit) });
         }
@@ -131,7 +141,12 @@ impl Search<'_> {
         Some(Candidate { fit, rank, misfit: self.misfit(&fit) + penalty })
     }
 
-    fn within_outline(&self, index: LaneletIndex, lanelet: &Lanelet, pieces: Range<usize>) -> Option<Candidate> {
+    fn within_outline(
+        &self,
+        index: LaneletIndex,
+        lanelet: &Lanelet,
+        pieces: Range<usize>,
+    ) -> Option<Candidate> {
         let is_vehicle = self.probe.entity.kind.is_vehicle();
         let foot = lanelet.foot(self.probe.origin(), pieces.clone(), |z| self.probe.admits_height(z))?;
         if (is_vehicle && lanelet.tags.subtype == Subtype::Crosswalk && !lanelet.is_drivable)
@@ -142,9 +157,15 @@ impl Search<'_> {
         }
         // No centre line is abreast outside a kink at a joint, or where the author's line stops short.
         let links = self.map.links(Lane::forward(index));
-        let leads_on = |fit: &Fit| !if fit.point.s > 0.0 { &links.successors } else { &links.predecessors }.is_empty();
-        let is_in_a_gap = |fit: &Fit| leads_on(fit) || (self.projection == CenterProjection::Bar && lanelet.contains(self.probe.origin()));
-        let fit = self.fit(index, lanelet, pieces.clone()).or_else(|| self.nearest(index, lanelet, pieces).filter(is_in_a_gap));
+        let leads_on =
+            |fit: &Fit| !if fit.point.s > 0.0 { &links.successors } else { &links.predecessors }.is_empty();
+        let is_in_a_gap = |fit: &Fit| {
+            leads_on(fit)
+                || (self.projection == CenterProjection::Bar && lanelet.contains(self.probe.origin()))
+        };
+        let fit = self
+            .fit(index, lanelet, pieces.clone())
+            .or_else(|| self.nearest(index, lanelet, pieces).filter(is_in_a_gap));
         let fit = fit.filter(|fit| self.probe.is_aligned(fit))?;
         let rank = match () {
             () if is_vehicle && !lanelet.is_drivable => Rank::NotForVehicles,
@@ -159,7 +180,10 @@ impl Search<'_> {
     fn fit(&self, index: LaneletIndex, lanelet: &Lanelet, pieces: Range<usize>) -> Option<Fit> {
         let probe = self.probe;
         if self.projection == CenterProjection::Nearest {
-            let fits = lanelet.center.feet(probe.origin(), pieces).filter_map(|foot| self.gate(index, lanelet, &foot));
+            let fits = lanelet
+                .center
+                .feet(probe.origin(), pieces)
+                .filter_map(|foot| self.gate(index, lanelet, &foot));
             return fits.min_by(|a, b| a.offset.abs().total_cmp(&b.offset.abs()));
         }
         // A crossing on the bar is the simulator's, so it goes before one on the bar's extension.
@@ -181,8 +205,10 @@ impl Search<'_> {
         let away = self.probe.origin() - point.position.xy();
         if away.norm_squared() > self.probe.reach.powi(2) {
             let across = point.direction().perp(&away);
-            let half_width = |knot: usize| f64::from(lanelet.stations[knot].half_widths[usize::from(across < 0.0)]);
-            let is_on_it = across.abs() <= half_width(point.piece).max(half_width(point.piece + 1)) + BOUND_SLACK;
+            let half_width =
+                |knot: usize| f64::from(lanelet.stations[knot].half_widths[usize::from(across < 0.0)]);
+            let is_on_it =
+                across.abs() <= half_width(point.piece).max(half_width(point.piece + 1)) + BOUND_SLACK;
             if !is_on_it {
                 return None;
             }
@@ -204,7 +230,9 @@ impl Search<'_> {
     fn nearest(&self, index: LaneletIndex, lanelet: &Lanelet, pieces: Range<usize>) -> Option<Fit> {
         let (center, origin) = (&lanelet.center, self.probe.origin());
         let ends = [(0.0, -1.0), (center.length(), 1.0)].map(|(s, outwards)| (center.at(s), outwards));
-        let passed = ends.into_iter().filter(|(end, outwards)| (origin - end.position.xy()).dot(&end.direction()) * outwards > 0.0);
+        let passed = ends
+            .into_iter()
+            .filter(|(end, outwards)| (origin - end.position.xy()).dot(&end.direction()) * outwards > 0.0);
         let points = center.feet(origin, pieces).chain(passed.map(|(end, _)| end));
         let fits = points.filter_map(|point| self.probe.at_height(index, &point));
         let fit = fits.min_by(|a, b| a.offset.abs().total_cmp(&b.offset.abs()))?;
@@ -213,12 +241,16 @@ impl Search<'_> {
 
     fn is_oncoming(&self, lanelet: &Lanelet, fit: &Fit) -> bool {
         let entity = self.probe.entity;
-        fit.facing[0] < 0.0 && entity.kind.is_vehicle() && !lanelet.tags.two_way && !entity.may_face_backwards()
+        fit.facing[0] < 0.0
+            && entity.kind.is_vehicle()
+            && !lanelet.tags.two_way
+            && !entity.may_face_backwards()
     }
 
     /// The squared errors of position and heading, each in units of its usual size.
     fn misfit(&self, fit: &Fit) -> f64 {
         let heading = if self.probe.entity.kind.is_vehicle() { fit.facing[1] / USUAL_YAW } else { 0.0 };
-        (self.probe.origin() - fit.point.position.xy()).norm_squared() / USUAL_OFFSET.powi(2) + heading * heading
+        (self.probe.origin() - fit.point.position.xy()).norm_squared() / USUAL_OFFSET.powi(2)
+            + heading * heading
     }
 }

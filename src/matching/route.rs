@@ -31,13 +31,20 @@ pub(super) struct Routes<'m> {
 
 impl<'m> Routes<'m> {
     pub fn new(map: &'m LaneletMap, start: Lane, may_change_lanes: bool) -> Self {
-        Self { map, may_change_lanes, settled: FxHashMap::default(), frontier: [Reverse((0, start, start, false))].into() }
+        Self {
+            map,
+            may_change_lanes,
+            settled: FxHashMap::default(),
+            frontier: [Reverse((0, start, start, false))].into(),
+        }
     }
 
     /// The cheapest route to any of `goals`: the goal that it reaches, and its legs.
     pub fn to(&mut self, goals: &[Lane]) -> Option<(Lane, Vec<Leg>)> {
         loop {
-            if let Some((_, goal)) = goals.iter().filter_map(|goal| Some((self.settled.get(goal)?.1, *goal))).min() {
+            if let Some((_, goal)) =
+                goals.iter().filter_map(|goal| Some((self.settled.get(goal)?.1, *goal))).min()
+            {
                 let legs = std::iter::successors(self.settled[&goal].0, |leg| self.settled[&leg.from].0);
                 return Some((goal, legs.collect::<Vec<_>>().into_iter().rev().collect()));
             }
@@ -51,11 +58,22 @@ impl<'m> Routes<'m> {
         if let Entry::Vacant(entry) = self.settled.entry(lane) {
             entry.insert(((order > 0).then_some(Leg { from, to: lane, is_lane_change }), order));
             let (map, links) = (self.map, self.map.links(lane));
-            let onward = links.successors.iter().map(|&next| (next, (rough_length(map, lane) + rough_length(map, next)) / 2.0, false));
+            let onward = links
+                .successors
+                .iter()
+                .map(|&next| (next, (rough_length(map, lane) + rough_length(map, next)) / 2.0, false));
             // As in the simulator, any shared bound may be crossed, whatever its marking.
-            let sides = Side::BOTH.iter().filter(|_| self.may_change_lanes).filter_map(|&side| links.neighbor(side));
-            for (next, price, is_change) in onward.chain(sides.map(|neighbor| (neighbor.lane, LANE_CHANGE_COST, true))) {
-                self.frontier.push(Reverse(((f64::from_bits(cost) + price).to_bits(), next, lane, is_change)));
+            let sides =
+                Side::BOTH.iter().filter(|_| self.may_change_lanes).filter_map(|&side| links.neighbor(side));
+            for (next, price, is_change) in
+                onward.chain(sides.map(|neighbor| (neighbor.lane, LANE_CHANGE_COST, true)))
+            {
+                self.frontier.push(Reverse((
+                    (f64::from_bits(cost) + price).to_bits(),
+                    next,
+                    lane,
+                    is_change,
+                )));
             }
         }
         Some(())

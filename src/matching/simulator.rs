@@ -47,7 +47,8 @@ fn around_box(map: &LaneletMap, probe: &Probe) -> Option<Fit> {
 fn is_near_box(probe: &Probe, lanelet: &Lanelet, crossing: Point2) -> bool {
     let (bounding_box, heading) = (probe.entity.bounding_box, probe.entity.pose.heading());
     let turned = |[x, y, _]: [f64; 3]| -> Vector2 { heading * x + left_of(heading) * y };
-    let (center, half) = (probe.origin() + turned(bounding_box.center), turned(bounding_box.size) * (BOX_SHARE / 2.0));
+    let (center, half) =
+        (probe.origin() + turned(bounding_box.center), turned(bounding_box.size) * (BOX_SHARE / 2.0));
     let half_bar = probe.reach / probe.bar.foreshortening;
     polyline::project(crossing, center + half, center - half).1 <= half_bar * half_bar
         || polyline::polygon_is_near_segment(&lanelet.outline, [center + half, center - half], half_bar)
@@ -57,7 +58,8 @@ fn is_near_box(probe: &Probe, lanelet: &Lanelet, crossing: Point2) -> bool {
 pub(super) fn nearby(map: &LaneletMap, probe: &Probe) -> Option<Fit> {
     let mut best: Option<(f64, Fit)> = None;
     map.for_each_near(probe.origin(), probe.reach, |index, lanelet, pieces| {
-        let barred = probe.entity.kind.is_vehicle() && matches!(lanelet.tags.subtype, Subtype::Crosswalk | Subtype::Untagged);
+        let barred = probe.entity.kind.is_vehicle()
+            && matches!(lanelet.tags.subtype, Subtype::Crosswalk | Subtype::Untagged);
         if !barred && let Some(fit) = probe.first_crossing(index, lanelet, pieces) {
             let distance = polyline::distance_to_polygon(&lanelet.outline, probe.origin());
             if distance <= NEARBY && best.is_none_or(|(least, _)| distance < least) {

@@ -43,7 +43,9 @@ pub(super) struct Common {
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Match each pose on its own
-    #[command(after_help = "Example:\n  printf 'x,y,yaw\\n-80,2,0\\n' | lane-matcher locate --map town.osm -")]
+    #[command(
+        after_help = "Example:\n  printf 'x,y,yaw\\n-80,2,0\\n' | lane-matcher locate --map town.osm -"
+    )]
     Locate {
         /// CSV with x, y, yaw; optionally z, roll, pitch, bbox_length, bbox_width, bbox_center_x,
         /// bbox_center_y, matching_distance, include_crosswalk, route. `-` is standard input
@@ -64,7 +66,9 @@ pub(super) enum Command {
         tracks: PathBuf,
     },
     /// Predict paths for each row of tracks, as JSON Lines
-    #[command(after_help = "Example:\n  lane-matcher predict --map town.osm tracks.csv -p prediction_time_horizon:=5")]
+    #[command(
+        after_help = "Example:\n  lane-matcher predict --map town.osm tracks.csv -p prediction_time_horizon:=5"
+    )]
     Predict {
         /// CSV with t, id, x, y, yaw, vx, vy; optionally class, z, length, width. `-` is standard input
         tracks: PathBuf,

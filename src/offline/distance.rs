@@ -13,19 +13,29 @@ use crate::parameters::Parameters;
 /// This many rows are named when they fail for another cause than that no route joins them.
 const MAX_WARNINGS: u64 = 10;
 
-pub(super) fn run(map: &LaneletMap, parameters: &Parameters, pairs: &Path, output: &mut Output) -> Result<()> {
+pub(super) fn run(
+    map: &LaneletMap,
+    parameters: &Parameters,
+    pairs: &Path,
+    output: &mut Output,
+) -> Result<()> {
     let mut table = Table::open(pairs, &["from_lanelet_id", "from_s", "to_lanelet_id", "to_s"])?;
     let ends = [
         table.columns(["from_lanelet_id", "from_s", "from_offset", "from_rel_yaw"])?,
         table.columns(["to_lanelet_id", "to_s", "to_offset", "to_rel_yaw"])?,
     ];
-    let [change, adjacent, opposite] = table.columns(["allow_lane_change", "include_adjacent_lanelet", "include_opposite_direction"])?;
+    let [change, adjacent, opposite] =
+        table.columns(["allow_lane_change", "include_adjacent_lanelet", "include_opposite_direction"])?;
     let matcher = Matcher::new(map, parameters);
     let (mut measured, mut unjoined, mut refused) = (0, 0, 0);
     writeln!(output, "status,longitudinal,lateral")?;
     while table.next_row()? {
         let [from, to] = ends.map(|[id, s, offset, yaw]| -> Result<_> {
-            let pose = LaneletPose::new(table.id(id)?, table.number(s)?, table.optional_number(offset)?.unwrap_or(0.0));
+            let pose = LaneletPose::new(
+                table.id(id)?,
+                table.number(s)?,
+                table.optional_number(offset)?.unwrap_or(0.0),
+            );
             Ok(LaneletPose { rpy: [0.0, 0.0, table.optional_number(yaw)?.unwrap_or(0.0)], ..pose })
         });
         let options = DistanceOptions {
@@ -54,6 +64,9 @@ pub(super) fn run(map: &LaneletMap, parameters: &Parameters, pairs: &Path, outpu
     }
     output.flush()?;
     drop(table);
-    tracing::info!("{} rows, {measured} measured, {unjoined} with no route, {refused} with a bad lanelet pose", measured + unjoined + refused);
+    tracing::info!(
+        "{} rows, {measured} measured, {unjoined} with no route, {refused} with a bad lanelet pose",
+        measured + unjoined + refused
+    );
     Ok(())
 }

@@ -17,13 +17,23 @@ pub(super) fn describe(map: &LaneletMap, output: &mut Output) -> Result<()> {
     }
     let subtypes: Vec<_> = subtypes.iter().map(|(name, count)| format!("{count} {name}")).collect();
     let count = |test: fn(&Lanelet) -> bool| map.lanelets().filter(|(_, lanelet)| test(lanelet)).count();
-    let drivable = map.lanelets().filter(|(_, lanelet)| lanelet.is_drivable).map(|(_, lanelet)| lanelet.center.length());
+    let drivable =
+        map.lanelets().filter(|(_, lanelet)| lanelet.is_drivable).map(|(_, lanelet)| lanelet.center.length());
     let [low, high] = map.extent();
     writeln!(output, "projection: {}", map.projection())?;
-    writeln!(output, "extent: x {:.1} to {:.1}, y {:.1} to {:.1}, z {:.1} to {:.1}", low.x, high.x, low.y, high.y, low.z, high.z)?;
+    writeln!(
+        output,
+        "extent: x {:.1} to {:.1}, y {:.1} to {:.1}, z {:.1} to {:.1}",
+        low.x, high.x, low.y, high.y, low.z, high.z
+    )?;
     writeln!(output, "lanelets: {} ({})", map.lanelets().len(), subtypes.join(", "))?;
     let two_way = count(|lanelet| lanelet.is_drivable && lanelet.tags.two_way);
-    writeln!(output, "for vehicles: {}, {two_way} of them two-way, {:.0} m in all", count(|lanelet| lanelet.is_drivable), drivable.sum::<f64>().abs())?;
+    writeln!(
+        output,
+        "for vehicles: {}, {two_way} of them two-way, {:.0} m in all",
+        count(|lanelet| lanelet.is_drivable),
+        drivable.sum::<f64>().abs()
+    )?;
     writeln!(output, "with a traffic light: {}", count(|lanelet| lanelet.signal.is_some()))?;
     let mut problems = [map.problems(), &map.loose_ends()].concat();
     problems.sort();
@@ -76,8 +86,15 @@ fn record(map: &LaneletMap, index: LaneletIndex, lanelet: &Lanelet) -> Record {
     let id = |lane: &Lane| map.lanelet(lane.lanelet()).id.0;
     let links = |lane: Lane| {
         let links = map.links(lane);
-        let [left, right] = Side::BOTH.map(|side| links.neighbor(side).map(|next| Neighbor { id: id(&next.lane), lane_change: next.is_open }));
-        Links { previous: links.predecessors.iter().map(id).collect(), next: links.successors.iter().map(id).collect(), left, right }
+        let [left, right] = Side::BOTH.map(|side| {
+            links.neighbor(side).map(|next| Neighbor { id: id(&next.lane), lane_change: next.is_open })
+        });
+        Links {
+            previous: links.predecessors.iter().map(id).collect(),
+            next: links.successors.iter().map(id).collect(),
+            left,
+            right,
+        }
     };
     let plain = |point: &Point3| (*point).into();
     Record {

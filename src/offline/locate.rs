@@ -14,10 +14,16 @@ use crate::parameters::Parameters;
 
 pub(super) const MATCH_HEADER: &str = "matched,lanelet_id,s,offset,rel_roll,rel_pitch,rel_yaw";
 
-pub(super) fn run(map: &LaneletMap, parameters: &Parameters, poses: &Path, output: &mut Output) -> Result<()> {
+pub(super) fn run(
+    map: &LaneletMap,
+    parameters: &Parameters,
+    poses: &Path,
+    output: &mut Output,
+) -> Result<()> {
     let mut table = Table::open(poses, &["x", "y", "yaw"])?;
     let [x, y, z, roll, pitch, yaw] = table.columns(["x", "y", "z", "roll", "pitch", "yaw"])?;
-    let [length, width, center_x, center_y] = table.columns(["bbox_length", "bbox_width", "bbox_center_x", "bbox_center_y"])?;
+    let [length, width, center_x, center_y] =
+        table.columns(["bbox_length", "bbox_width", "bbox_center_x", "bbox_center_y"])?;
     let [half_bar, crosswalks, route] = table.columns(["matching_distance", "include_crosswalk", "route"])?;
     let (matcher, mut summary) = (Matcher::new(map, parameters), Summary::new(map));
     let mut entity = Entity::default();
@@ -29,7 +35,10 @@ pub(super) fn run(map: &LaneletMap, parameters: &Parameters, poses: &Path, outpu
         entity.pose = Pose::new(position, [or_zero(roll)?, or_zero(pitch)?, table.number(yaw)?]);
         entity.altitude = if height.is_some() { Altitude::Ground } else { Altitude::Unknown };
         entity.kind = if table.flag(crosswalks)? { Kind::Pedestrian } else { Kind::Vehicle };
-        entity.bounding_box = BoundingBox { center: [or_zero(center_x)?, or_zero(center_y)?, 0.0], size: [or_zero(length)?, or_zero(width)?, 0.0] };
+        entity.bounding_box = BoundingBox {
+            center: [or_zero(center_x)?, or_zero(center_y)?, 0.0],
+            size: [or_zero(length)?, or_zero(width)?, 0.0],
+        };
         let route_ids: Vec<_>;
         let mut cascade = Cascade::Spawn;
         if route.is_present() {

@@ -15,8 +15,11 @@ pub(super) fn write_to(path: Option<&Path>, produce: impl FnOnce(&mut Output) ->
         let mut output = BufWriter::with_capacity(1 << 16, sink);
         produce(&mut output).and_then(|()| Ok(output.flush()?))
     };
-    let Some(path) = path.filter(|path| *path != Path::new("-")) else { return fill(&mut io::stdout().lock()) };
-    let named = |error: io::Error| io::Error::new(error.kind(), format!("{}: {}", path.display(), error.kind()));
+    let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+        return fill(&mut io::stdout().lock());
+    };
+    let named =
+        |error: io::Error| io::Error::new(error.kind(), format!("{}: {}", path.display(), error.kind()));
     let existing = fs::metadata(path).ok();
     // A device or a pipe cannot be replaced.
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
@@ -51,7 +54,8 @@ pub(super) fn write_number<const DECIMALS: u32>(output: &mut Output, value: f64)
 
 /// Writes a CSV cell that a spreadsheet will show as the text it is, and never run as a formula.
 pub(super) fn write_cell(output: &mut Output, text: &str) -> io::Result<()> {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && !text.parse::<f64>().is_ok_and(f64::is_finite);
+    let is_formula =
+        text.trim_start().starts_with(['=', '+', '-', '@']) && !text.parse::<f64>().is_ok_and(f64::is_finite);
     let guard = if is_formula { "'" } else { "" };
     if text.contains([',', ';', '\t', '"', '\n', '\r']) {
         write!(output, "\"{guard}{}\"", text.replace('"', "\"\""))

@@ -22,7 +22,13 @@ const SURROUNDINGS: f64 = 40.0;
 const MAX_AGE: f64 = 1.0;
 
 /// Draws the last frame at or before `at`, or the last of all.
-pub(super) fn run(map: &Arc<LaneletMap>, parameters: &Parameters, tracks: Option<&Path>, at: Option<f64>, output: &mut Output) -> Result<()> {
+pub(super) fn run(
+    map: &Arc<LaneletMap>,
+    parameters: &Parameters,
+    tracks: Option<&Path>,
+    at: Option<f64>,
+    output: &mut Output,
+) -> Result<()> {
     let mut view = map.extent().map(|corner| corner.xy());
     let mut shapes: Vec<_> = scene::of_map(map).collect();
     let mut title = format!("{} lanelets", map.lanelets().len());
@@ -35,11 +41,20 @@ pub(super) fn run(map: &Arc<LaneletMap>, parameters: &Parameters, tracks: Option
             engine.process(shown.insert(frame.clone()))?;
             Ok(ControlFlow::Continue(()))
         })?;
-        let frame = shown.filter(|frame| at.is_none_or(|at| at - frame.time <= MAX_AGE)).ok_or_else(|| {
-            Failure::Input(format!("{} has no rows{}", path.display(), at.map_or(String::new(), |at| format!(" in the second up to t = {at}"))))
-        })?;
+        let frame =
+            shown.filter(|frame| at.is_none_or(|at| at - frame.time <= MAX_AGE)).ok_or_else(|| {
+                Failure::Input(format!(
+                    "{} has no rows{}",
+                    path.display(),
+                    at.map_or(String::new(), |at| format!(" in the second up to t = {at}"))
+                ))
+            })?;
         let mut summary = Summary::new(map);
-        frame.entities.iter().zip(engine.results()).for_each(|(entity, result)| summary.count(entity.pose.position, &result.matched));
+        frame
+            .entities
+            .iter()
+            .zip(engine.results())
+            .for_each(|(entity, result)| summary.count(entity.pose.position, &result.matched));
         summary.report();
         view = around(engine.results().iter().filter_map(|result| Some(result.probe?.0.position.xy())), view);
         shapes.extend(scene::of_frame(&engine, &frame.entities));

@@ -27,7 +27,12 @@ pub(super) fn engine(map: &Arc<LaneletMap>, parameters: &Parameters) -> Engine {
     engine
 }
 
-pub(super) fn track(map: &Arc<LaneletMap>, parameters: &Parameters, tracks: &Path, output: &mut Output) -> Result<()> {
+pub(super) fn track(
+    map: &Arc<LaneletMap>,
+    parameters: &Parameters,
+    tracks: &Path,
+    output: &mut Output,
+) -> Result<()> {
     writeln!(output, "t,id,{MATCH_HEADER}")?;
     replay(map, parameters, tracks, Velocity::Optional, output, |output, time, entity, result| {
         write!(output, "{time:?},")?;
@@ -37,7 +42,12 @@ pub(super) fn track(map: &Arc<LaneletMap>, parameters: &Parameters, tracks: &Pat
     })
 }
 
-pub(super) fn predict(map: &Arc<LaneletMap>, parameters: &Parameters, tracks: &Path, output: &mut Output) -> Result<()> {
+pub(super) fn predict(
+    map: &Arc<LaneletMap>,
+    parameters: &Parameters,
+    tracks: &Path,
+    output: &mut Output,
+) -> Result<()> {
     replay(map, parameters, tracks, Velocity::Required, output, write_prediction)
 }
 
@@ -52,7 +62,8 @@ fn replay(
 ) -> Result<()> {
     let (mut engine, mut summary) = (engine(map, parameters), Summary::new(map));
     tracks::for_each_frame(tracks, velocity, |frame| {
-        let results = if velocity == Velocity::Required { engine.process(frame) } else { engine.match_frame(frame) }?;
+        let results =
+            if velocity == Velocity::Required { engine.process(frame) } else { engine.match_frame(frame) }?;
         for (entity, result) in frame.entities.iter().zip(results) {
             summary.count(entity.pose.position, &result.matched);
             write_row(output, frame.time, entity, result)?;
@@ -65,11 +76,21 @@ fn replay(
 }
 
 /// One line of JSON. Its millions of numbers are written directly, to a tenth of a millimetre.
-fn write_prediction(output: &mut Output, time: f64, entity: &Entity, result: &EntityResult) -> io::Result<()> {
+fn write_prediction(
+    output: &mut Output,
+    time: f64,
+    entity: &Entity,
+    result: &EntityResult,
+) -> io::Result<()> {
     write!(output, r#"{{"t":{time:?},"id":{},"paths":["#, serde_json::to_string(&entity.name.0)?)?;
     for (index, path) in result.prediction.paths().enumerate() {
-        let (comma, maneuver, time_step) = (if index > 0 { "," } else { "" }, path.maneuver.name(), result.prediction.time_step());
-        write!(output, r#"{comma}{{"confidence":{:.6},"maneuver":"{maneuver}","time_step":{time_step:?},"poses":["#, path.confidence)?;
+        let (comma, maneuver, time_step) =
+            (if index > 0 { "," } else { "" }, path.maneuver.name(), result.prediction.time_step());
+        write!(
+            output,
+            r#"{comma}{{"confidence":{:.6},"maneuver":"{maneuver}","time_step":{time_step:?},"poses":["#,
+            path.confidence
+        )?;
         for (index, pose) in path.poses.iter().enumerate() {
             output.write_all(if index > 0 { b",[" } else { b"[" })?;
             for coordinate in pose.position() {

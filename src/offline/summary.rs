@@ -38,7 +38,8 @@ impl<'m> Summary<'m> {
         let matched = self.rows - self.failures.values().sum::<u64>();
         let share = 100.0 * matched as f64 / self.rows.max(1) as f64;
         let commonest = self.failures.iter().max_by_key(|(_, count)| **count);
-        let rest = commonest.map(|(reason, count)| format!("; the commonest reason for the rest ({count} rows): {reason}"));
+        let rest = commonest
+            .map(|(reason, count)| format!("; the commonest reason for the rest ({count} rows): {reason}"));
         tracing::info!("{} rows, {matched} matched ({share:.1} %){}", self.rows, rest.unwrap_or_default());
         for (reason, count) in self.failures.iter().filter(|(reason, _)| reason.is_bad_input()) {
             tracing::warn!("{count} rows are bad input: {reason}");
@@ -48,7 +49,12 @@ impl<'m> Summary<'m> {
             tracing::warn!(
                 "the input lies far from the map, {:.0} m or more: the map spans x {:.0} to {:.0} and y {:.0} to {:.0}. \
                  Is its projection right? It is {}",
-                self.far.1, low.x, high.x, low.y, high.y, self.map.projection()
+                self.far.1,
+                low.x,
+                high.x,
+                low.y,
+                high.y,
+                self.map.projection()
             );
         }
     }

@@ -35,12 +35,19 @@ impl Canvas {
     /// `None` if all are beyond one edge.
     fn points(&self, points: &[Point3]) -> Option<String> {
         let pixels = || points.iter().map(|point| self.pixel(point));
-        let is_hidden = (0..2).any(|axis| pixels().all(|at| at[axis] < 0.0) || pixels().all(|at| at[axis] > self.size[axis]));
-        (!is_hidden).then(|| pixels().map(|at| format!("{:.1},{:.1}", at.x, at.y)).collect::<Vec<_>>().join(" "))
+        let is_hidden = (0..2)
+            .any(|axis| pixels().all(|at| at[axis] < 0.0) || pixels().all(|at| at[axis] > self.size[axis]));
+        (!is_hidden)
+            .then(|| pixels().map(|at| format!("{:.1},{:.1}", at.x, at.y)).collect::<Vec<_>>().join(" "))
     }
 }
 
-pub(super) fn write(out: &mut impl Write, title: &str, shapes: &[Shape], [low, high]: [Point2; 2]) -> io::Result<()> {
+pub(super) fn write(
+    out: &mut impl Write,
+    title: &str,
+    shapes: &[Shape],
+    [low, high]: [Point2; 2],
+) -> io::Result<()> {
     let span = (high - low).sup(&Vector2::repeat(20.0));
     let scale = DRAWING.component_div(&span).min();
     let size = (span * scale).add_scalar(2.0 * MARGIN).sup(&Vector2::repeat(MIN_HEIGHT)).map(f64::ceil);
@@ -53,7 +60,10 @@ pub(super) fn write(out: &mut impl Write, title: &str, shapes: &[Shape], [low, h
     writeln!(out, r#"<rect width="100%" height="100%" fill="{BACKGROUND}"/>"#)?;
     let mut legend: Vec<&Shape> = Vec::new();
     for shape in shapes {
-        if draw(out, &canvas, shape)? && !shape.meaning.is_empty() && legend.iter().all(|listed| listed.meaning != shape.meaning) {
+        if draw(out, &canvas, shape)?
+            && !shape.meaning.is_empty()
+            && legend.iter().all(|listed| listed.meaning != shape.meaning)
+        {
             legend.push(shape);
         }
     }
@@ -98,7 +108,8 @@ fn draw_labels(out: &mut impl Write, canvas: &Canvas, shapes: &[Shape]) -> io::R
     for (anchor, text, color) in labels {
         let size = Vector2::new(text.chars().count() as f64 * FONT_SIZE * 0.61, FONT_SIZE + 2.0);
         let places = (0..24).flat_map(|ring| {
-            let (gap, rise) = (clearance.x + 2.0, f64::from((ring + 1) / 2 * if ring % 2 == 0 { 1 } else { -1 }) * size.y);
+            let (gap, rise) =
+                (clearance.x + 2.0, f64::from((ring + 1) / 2 * if ring % 2 == 0 { 1 } else { -1 }) * size.y);
             [gap, -gap - size.x].map(|x| anchor + Vector2::new(x, rise - size.y / 2.0))
         });
         let is_free = |corner: &Point2| {
@@ -108,22 +119,43 @@ fn draw_labels(out: &mut impl Write, canvas: &Canvas, shapes: &[Shape]) -> io::R
         let Some(corner) = places.into_iter().find(is_free) else { continue };
         taken.push([corner, corner + size]);
         let near = anchor.sup(&corner).inf(&(corner + size));
-        writeln!(out, r#"<path d="M{:.1} {:.1}L{:.1} {:.1}" stroke="{color}" stroke-width="0.5" opacity="0.6"/>"#, anchor.x, anchor.y, near.x, near.y)?;
-        writeln!(out, r#"<rect x="{:.1}" y="{:.1}" width="{:.1}" height="{:.1}" fill="{BACKGROUND}" opacity="0.7"/>"#, corner.x, corner.y, size.x, size.y)?;
+        writeln!(
+            out,
+            r#"<path d="M{:.1} {:.1}L{:.1} {:.1}" stroke="{color}" stroke-width="0.5" opacity="0.6"/>"#,
+            anchor.x, anchor.y, near.x, near.y
+        )?;
+        writeln!(
+            out,
+            r#"<rect x="{:.1}" y="{:.1}" width="{:.1}" height="{:.1}" fill="{BACKGROUND}" opacity="0.7"/>"#,
+            corner.x, corner.y, size.x, size.y
+        )?;
         // XML has no way to write these two.
         let text = text.replace(['\u{fffe}', '\u{ffff}'], "?");
-        writeln!(out, r#"<text x="{:.1}" y="{:.1}" fill="{color}">{}</text>"#, corner.x, corner.y + FONT_SIZE - 1.0, escape(text))?;
+        writeln!(
+            out,
+            r#"<text x="{:.1}" y="{:.1}" fill="{color}">{}</text>"#,
+            corner.x,
+            corner.y + FONT_SIZE - 1.0,
+            escape(text)
+        )?;
     }
     Ok(())
 }
 
 fn draw_legend(out: &mut impl Write, canvas: &Canvas, title: &str, entries: &[&Shape]) -> io::Result<()> {
     writeln!(out, r##"<g transform="translate({})" fill="#e5e7eb">"##, canvas.size.x)?;
-    writeln!(out, r##"<rect width="{LEGEND_WIDTH}" height="100%" fill="#1f2937"/><text x="12" y="24">{}</text>"##, escape(title))?;
+    writeln!(
+        out,
+        r##"<rect width="{LEGEND_WIDTH}" height="100%" fill="#1f2937"/><text x="12" y="24">{}</text>"##,
+        escape(title)
+    )?;
     for (shape, row) in entries.iter().zip(0..) {
         let (y, color) = (50 + 18 * row, hex(shape.color));
         let sample = match shape.form {
-            Form::Area(_) => format!(r#"<rect x="12" y="{}" width="20" height="10" fill="{color}" fill-opacity="0.3" stroke="{color}"/>"#, y - 9),
+            Form::Area(_) => format!(
+                r#"<rect x="12" y="{}" width="20" height="10" fill="{color}" fill-opacity="0.3" stroke="{color}"/>"#,
+                y - 9
+            ),
             Form::Dot(..) => format!(r#"<circle cx="22" cy="{}" r="3" fill="{color}"/>"#, y - 4),
             _ => format!(r#"<path d="M12 {}h20" stroke="{color}" stroke-width="2"/>"#, y - 4),
         };
@@ -132,7 +164,13 @@ fn draw_legend(out: &mut impl Write, canvas: &Canvas, title: &str, entries: &[&S
     // The longest of 1, 2 or 5 times a power of ten that fits.
     let room = (LEGEND_WIDTH - 30.0) / canvas.scale;
     let power = 10_f64.powf(room.log10().floor());
-    let metres = [5.0, 2.0].into_iter().map(|digit| digit * power).find(|&metres| metres <= room).unwrap_or(power);
+    let metres =
+        [5.0, 2.0].into_iter().map(|digit| digit * power).find(|&metres| metres <= room).unwrap_or(power);
     let y = canvas.size.y - 20.0;
-    writeln!(out, r##"<path d="M12 {y}v5h{:.1}v-5" fill="none" stroke="#e5e7eb"/><text x="12" y="{}">{metres} m, y is up</text></g>"##, metres * canvas.scale, y - 6.0)
+    writeln!(
+        out,
+        r##"<path d="M12 {y}v5h{:.1}v-5" fill="none" stroke="#e5e7eb"/><text x="12" y="{}">{metres} m, y is up</text></g>"##,
+        metres * canvas.scale,
+        y - 6.0
+    )
 }

@@ -48,25 +48,37 @@ impl Rows {
             return Ok(None);
         }
         let time = self.table.number(self.columns[0])?;
-        if time.abs() <= 1e12 { Ok(Some(time)) } else { Err(self.table.refuse(self.columns[0], "a time in seconds")) }
+        if time.abs() <= 1e12 {
+            Ok(Some(time))
+        } else {
+            Err(self.table.refuse(self.columns[0], "a time in seconds"))
+        }
     }
 
     fn entity(&self) -> Result<Entity> {
         let (table, [_, id, x, y, yaw, vx, vy, z, class, length, width]) = (&self.table, self.columns);
         let or_zero = |column| table.optional_number(column).map(Option::unwrap_or_default);
-        let speed = |column| if self.velocity == Velocity::Required { table.number(column) } else { or_zero(column) };
+        let speed =
+            |column| if self.velocity == Velocity::Required { table.number(column) } else { or_zero(column) };
         let height = table.optional_number(z)?;
-        let pose = Pose::new([table.number(x)?, table.number(y)?, height.unwrap_or(0.0)], [0.0, 0.0, table.number(yaw)?]);
+        let pose = Pose::new(
+            [table.number(x)?, table.number(y)?, height.unwrap_or(0.0)],
+            [0.0, 0.0, table.number(yaw)?],
+        );
         let (kind, class) = match table.text(class)? {
             _ if !class.is_present() => (Kind::Vehicle, Class::Car),
             word if word.eq_ignore_ascii_case("ego") => (Kind::Ego, Class::Car),
             word => {
                 let known = CLASSES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
                 let expected = || format!("ego or one of {}", CLASSES.map(|(name, _)| name).join(", "));
-                known.map(|(_, class)| (class.kind(), *class)).ok_or_else(|| table.refuse(class, &expected()))?
+                known
+                    .map(|(_, class)| (class.kind(), *class))
+                    .ok_or_else(|| table.refuse(class, &expected()))?
             }
         };
-        let name = Some(table.text(id)?).filter(|name| !name.is_empty()).ok_or_else(|| table.refuse(id, "a name"))?;
+        let name = Some(table.text(id)?)
+            .filter(|name| !name.is_empty())
+            .ok_or_else(|| table.refuse(id, "a name"))?;
         let mut entity = Entity::new(name, kind, pose);
         entity.class = class;
         entity.altitude = if height.is_some() { Altitude::Ground } else { Altitude::Unknown };
@@ -89,7 +101,9 @@ impl Rows {
         let mut rows = Vec::new();
         while let Some(time) = self.next_time()? {
             if rows.len() == MAX_UNSORTED_ROWS {
-                return Err(self.table.error(format!("a file of more than {MAX_UNSORTED_ROWS} rows must be sorted by t")));
+                return Err(self
+                    .table
+                    .error(format!("a file of more than {MAX_UNSORTED_ROWS} rows must be sorted by t")));
             }
             rows.push((time, self.entity()?));
         }
@@ -99,7 +113,11 @@ impl Rows {
 }
 
 /// Gives `visit` each frame in order of time, until it breaks off.
-pub(super) fn for_each_frame(path: &Path, velocity: Velocity, mut visit: impl FnMut(&Frame) -> Result<ControlFlow<()>>) -> Result<()> {
+pub(super) fn for_each_frame(
+    path: &Path,
+    velocity: Velocity,
+    mut visit: impl FnMut(&Frame) -> Result<ControlFlow<()>>,
+) -> Result<()> {
     // A pipe can be read only once, so only a file is checked for its order beforehand.
     let must_sort = path != Path::new("-") && path.is_file() && !Rows::open(path, velocity)?.is_in_order()?;
     let mut rows = Rows::open(path, velocity)?;
@@ -118,9 +136,14 @@ pub(super) fn for_each_frame(path: &Path, velocity: Velocity, mut visit: impl Fn
         }
         let Some((time, entity)) = row else { return Ok(()) };
         if time < frame.time {
-            return Err(rows.table.error(format!("t goes back from {} to {time}; sort the rows by t, or give them as a file", frame.time)));
+            return Err(rows.table.error(format!(
+                "t goes back from {} to {time}; sort the rows by t, or give them as a file",
+                frame.time
+            )));
         } else if frame.entities.len() == MAX_ENTITIES {
-            return Err(rows.table.error(format!("more than the limit of {MAX_ENTITIES} rows have t = {time}")));
+            return Err(rows
+                .table
+                .error(format!("more than the limit of {MAX_ENTITIES} rows have t = {time}")));
         }
         frame.time = time;
         frame.entities.push(entity);

@@ -19,7 +19,9 @@ pub(super) fn renamed(name: &str) -> Option<(Vec<String>, f64)> {
 /// Why a name has no effect here.
 pub(super) fn without_effect(name: &str) -> Option<&'static str> {
     match name {
-        "reference_path_resolution" => Some("paths follow the centre lines' own points, and nothing is resampled"),
+        "reference_path_resolution" => {
+            Some("paths follow the centre lines' own points, and nothing is resampled")
+        }
         "publish_processing_time_detail" => Some("only the time of the whole frame is measured"),
         _ if name.starts_with("behavior_model.object_deceleration.") => {
             Some("the paths of crosswalk users are not cut at the edge of the road")

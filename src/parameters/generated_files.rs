@@ -26,20 +26,25 @@ fn default(descriptor: &Descriptor) -> Value {
 
 #[test]
 fn parameter_file_holds_the_defaults() {
-    let entries = TABLE.iter().map(|entry| format!("    # {}\n    {}: {}\n", entry.description, entry.name, default(entry)));
+    let entries = TABLE
+        .iter()
+        .map(|entry| format!("    # {}\n    {}: {}\n", entry.description, entry.name, default(entry)));
     let head = "# The defaults, generated from src/parameters/table.rs.\n/**:\n  ros__parameters:\n";
     check("config/lane_matcher.param.yaml", |_| head.to_owned() + &entries.collect::<String>());
 
     let mut parameters = Parameters::default();
     parameters.set("threads", "7").unwrap();
-    parameters.read_file(&Path::new(env!("CARGO_MANIFEST_DIR")).join("config/lane_matcher.param.yaml")).unwrap();
+    parameters
+        .read_file(&Path::new(env!("CARGO_MANIFEST_DIR")).join("config/lane_matcher.param.yaml"))
+        .unwrap();
     assert_eq!(parameters, Parameters::default());
 }
 
 #[test]
 fn schema_holds_the_types_and_ranges() {
     let property = |entry: &Descriptor| {
-        let number = |kind| json!({"type": kind, "minimum": entry.range.start(), "maximum": entry.range.end()});
+        let number =
+            |kind| json!({"type": kind, "minimum": entry.range.start(), "maximum": entry.range.end()});
         let mut property = match default(entry) {
             Value::Bool(_) => json!({"type": "boolean"}),
             Value::Integer(_) => number("integer"),
@@ -54,7 +59,8 @@ fn schema_holds_the_types_and_ranges() {
     };
     let object = |key: &str, inner| json!({"type": "object", "properties": {key: inner}, "required": [key]});
     let properties: serde_json::Map<_, _> = TABLE.iter().map(property).collect();
-    let mut schema = object("/**", object("ros__parameters", json!({"type": "object", "properties": properties})));
+    let mut schema =
+        object("/**", object("ros__parameters", json!({"type": "object", "properties": properties})));
     schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();
     schema["title"] = "Parameters of lane_matcher".into();
     check("config/lane_matcher.schema.json", |_| format!("{schema:#}\n"));
@@ -65,7 +71,11 @@ fn manual_lists_every_parameter() {
     const HEAD: &str = "| name | default | allowed | meaning |\n|---|---|---|---|\n";
     let row = |entry: &Descriptor| {
         let has_range = entry.range.start() < entry.range.end();
-        let allowed = if has_range { format!("{} to {}", entry.range.start(), entry.range.end()) } else { entry.choices.join(", ") };
+        let allowed = if has_range {
+            format!("{} to {}", entry.range.start(), entry.range.end())
+        } else {
+            entry.choices.join(", ")
+        };
         format!("| `{}` | `{}` | {allowed} | {} |\n", entry.name, default(entry), entry.description)
     };
     check("docs/parameters.md", |found| {

@@ -1,13 +1,15 @@
 //! Every parameter's name, default, range and description. The parameter file, its schema and the
 //! table in the manual are generated from here.
 
-use super::value::{CenterProjection, LaneChangeMethod, Profile, ProjectorType, Range, Setting, Source, SpeedModel, Value};
+use super::value::{
+    CenterProjection, LaneChangeMethod, Profile, ProjectorType, Range, Setting, Source, SpeedModel, Value,
+};
 
+#[allow(dead_code, reason = "only the node and the generated files read all of it")]
 pub(crate) struct Descriptor {
     pub name: &'static str,
     pub description: &'static str,
     pub range: Range,
-    #[cfg_attr(not(test), expect(dead_code, reason = "only the generated files need it"))]
     pub choices: &'static [&'static str],
     pub get: fn(&Parameters) -> Value,
     pub(super) set: fn(&mut Parameters, &Value, &Range) -> Result<(), String>,

@@ -135,7 +135,8 @@ impl Setting for Vec<f64> {
             }
             _ => return None,
         };
-        ((1..=16).contains(&numbers.len()) && numbers.iter().all(|number| range.contains(number))).then_some(numbers)
+        ((1..=16).contains(&numbers.len()) && numbers.iter().all(|number| range.contains(number)))
+            .then_some(numbers)
     }
 
     fn expectation(range: &Range) -> String {

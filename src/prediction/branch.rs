@@ -22,7 +22,14 @@ const STEERING_TIME: f64 = 1.5;
 
 /// The weight of entering `lane` in `distance` metres, which is negative if the vehicle is in it.
 /// It is 1 for a straight lane ahead of a steady vehicle, and 0 for a turn that cannot be made.
-pub(super) fn weight(context: &Context, map: &LaneletMap, body: &Body, motion: &Kinematics, lane: Lane, distance: f64) -> f64 {
+pub(super) fn weight(
+    context: &Context,
+    map: &LaneletMap,
+    body: &Body,
+    motion: &Kinematics,
+    lane: Lane,
+    distance: f64,
+) -> f64 {
     let parameters = &context.parameters.prediction;
     let (lateral, speed_squared) = (parameters.max_lateral_acceleration, motion.speed * motion.speed);
     let steering_distance = motion.speed * STEERING_TIME;
@@ -32,11 +39,18 @@ pub(super) fn weight(context: &Context, map: &LaneletMap, body: &Body, motion: &
         let Some(lane) = next.filter(|_| entry < distance.max(0.0) + JUDGED_LENGTH) else { break };
         let lanelet = map.lanelet(lane.lanelet());
         let (length, sign) = (lanelet.plan_length(), if lane.is_reversed() { -1.0 } else { 1.0 });
-        let station = |index: usize| &lanelet.stations[if lane.is_reversed() { lanelet.stations.len() - 1 - index } else { index }];
-        let ahead = |index: usize| entry + if lane.is_reversed() { length - station(index).along } else { station(index).along };
+        let station = |index: usize| {
+            &lanelet.stations[if lane.is_reversed() { lanelet.stations.len() - 1 - index } else { index }]
+        };
+        let ahead = |index: usize| {
+            entry + if lane.is_reversed() { length - station(index).along } else { station(index).along }
+        };
         if lanelet.max_curvature * speed_squared > lateral {
             for index in (0..lanelet.stations.len()).filter(|&index| ahead(index) > 0.0) {
-                let (radius, room) = (f64::from(station(index).curvature).abs().recip(), 2.0 * ahead(index).max(motion.speed / 2.0));
+                let (radius, room) = (
+                    f64::from(station(index).curvature).abs().recip(),
+                    2.0 * ahead(index).max(motion.speed / 2.0),
+                );
                 braking = braking.max((speed_squared - lateral * radius) / room);
                 utmost_braking = utmost_braking.max((speed_squared - UTMOST * lateral * radius) / room);
             }
@@ -58,6 +72,9 @@ pub(super) fn weight(context: &Context, map: &LaneletMap, body: &Body, motion: &
     let agreement = |difference: f64, tolerance: f64| (1.0 + (difference / tolerance).powi(2)).recip();
     // Going straight on is twice as common as either turn.
     let prior = directions.map_or(1.0, |(first, last)| 0.5 + 0.5 * first.dot(&last).max(0.0));
-    let steering = steered.map_or(0.0, |direction| turn_between(body.course(), direction) - motion.yaw_rate * STEERING_TIME);
-    prior * agreement(braking + motion.acceleration.min(0.0), BRAKING_TOLERANCE) * agreement(steering, STEERING_TOLERANCE)
+    let steering = steered
+        .map_or(0.0, |direction| turn_between(body.course(), direction) - motion.yaw_rate * STEERING_TIME);
+    prior
+        * agreement(braking + motion.acceleration.min(0.0), BRAKING_TOLERANCE)
+        * agreement(steering, STEERING_TOLERANCE)
 }

@@ -61,7 +61,8 @@ impl Crosswalk<'_> {
 impl Walker<'_> {
     pub fn predict(&self, intentions: &mut Intentions, prediction: &mut Prediction) {
         let (context, position) = (self.context, self.body.position());
-        let (parameters, horizon) = (&context.parameters.crosswalk, context.parameters.prediction.pedestrian_horizon);
+        let (parameters, horizon) =
+            (&context.parameters.crosswalk, context.parameters.prediction.pedestrian_horizon);
         self.add_straight(self.body.velocity.xy(), 1.0, prediction);
 
         let crosswalks = self.crosswalks();
@@ -76,7 +77,9 @@ impl Walker<'_> {
                 () if is_crossing => f64::INFINITY,
                 () => 2.0 * horizon,
             };
-            let intended = [0, 1].map(|end| intentions.weigh(context, (crosswalk.index, end), self.heads_for(crosswalk, end, time_limit)));
+            let intended = [0, 1].map(|end| {
+                intentions.weigh(context, (crosswalk.index, end), self.heads_for(crosswalk, end, time_limit))
+            });
             if is_in_use {
                 for end in (0..2).filter(|&end| intended[end]) {
                     self.add_walk(crosswalk.center(end), None, prediction);
@@ -93,7 +96,11 @@ impl Walker<'_> {
         if context.follows_traffic() && self.body.speed >= STANDING_SPEED {
             let room = context.parameters.prediction.max_paths.saturating_sub(prediction.paths().len());
             for (turn, factor) in VARIATIONS.into_iter().take(room) {
-                self.add_straight(Rotation2::new(turn) * self.body.velocity.xy() * factor, VARIATION_WEIGHT, prediction);
+                self.add_straight(
+                    Rotation2::new(turn) * self.body.velocity.xy() * factor,
+                    VARIATION_WEIGHT,
+                    prediction,
+                );
             }
         }
     }
@@ -105,17 +112,29 @@ impl Walker<'_> {
     /// Those within the user's range, the nearest first.
     fn crosswalks(&self) -> ArrayVec<Crosswalk<'_>, MAX_CROSSWALKS> {
         let position = self.body.position();
-        let range = (self.walking_speed() * self.context.parameters.prediction.pedestrian_horizon).min(MAX_RANGE);
+        let range =
+            (self.walking_speed() * self.context.parameters.prediction.pedestrian_horizon).min(MAX_RANGE);
         let mut found = ArrayVec::<Crosswalk, MAX_CROSSWALKS>::new();
         for index in self.map.crosswalks_near(position, range, &mut Spans::new()) {
             let lanelet = self.map.lanelet(index);
             let distance = polyline::distance_to_polygon(&lanelet.outline, position);
             let place = found.partition_point(|nearer| nearer.distance <= distance);
-            if distance <= range && place < MAX_CROSSWALKS && lanelet.center.knots().any(|knot| self.body.ground.contains(&knot.z)) {
+            if distance <= range
+                && place < MAX_CROSSWALKS
+                && lanelet.center.knots().any(|knot| self.body.ground.contains(&knot.z))
+            {
                 let (left, right) = (lanelet.bound(Side::Left), lanelet.bound(Side::Right));
                 let ends = [[left[0], right[right.len() - 1]], [left[left.len() - 1], right[0]]];
                 found.truncate(MAX_CROSSWALKS - 1);
-                found.insert(place, Crosswalk { index, lanelet, distance, ends: ends.map(|end| end.map(|corner| corner.xy())) });
+                found.insert(
+                    place,
+                    Crosswalk {
+                        index,
+                        lanelet,
+                        distance,
+                        ends: ends.map(|end| end.map(|corner| corner.xy())),
+                    },
+                );
             }
         }
         found
@@ -130,7 +149,8 @@ impl Walker<'_> {
         if self.body.speed < STANDING_SPEED {
             return true;
         }
-        let [a, b] = crosswalk.ends[end].map(|corner| turn_between(self.body.velocity.xy(), corner - position));
+        let [a, b] =
+            crosswalk.ends[end].map(|corner| turn_between(self.body.velocity.xy(), corner - position));
         let is_between = a * b <= 0.0 && (a - b).abs() <= std::f64::consts::PI;
         is_between || a.abs().min(b.abs()) <= self.context.parameters.crosswalk.max_yaw
     }
@@ -139,10 +159,12 @@ impl Walker<'_> {
     fn signal_allows(&self, crosswalk: &Crosswalk, end: usize, intentions: &mut Intentions) -> bool {
         let parameters = &self.context.parameters.crosswalk;
         let signal = crosswalk.lanelet.signal.filter(|_| parameters.use_signal);
-        let light = signal.map_or(Light::Unknown, |signal| self.context.signals.for_pedestrians(signal.group));
+        let light =
+            signal.map_or(Light::Unknown, |signal| self.context.signals.for_pedestrians(signal.group));
         let is_waiting = light == Light::Green && self.body.speed < parameters.stopping_speed;
         let waited = intentions.waited(self.context, (crosswalk.index, end), is_waiting);
-        let table = parameters.waiting_distances.iter().copied().zip(parameters.waiting_timeouts.iter().copied());
+        let table =
+            parameters.waiting_distances.iter().copied().zip(parameters.waiting_timeouts.iter().copied());
         light != Light::Red && waited.is_none_or(|waited| waited < look_up(table, crosswalk.distance))
     }
 
@@ -150,7 +172,9 @@ impl Walker<'_> {
     fn entry(&self, crosswalk: &Crosswalk) -> Option<usize> {
         let way = |end: usize| crosswalk.center(end) - self.body.position();
         let ends = if way(0).norm_squared() <= way(1).norm_squared() { [0, 1] } else { [1, 0] };
-        ends.into_iter().find(|&end| !self.crosses_road(way(end))).filter(|&end| self.share_before_fence(way(end)).is_none())
+        ends.into_iter()
+            .find(|&end| !self.crosses_road(way(end)))
+            .filter(|&end| self.share_before_fence(way(end)).is_none())
     }
 
     fn crosses_road(&self, way: Vector2) -> bool {
@@ -170,7 +194,10 @@ impl Walker<'_> {
         self.map.for_each_near(point, 0.0, |_, lanelet, pieces| {
             let is_road = lanelet.is_drivable && lanelet.tags.subtype != Subtype::Shoulder;
             let matters = (is_road && !on_road) || lanelet.tags.subtype.is_for_walking();
-            if matters && lanelet.contains(point) && lanelet.foot(point, pieces, |z| self.body.ground.contains(&z)).is_some() {
+            if matters
+                && lanelet.contains(point)
+                && lanelet.foot(point, pieces, |z| self.body.ground.contains(&z)).is_some()
+            {
                 *(if is_road { &mut on_road } else { &mut on_crosswalk }) = true;
             }
         });
@@ -188,22 +215,31 @@ impl Walker<'_> {
 
     /// A path at constant velocity that ends before the first fence.
     fn add_straight(&self, velocity: Vector2, weight: f64, prediction: &mut Prediction) {
-        let (steps, time_step) = (self.context.pedestrian_steps, self.context.parameters.prediction.time_step);
+        let (steps, time_step) =
+            (self.context.pedestrian_steps, self.context.parameters.prediction.time_step);
         let stride = velocity * time_step;
-        let free = self.share_before_fence(stride * steps as f64).map_or(steps, |share| ((share * steps as f64).ceil() as usize).saturating_sub(1));
+        let free = self
+            .share_before_fence(stride * steps as f64)
+            .map_or(steps, |share| ((share * steps as f64).ceil() as usize).saturating_sub(1));
         let heading = if weight < 1.0 { direction_of(velocity) } else { self.body.heading };
         // A user right at a fence stays there: every path has two poses.
-        let poses = (free.min(1)..=free).map(|step| PathPose::new(self.body.pose.position + (stride * step as f64).push(0.0), heading));
+        let poses = (free.min(1)..=free)
+            .map(|step| PathPose::new(self.body.pose.position + (stride * step as f64).push(0.0), heading));
         prediction.add(Maneuver::Straight, weight, self.body.start(), poses);
     }
 
     /// A path to `goal`. It ends there, or goes on towards `beyond` until the horizon.
     fn add_walk(&self, goal: Point2, beyond: Option<Point2>, prediction: &mut Prediction) {
         let (context, start) = (self.context, self.body.pose.position);
-        let (way, stride) = (goal - start.xy(), self.walking_speed() * context.parameters.prediction.time_step);
+        let (way, stride) =
+            (goal - start.xy(), self.walking_speed() * context.parameters.prediction.time_step);
         let (length, direction) = (way.norm(), direction_of(way));
         let onward = beyond.map(|beyond| direction_of(beyond - goal));
-        let steps = if beyond.is_some() { context.pedestrian_steps } else { ((length / stride).ceil() as usize).clamp(1, 2 * context.pedestrian_steps) };
+        let steps = if beyond.is_some() {
+            context.pedestrian_steps
+        } else {
+            ((length / stride).ceil() as usize).clamp(1, 2 * context.pedestrian_steps)
+        };
         let poses = (1..=steps).map(|step| {
             let walked = stride * step as f64;
             let (position, heading) = match onward {

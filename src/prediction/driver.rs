@@ -48,13 +48,19 @@ pub(super) struct Driver {
 }
 
 impl Driver {
-    pub fn observe(&mut self, context: &Context, map: &LaneletMap, entity: &Entity, body: &Body, memory: &mut DriverMemory) {
-        let access = Access {
-            bicycle_lanes: entity.class.is_ridden(),
-            faces_either_way: entity.may_face_backwards(),
-        };
+    pub fn observe(
+        &mut self,
+        context: &Context,
+        map: &LaneletMap,
+        entity: &Entity,
+        body: &Body,
+        memory: &mut DriverMemory,
+    ) {
+        let access =
+            Access { bicycle_lanes: entity.class.is_ridden(), faces_either_way: entity.may_face_backwards() };
         self.placements = placement::place(context, map, body, access, &memory.lanelets);
-        let (in_lane, span) = (self.in_lane(context, map, body, memory), context.parameters.prediction.history_time);
+        let (in_lane, span) =
+            (self.in_lane(context, map, body, memory), context.parameters.prediction.history_time);
         memory.sightings.record(context.time, Sighting { heading: body.heading, in_lane }, span);
         memory.speeds.record(context.time, body.speed, context.parameters.traffic.trend_time);
         let change = in_lane.and_then(|now| {
@@ -72,7 +78,13 @@ impl Driver {
         self.routes.clear();
     }
 
-    fn in_lane(&self, context: &Context, map: &LaneletMap, body: &Body, memory: &mut DriverMemory) -> Option<InLane> {
+    fn in_lane(
+        &self,
+        context: &Context,
+        map: &LaneletMap,
+        body: &Body,
+        memory: &mut DriverMemory,
+    ) -> Option<InLane> {
         let stays = (memory.lanelets.first().zip(self.placements.first()))
             .is_some_and(|(&from, to)| map.relation(from, to.lane.lanelet()) == Relation::Along);
         memory.stint = memory.stint.wrapping_add((!stays).into());
@@ -80,7 +92,10 @@ impl Driver {
         self.placements.first().map(|placement| {
             let delay = if context.parameters.prediction.compensate_delay { context.delay } else { 0.0 };
             let offset = placement.offset + placement.direction.perp(&body.velocity.xy()) * delay;
-            InLane { stint: memory.stint, to_bounds: [placement.half_widths[0] - offset, placement.half_widths[1] + offset] }
+            InLane {
+                stint: memory.stint,
+                to_bounds: [placement.half_widths[0] - offset, placement.half_widths[1] + offset],
+            }
         })
     }
 
@@ -92,7 +107,11 @@ impl Driver {
             }
             let misfit = placement.misfit(context, body);
             // Autoware's reciprocal has a pole on the centre line. This has its tail, and no pole.
-            let likelihood = if context.follows_traffic() { (1.0 + misfit / 4.0).powi(-2) } else { misfit.max(1e-6).recip() };
+            let likelihood = if context.follows_traffic() {
+                (1.0 + misfit / 4.0).powi(-2)
+            } else {
+                misfit.max(1e-6).recip()
+            };
             self.routes.propose(*placement, Maneuver::LaneFollow, likelihood);
             if speed == 0.0 || body.is_reversing || (rank > 0 && context.follows_traffic()) {
                 continue;
@@ -117,8 +136,19 @@ fn change_to(side: Side) -> Maneuver {
 }
 
 /// The vehicle's place against the neighbouring lane, and the weight of a change into it.
-fn lane_change(context: &Context, map: &LaneletMap, body: &Body, from: &Placement, side: Side, detected: Option<Side>) -> Option<(Placement, f64)> {
-    let neighbors = |side| map.links(from.lane).neighbor(side).filter(|next| next.is_open || !context.parameters.lane_change.only_routable);
+fn lane_change(
+    context: &Context,
+    map: &LaneletMap,
+    body: &Body,
+    from: &Placement,
+    side: Side,
+    detected: Option<Side>,
+) -> Option<(Placement, f64)> {
+    let neighbors = |side| {
+        map.links(from.lane)
+            .neighbor(side)
+            .filter(|next| next.is_open || !context.parameters.lane_change.only_routable)
+    };
     let neighbor = neighbors(side)?;
     let lanelet = map.lanelet(neighbor.lane.lanelet());
     let weight = match detected.filter(|&detected| neighbors(detected).is_some()) {
@@ -129,14 +159,20 @@ fn lane_change(context: &Context, map: &LaneletMap, body: &Body, from: &Placemen
             (sign * from.direction.perp(&body.velocity.xy()) * CHANGE_TIME / room).clamp(0.2, 4.0)
         }
         Some(_) => CLASSIC_DETECTED_CHANGE,
-        None if !neighbor.is_open || detected == Some(side.opposite()) && context.follows_traffic() => return None,
-        None if context.follows_traffic() => (lanelet.tags.subtype != Subtype::Shoulder).then_some(UNSEEN_CHANGE)?,
+        None if !neighbor.is_open || detected == Some(side.opposite()) && context.follows_traffic() => {
+            return None;
+        }
+        None if context.follows_traffic() => {
+            (lanelet.tags.subtype != Subtype::Shoulder).then_some(UNSEEN_CHANGE)?
+        }
         None => CLASSIC_CHANGE,
     };
     let mut foot = None;
     map.for_each_near(body.position(), 0.0, |index, _, pieces| {
         if index == neighbor.lane.lanelet() {
-            foot = lanelet.foot(body.position(), pieces, |_| true).filter(|foot| foot.distance < foot.offset.abs() + 0.1);
+            foot = lanelet
+                .foot(body.position(), pieces, |_| true)
+                .filter(|foot| foot.distance < foot.offset.abs() + 0.1);
         }
     });
     let foot = foot.or_else(|| lanelet.foot(body.position(), lanelet.center.pieces(), |_| true))?;
@@ -145,11 +181,13 @@ fn lane_change(context: &Context, map: &LaneletMap, body: &Body, from: &Placemen
 
 /// A lanelet that leads nowhere, such as a lay-by, says little about a vehicle that will soon pass its end.
 fn is_too_short(context: &Context, map: &LaneletMap, placement: &Placement, speed: f64) -> bool {
-    let (parameters, lanelet, links) = (&context.parameters.prediction, map.lanelet(placement.lane.lanelet()), map.links(placement.lane));
+    let (parameters, lanelet, links) =
+        (&context.parameters.prediction, map.lanelet(placement.lane.lanelet()), map.links(placement.lane));
     lanelet.tags.subtype == Subtype::Shoulder
         && links.successors.is_empty()
         && Side::BOTH.iter().all(|&side| links.neighbor(side).is_none())
-        && lanelet.plan_length() - placement.along < parameters.shoulder_rate * parameters.vehicle_horizon * speed
+        && lanelet.plan_length() - placement.along
+            < parameters.shoulder_rate * parameters.vehicle_horizon * speed
 }
 
 fn kinematics(context: &Context, entity: &Entity, body: &Body, memory: &DriverMemory) -> Kinematics {
@@ -162,13 +200,18 @@ fn kinematics(context: &Context, entity: &Entity, body: &Body, memory: &DriverMe
         Some(forward) => forward * entity.velocity[0].signum(),
         None => {
             // The trend predicts best, but is slow to show a sudden stop.
-            let [trend, recent] = [f64::INFINITY, RECENT].map(|span| memory.speeds.slope(context.time, body.speed, span));
+            let [trend, recent] =
+                [f64::INFINITY, RECENT].map(|span| memory.speeds.slope(context.time, body.speed, span));
             trend + (recent - trend).min(0.0) * (-recent / SUDDEN_BRAKING - 1.0).clamp(0.0, 1.0)
         }
     };
     Kinematics {
         speed: body.speed,
         acceleration: acceleration.clamp(*MAX_ACCELERATION.start(), *MAX_ACCELERATION.end()),
-        yaw_rate: if entity.yaw_rate == 0.0 { memory.sightings.yaw_rate(context.time, body.heading) } else { entity.yaw_rate },
+        yaw_rate: if entity.yaw_rate == 0.0 {
+            memory.sightings.yaw_rate(context.time, body.heading)
+        } else {
+            entity.yaw_rate
+        },
     }
 }

@@ -27,7 +27,13 @@ impl Quintic {
     pub fn new(offset: f64, rate: f64, end_offset: f64, duration: f64) -> Self {
         let coasted = rate * duration;
         let rest = end_offset - offset - coasted;
-        let coefficients = [offset, coasted, 10.0 * rest + 4.0 * coasted, -15.0 * rest - 7.0 * coasted, 6.0 * rest + 3.0 * coasted];
+        let coefficients = [
+            offset,
+            coasted,
+            10.0 * rest + 4.0 * coasted,
+            -15.0 * rest - 7.0 * coasted,
+            6.0 * rest + 3.0 * coasted,
+        ];
         Self { coefficients, per_second: duration.recip() }
     }
 
@@ -38,7 +44,11 @@ impl Quintic {
 
     pub fn rate(&self, t: f64) -> f64 {
         let ([_, c1, c3, c4, c5], u) = (self.coefficients, t * self.per_second);
-        if u < 1.0 { (c1 + u * u * (3.0 * c3 + u * (4.0 * c4 + u * 5.0 * c5))) * self.per_second } else { 0.0 }
+        if u < 1.0 {
+            (c1 + u * u * (3.0 * c3 + u * (4.0 * c4 + u * 5.0 * c5))) * self.per_second
+        } else {
+            0.0
+        }
     }
 }
 
@@ -53,7 +63,10 @@ mod tests {
     #[test]
     fn quintic_starts_with_the_given_motion_and_comes_to_rest_at_its_target() {
         let quintic = Quintic::new(1.0, 0.4, -2.0, 5.0);
-        assert_eq!((quintic.offset(0.0), quintic.rate(0.0), quintic.offset(5.0), quintic.offset(9.0)), (1.0, 0.4, -2.0, -2.0));
+        assert_eq!(
+            (quintic.offset(0.0), quintic.rate(0.0), quintic.offset(5.0), quintic.offset(9.0)),
+            (1.0, 0.4, -2.0, -2.0)
+        );
         for t in [1.0, 2.5, 4.999] {
             assert!((slope(|t| quintic.offset(t), t) - quintic.rate(t)).abs() < 1e-6);
         }
@@ -63,6 +76,9 @@ mod tests {
     #[test]
     fn quartic_changes_the_speed_by_one() {
         let speeds = [0.0, 2.0, 4.0, 7.0].map(|t| slope(|t| Quartic { duration: 4.0 }.gain(t), t));
-        assert!(speeds.iter().zip([0.0, 0.5, 1.0, 1.0]).all(|(found, want)| (found - want).abs() < 1e-6), "{speeds:?}");
+        assert!(
+            speeds.iter().zip([0.0, 0.5, 1.0, 1.0]).all(|(found, want)| (found - want).abs() < 1e-6),
+            "{speeds:?}"
+        );
     }
 }

@@ -67,8 +67,14 @@ impl History<f64> {
             return 0.0;
         }
         let (mut n, mut t, mut v, mut tt, mut tv, mut vv) = (1.0, 0.0, 0.0, 0.0, 0.0, 0.0);
-        for (time, value) in self.samples.iter().filter(|sample| sample.0 < now && sample.0 >= now - span).map(|(time, value)| (time - now, value - value_now)) {
-            (n, t, v, tt, tv, vv) = (n + 1.0, t + time, v + value, tt + time * time, tv + time * value, vv + value * value);
+        for (time, value) in self
+            .samples
+            .iter()
+            .filter(|sample| sample.0 < now && sample.0 >= now - span)
+            .map(|(time, value)| (time - now, value - value_now))
+        {
+            (n, t, v, tt, tv, vv) =
+                (n + 1.0, t + time, v + value, tt + time * time, tv + time * value, vv + value * value);
         }
         let (tt, tv, vv) = (tt - t * t / n, tv - t * v / n, vv - v * v / n);
         let tt = tt.max(1e-9);

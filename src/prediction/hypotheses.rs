@@ -28,10 +28,16 @@ pub(super) enum Pace {
 pub(super) type Paces = &'static [(Pace, f64)];
 
 pub(super) const ONLY_EXPECTED: Paces = &[(Pace::Expected, 1.0)];
-pub(super) const MOVING: Paces =
-    &[(Pace::Expected, 0.4), (Pace::Shifted(-1.0), 0.2), (Pace::Shifted(1.0), 0.2), (Pace::Shifted(-2.2), 0.1), (Pace::Shifted(2.2), 0.1)];
+pub(super) const MOVING: Paces = &[
+    (Pace::Expected, 0.4),
+    (Pace::Shifted(-1.0), 0.2),
+    (Pace::Shifted(1.0), 0.2),
+    (Pace::Shifted(-2.2), 0.1),
+    (Pace::Shifted(2.2), 0.1),
+];
 pub(super) const AT_A_SIGNAL: Paces = &[(Pace::Expected, 0.8), (Pace::ThroughSignal, 0.2)];
-pub(super) const MOVING_OFF: Paces = &[(Pace::Expected, 0.6), (Pace::Standing, 0.25), (Pace::Shifted(1.0), 0.15)];
+pub(super) const MOVING_OFF: Paces =
+    &[(Pace::Expected, 0.6), (Pace::Standing, 0.25), (Pace::Shifted(1.0), 0.15)];
 
 /// How many of a route's paces get a path, and the confidence of the first.
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,18 +62,24 @@ pub(super) fn allot(routes: &[(f64, Paces)], max_paths: usize) -> ArrayVec<Allot
         let claim = |index: usize| {
             let ((probability, paces), count) = (routes[index], allotments[index].count);
             let (pace, share) = *paces.get(count)?;
-            let is_assured = (count == 0 && probability >= ASSURED) || (index == 0 && pace == Pace::ThroughSignal);
+            let is_assured =
+                (count == 0 && probability >= ASSURED) || (index == 0 && pace == Pace::ThroughSignal);
             // Splitting a route that is barely visible would leave nothing for the second path.
             let is_worthwhile = count == 0 || probability > 1.2 * VISIBLE || is_assured;
             let rank = if is_assured { 1.0 + f64::from(u8::from(index == 0)) } else { 0.0 };
             is_worthwhile.then_some((index, rank + probability * if count == 0 { 1.0 } else { share }))
         };
-        let Some((index, _)) = (0..routes.len()).rev().filter_map(claim).max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+        let Some((index, _)) = (0..routes.len()).rev().filter_map(claim).max_by(|a, b| a.1.total_cmp(&b.1))
+        else {
+            break;
+        };
         allotments[index].count += 1;
     }
     // From the least probable up, so that a likelier route's first path is never the less confident.
     let mut floor = VISIBLE;
-    for (allotment, &(probability, paces)) in allotments.iter_mut().zip(routes).rev().filter(|(allotment, _)| allotment.count > 0) {
+    for (allotment, &(probability, paces)) in
+        allotments.iter_mut().zip(routes).rev().filter(|(allotment, _)| allotment.count > 0)
+    {
         let shares: f64 = paces[..allotment.count].iter().map(|pace| pace.1).sum();
         allotment.expected = (probability * paces[0].1 / shares).max(floor).min(probability);
         floor = floor.max(allotment.expected * 1.001);

@@ -39,7 +39,13 @@ impl Intentions {
     pub fn weigh(&mut self, context: &Context, end: End, evidence: bool) -> bool {
         let parameters = &context.parameters.crosswalk;
         if evidence && self.find(end).is_none() && !self.intentions.is_full() {
-            self.intentions.push(Intention { end, holds: self.is_fresh, contradicted_since: None, waiting_since: None, is_seen: true });
+            self.intentions.push(Intention {
+                end,
+                holds: self.is_fresh,
+                contradicted_since: None,
+                waiting_since: None,
+                is_seen: true,
+            });
         }
         let Some(intention) = self.find(end) else { return false };
         let patience = if intention.holds { parameters.intention_off } else { parameters.intention_on };

@@ -16,14 +16,20 @@ pub(super) struct Detector {
 
 impl Detector {
     /// `earlier` is from one history length ago.
-    pub fn update(&mut self, parameters: &LaneChangeParameters, time: f64, now: InLane, earlier: Option<InLane>) -> Option<Side> {
+    pub fn update(
+        &mut self,
+        parameters: &LaneChangeParameters,
+        time: f64,
+        now: InLane,
+        earlier: Option<InLane>,
+    ) -> Option<Side> {
         if self.previous.is_some_and(|(_, previous)| previous.stint != now.stint) {
             *self = Self::default();
         }
         let decision = match parameters.method {
-            LaneChangeMethod::LateralDistance => {
-                earlier.filter(|earlier| earlier.stint == now.stint).and_then(|earlier| by_distance(parameters, now, earlier))
-            }
+            LaneChangeMethod::LateralDistance => earlier
+                .filter(|earlier| earlier.stint == now.stint)
+                .and_then(|earlier| by_distance(parameters, now, earlier)),
             LaneChangeMethod::TimeToChange => self.by_time(parameters, time, now),
         };
         self.previous = Some((time, now));
@@ -49,7 +55,10 @@ impl Detector {
         }
         let side = if now.to_bounds[0] < now.to_bounds[1] { Side::Left } else { Side::Right };
         let (distance, approach) = (now.to_bounds[side as usize], -self.rates[side as usize].1);
-        (distance < parameters.bound_distance && approach > 0.0 && distance < approach * parameters.bound_time).then_some(side)
+        (distance < parameters.bound_distance
+            && approach > 0.0
+            && distance < approach * parameters.bound_time)
+            .then_some(side)
     }
 }
 

@@ -60,7 +60,13 @@ pub(crate) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(map: Option<&'a LaneletMap>, parameters: &'a Parameters, signals: &'a Signals, time: f64, delay: f64) -> Self {
+    pub fn new(
+        map: Option<&'a LaneletMap>,
+        parameters: &'a Parameters,
+        signals: &'a Signals,
+        time: f64,
+        delay: f64,
+    ) -> Self {
         let prediction = &parameters.prediction;
         let steps = |horizon: f64| ((horizon / prediction.time_step + 1e-6) as usize).max(1);
         Self {
@@ -82,7 +88,8 @@ impl<'a> Context<'a> {
     }
 
     fn simulation_steps(&self) -> usize {
-        ((self.vehicle_steps as f64 * self.parameters.prediction.time_step / STEP - 1e-6).ceil() as usize).max(1)
+        ((self.vehicle_steps as f64 * self.parameters.prediction.time_step / STEP - 1e-6).ceil() as usize)
+            .max(1)
     }
 
     /// The share of a driver's own acceleration that acts in the middle of the first step.
@@ -147,8 +154,13 @@ impl Outlook {
         };
         if let (Role::Vehicle, Some(map)) = (self.role, context.map) {
             self.driver.observe(context, map, entity, &body, &mut memory.driver);
-            let rides_along = self.driver.placements.iter().any(|lane| lane.is_inside && lane.direction.dot(&body.course()) >= RIDING_ALONG);
-            let may_cross = entity.class == Class::Bicycle || (entity.class == Class::Motorcycle && body.speed <= MOTORING_SPEED);
+            let rides_along = self
+                .driver
+                .placements
+                .iter()
+                .any(|lane| lane.is_inside && lane.direction.dot(&body.course()) >= RIDING_ALONG);
+            let may_cross = entity.class == Class::Bicycle
+                || (entity.class == Class::Motorcycle && body.speed <= MOTORING_SPEED);
             if may_cross && !rides_along {
                 self.role = Role::CrosswalkUser;
                 self.driver.clear();
@@ -157,7 +169,14 @@ impl Outlook {
         self.body = Some(body);
     }
 
-    pub fn predict(&self, context: &Context, traffic: &Traffic, memory: &mut Memory, scratch: &mut Scratch, prediction: &mut Prediction) {
+    pub fn predict(
+        &self,
+        context: &Context,
+        traffic: &Traffic,
+        memory: &mut Memory,
+        scratch: &mut Scratch,
+        prediction: &mut Prediction,
+    ) {
         let Some(body) = &self.body else { return prediction.clear() };
         let parameters = &context.parameters.prediction;
         let steps = match self.role {
@@ -167,14 +186,20 @@ impl Outlook {
         };
         prediction.begin(body.pose, parameters.time_step, parameters.max_paths, steps);
         match (self.role, context.map) {
-            (Role::CrosswalkUser, Some(map)) => Walker { context, map, body }.predict(&mut memory.intentions, prediction),
+            (Role::CrosswalkUser, Some(map)) => {
+                Walker { context, map, body }.predict(&mut memory.intentions, prediction)
+            }
             (Role::Vehicle, Some(map)) if !self.driver.routes.all().is_empty() => {
-                Vehicle { context, map, traffic, body, driver: &self.driver }.predict(&mut scratch.0, prediction);
+                Vehicle { context, map, traffic, body, driver: &self.driver }
+                    .predict(&mut scratch.0, prediction);
             }
             (role, _) => {
                 // What a tracker reports for a parked car is noise.
-                let stands = role == Role::Vehicle && context.follows_traffic() && body.speed < parameters.min_velocity;
-                let poses = (1..=steps).map(|step| body.coasted(if stands { 0.0 } else { step as f64 * parameters.time_step }));
+                let stands = role == Role::Vehicle
+                    && context.follows_traffic()
+                    && body.speed < parameters.min_velocity;
+                let poses = (1..=steps)
+                    .map(|step| body.coasted(if stands { 0.0 } else { step as f64 * parameters.time_step }));
                 prediction.add(Maneuver::Straight, 1.0, body.start(), poses);
             }
         }

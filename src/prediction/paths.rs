@@ -108,7 +108,13 @@ impl Prediction {
     }
 
     /// Adds a path from the start through `later`, which must not be empty.
-    pub(super) fn add(&mut self, maneuver: Maneuver, weight: f64, start: PathPose, later: impl Iterator<Item = PathPose>) {
+    pub(super) fn add(
+        &mut self,
+        maneuver: Maneuver,
+        weight: f64,
+        start: PathPose,
+        later: impl Iterator<Item = PathPose>,
+    ) {
         let first = self.poses.len();
         self.poses.push(start);
         self.poses.extend(later);

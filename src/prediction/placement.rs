@@ -42,7 +42,8 @@ impl Placement {
             direction: sign * foot.direction,
             height: foot.height,
             half_widths: if lane.is_reversed() { [right, left] } else { [left, right] },
-            is_inside: (-right..=left).contains(&foot.offset) && foot.distance <= foot.offset.abs() + END_SLACK,
+            is_inside: (-right..=left).contains(&foot.offset)
+                && foot.distance <= foot.offset.abs() + END_SLACK,
             is_against: lane.is_reversed() && !lanelet.tags.two_way,
         }
     }
@@ -52,7 +53,8 @@ impl Placement {
         let parameters = &context.parameters.prediction;
         // The chord between two unit vectors is their angle to within 3 % up to 45 degrees.
         let yaw_squared = (body.course() - self.direction).norm_squared();
-        (self.offset / parameters.sigma_offset).powi(2) + yaw_squared / parameters.sigma_yaw_degrees.to_radians().powi(2)
+        (self.offset / parameters.sigma_offset).powi(2)
+            + yaw_squared / parameters.sigma_yaw_degrees.to_radians().powi(2)
     }
 }
 
@@ -66,7 +68,13 @@ pub(super) struct Access {
 
 /// The lanes that hold the vehicle, or else the nearest one; the best fit first. `earlier` are the
 /// last frame's: lanes that cannot be reached from them count only if there are no others.
-pub(super) fn place(context: &Context, map: &LaneletMap, body: &Body, access: Access, earlier: &[LaneletIndex]) -> Placements {
+pub(super) fn place(
+    context: &Context,
+    map: &LaneletMap,
+    body: &Body,
+    access: Access,
+    earlier: &[LaneletIndex],
+) -> Placements {
     let reach = context.parameters.prediction.search_distance;
     let mut found = candidates(context, map, body, access, reach);
     let is_proper = |placement: &Placement| placement.is_inside && !placement.is_against;
@@ -75,18 +83,29 @@ pub(super) fn place(context: &Context, map: &LaneletMap, body: &Body, access: Ac
     } else if found.iter().any(|placement| placement.is_inside) {
         found.retain(|placement| placement.is_inside);
     } else {
-        let nearest = found.iter().filter(|placement| !placement.is_against).min_by(|a, b| a.offset.abs().total_cmp(&b.offset.abs()));
+        let nearest = found
+            .iter()
+            .filter(|placement| !placement.is_against)
+            .min_by(|a, b| a.offset.abs().total_cmp(&b.offset.abs()));
         found = nearest.copied().into_iter().collect();
     }
     if found.len() > 1 {
-        let is_reachable = |placement: &Placement| earlier.iter().any(|&from| map.relation(from, placement.lane.lanelet()) != Relation::Unrelated);
+        let is_reachable = |placement: &Placement| {
+            earlier.iter().any(|&from| map.relation(from, placement.lane.lanelet()) != Relation::Unrelated)
+        };
         if found.iter().any(is_reachable) {
             found.retain(|placement| is_reachable(placement));
         }
         // At a joint both lanelets hold the vehicle, and the routes from the first cover the second.
         let all = found.clone();
-        found.retain(|later| !all.iter().any(|first| first.along > later.along && map.links(first.lane).successors.contains(&later.lane)));
-        found.sort_unstable_by(|a, b| a.misfit(context, body).total_cmp(&b.misfit(context, body)).then(a.lane.cmp(&b.lane)));
+        found.retain(|later| {
+            !all.iter().any(|first| {
+                first.along > later.along && map.links(first.lane).successors.contains(&later.lane)
+            })
+        });
+        found.sort_unstable_by(|a, b| {
+            a.misfit(context, body).total_cmp(&b.misfit(context, body)).then(a.lane.cmp(&b.lane))
+        });
     }
     found
 }
@@ -94,8 +113,17 @@ pub(super) fn place(context: &Context, map: &LaneletMap, body: &Body, access: Ac
 /// The nearest lane in its own direction, for a vehicle that is in an oncoming one.
 pub(super) fn own_lane(context: &Context, map: &LaneletMap, body: &Body) -> Option<Placement> {
     let access = Access { bicycle_lanes: false, faces_either_way: false };
-    let found = candidates(context, map, body, access, context.parameters.prediction.search_distance + OVERTAKING_REACH);
-    found.into_iter().filter(|placement| !placement.is_against).min_by(|a, b| a.offset.abs().total_cmp(&b.offset.abs()))
+    let found = candidates(
+        context,
+        map,
+        body,
+        access,
+        context.parameters.prediction.search_distance + OVERTAKING_REACH,
+    );
+    found
+        .into_iter()
+        .filter(|placement| !placement.is_against)
+        .min_by(|a, b| a.offset.abs().total_cmp(&b.offset.abs()))
 }
 
 fn candidates(context: &Context, map: &LaneletMap, body: &Body, access: Access, reach: f64) -> Placements {
@@ -104,19 +132,29 @@ fn candidates(context: &Context, map: &LaneletMap, body: &Body, access: Access, 
         if !(lanelet.is_drivable || (access.bicycle_lanes && lanelet.tags.subtype == Subtype::BicycleLane)) {
             return;
         }
-        let Some(foot) = lanelet.foot(body.position(), pieces, |height| body.ground.contains(&height)) else { return };
+        let Some(foot) = lanelet.foot(body.position(), pieces, |height| body.ground.contains(&height)) else {
+            return;
+        };
         let alignment = foot.direction.dot(&body.course());
         if alignment.abs() < context.search_cosine || foot.distance > reach.max(lanelet.reach) {
             return;
         }
-        let placement = Placement::new(map, Lane::forward(index).reversed_if(alignment < 0.0 && !access.faces_either_way), foot);
+        let placement = Placement::new(
+            map,
+            Lane::forward(index).reversed_if(alignment < 0.0 && !access.faces_either_way),
+            foot,
+        );
         // The classic rules know reversing, but no vehicle that drives the wrong way.
         let is_admitted = !placement.is_against || body.is_reversing || context.follows_traffic();
         if is_admitted && (placement.is_inside || foot.distance <= reach) {
             if !found.is_full() {
                 found.push(placement);
-            } else if let Some(worst) = found.iter_mut().max_by(|a, b| a.misfit(context, body).total_cmp(&b.misfit(context, body))) {
-                *worst = std::cmp::min_by(*worst, placement, |a, b| a.misfit(context, body).total_cmp(&b.misfit(context, body)));
+            } else if let Some(worst) =
+                found.iter_mut().max_by(|a, b| a.misfit(context, body).total_cmp(&b.misfit(context, body)))
+            {
+                *worst = std::cmp::min_by(*worst, placement, |a, b| {
+                    a.misfit(context, body).total_cmp(&b.misfit(context, body))
+                });
             }
         }
     });

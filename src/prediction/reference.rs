@@ -30,7 +30,14 @@ pub(super) struct ReferencePath {
 }
 
 impl ReferencePath {
-    pub fn build(&mut self, context: &Context, map: &LaneletMap, start: &Placement, lanes: &[Lane], motion: &Kinematics) {
+    pub fn build(
+        &mut self,
+        context: &Context,
+        map: &LaneletMap,
+        start: &Placement,
+        lanes: &[Lane],
+        motion: &Kinematics,
+    ) {
         let parameters = &context.parameters.prediction;
         let range = motion.range(context);
         // A driver who already corners harder than usual goes on doing so.
@@ -46,11 +53,14 @@ impl ReferencePath {
         let (mut entry, mut last_s) = (-start.along, f64::NEG_INFINITY);
         for &lane in lanes {
             let lanelet = map.lanelet(lane.lanelet());
-            let (count, length, reversed) = (lanelet.stations.len(), lanelet.plan_length(), lane.is_reversed());
+            let (count, length, reversed) =
+                (lanelet.stations.len(), lanelet.plan_length(), lane.is_reversed());
             let limit = if is_speeding { limit_on(lane).max(motion.speed) } else { limit_on(lane) };
             let passed = match reversed {
                 false => lanelet.stations.partition_point(|station| entry + station.along <= 0.0),
-                true => count - lanelet.stations.partition_point(|station| entry + length - station.along > 0.0),
+                true => {
+                    count - lanelet.stations.partition_point(|station| entry + length - station.along > 0.0)
+                }
             };
             for step in passed.saturating_sub(1)..count {
                 let index = if reversed { count - 1 - step } else { step };
@@ -59,7 +69,12 @@ impl ReferencePath {
                 if s > last_s + MIN_STEP && last_s < range {
                     let ceiling_squared = (lateral / f64::from(station.curvature.abs())).min(limit * limit);
                     let direction = if reversed { -station.direction() } else { station.direction() };
-                    self.knots.push(Knot { s, position: lanelet.center.knot(index), direction, ceiling_squared });
+                    self.knots.push(Knot {
+                        s,
+                        position: lanelet.center.knot(index),
+                        direction,
+                        ceiling_squared,
+                    });
                     last_s = s;
                 } else if last_s >= range {
                     break;
@@ -68,12 +83,17 @@ impl ReferencePath {
             entry += length;
         }
         let last = self.knots[self.knots.len() - 1];
-        self.knots.push(Knot { s: last.s + EXTENSION, position: last.position + (last.direction * EXTENSION).push(0.0), ..last });
+        self.knots.push(Knot {
+            s: last.s + EXTENSION,
+            position: last.position + (last.direction * EXTENSION).push(0.0),
+            ..last
+        });
 
         let (mut ahead, mut lowest) = ((f64::INFINITY, 0.0), f64::INFINITY);
         for knot in self.knots.iter_mut().rev() {
             lowest = lowest.min(knot.ceiling_squared);
-            knot.ceiling_squared = knot.ceiling_squared.min(ahead.0 - 2.0 * parameters.curve_braking * (ahead.1 - knot.s));
+            knot.ceiling_squared =
+                knot.ceiling_squared.min(ahead.0 - 2.0 * parameters.curve_braking * (ahead.1 - knot.s));
             ahead = (knot.ceiling_squared, knot.s);
         }
         self.lowest_ceiling = lowest.sqrt();
@@ -110,7 +130,10 @@ impl<'a> Cursor<'a> {
     pub fn at(&mut self, s: f64) -> (Point3, Vector2) {
         let (from, to) = self.seek(s);
         let share = (s - from.s) / (to.s - from.s);
-        (from.position + (to.position - from.position) * share, from.direction + (to.direction - from.direction) * share.max(0.0))
+        (
+            from.position + (to.position - from.position) * share,
+            from.direction + (to.direction - from.direction) * share.max(0.0),
+        )
     }
 
     #[inline]

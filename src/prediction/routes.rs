@@ -56,7 +56,11 @@ pub(super) struct Routes {
 /// The lanes that follow. Against a one-way lane, they are those that lead into it.
 pub(super) fn onward(map: &LaneletMap, lane: Lane) -> impl Iterator<Item = Lane> {
     let is_against = lane.is_reversed() && !map.lanelet(lane.lanelet()).tags.two_way;
-    let lanes = if is_against { &map.links(lane.reversed_if(true)).predecessors } else { &map.links(lane).successors };
+    let lanes = if is_against {
+        &map.links(lane.reversed_if(true)).predecessors
+    } else {
+        &map.links(lane).successors
+    };
     lanes.iter().map(move |next| next.reversed_if(is_against))
 }
 
@@ -95,7 +99,8 @@ impl Routes {
             self.extend(&mut search, index, first, start.lane, -start.along);
         }
         while self.routes.len() < context.parameters.prediction.max_paths
-            && let Some(most_urgent) = (0..search.forks.len()).max_by(|&a, &b| search.forks[a].urgency.total_cmp(&search.forks[b].urgency))
+            && let Some(most_urgent) = (0..search.forks.len())
+                .max_by(|&a, &b| search.forks[a].urgency.total_cmp(&search.forks[b].urgency))
         {
             let fork = search.forks.swap_remove(most_urgent);
             let parent = self.routes[fork.route].clone();
@@ -120,7 +125,8 @@ impl Routes {
     fn normalize(&mut self, context: &Context) {
         // Insertion sort: it keeps equals in the order of preference, and allocates nothing.
         for sorted in 1..self.routes.len() {
-            let place = self.routes[..sorted].partition_point(|route| route.probability >= self.routes[sorted].probability);
+            let place = self.routes[..sorted]
+                .partition_point(|route| route.probability >= self.routes[sorted].probability);
             self.routes[place..=sorted].rotate_right(1);
         }
         self.routes.truncate(context.parameters.prediction.max_paths);
@@ -138,7 +144,8 @@ impl Routes {
             self.lanes.push(lane);
             distance += search.map.lanelet(lane.lanelet()).plan_length();
             let depth = self.lanes.len() - first;
-            let next = (distance < range && depth < MAX_LANES).then(|| search.choose(lane, distance, route, depth, self.routes[route].probability));
+            let next = (distance < range && depth < MAX_LANES)
+                .then(|| search.choose(lane, distance, route, depth, self.routes[route].probability));
             let Some(Some(next)) = next else { break };
             lane = next;
         }
@@ -160,11 +167,19 @@ impl Search<'_> {
     }
 
     /// The likeliest lane after `lane`, which ends in `distance`. The others are noted as forks.
-    fn choose(&mut self, lane: Lane, distance: f64, route: usize, depth: usize, probability: f64) -> Option<Lane> {
+    fn choose(
+        &mut self,
+        lane: Lane,
+        distance: f64,
+        route: usize,
+        depth: usize,
+        probability: f64,
+    ) -> Option<Lane> {
         if onward(self.map, lane).nth(1).is_none() {
             return onward(self.map, lane).next();
         }
-        let branches: ArrayVec<_, 8> = onward(self.map, lane).take(8).map(|next| (next, self.weight(next, distance))).collect();
+        let branches: ArrayVec<_, 8> =
+            onward(self.map, lane).take(8).map(|next| (next, self.weight(next, distance))).collect();
         let &(best, best_weight) = branches.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1))?;
         let seconds = distance.max(0.0) / self.motion.speed.max(1.0);
         // Siblings split off one after another, each from what the earlier ones left.

@@ -47,7 +47,9 @@ impl Kinematics {
         if !context.follows_traffic() {
             return self.speed * parameters.vehicle_horizon;
         }
-        let gain = self.acceleration.max(0.0) * parameters.acceleration_half_life.min(parameters.vehicle_horizon) / std::f64::consts::LN_2;
+        let gain = self.acceleration.max(0.0)
+            * parameters.acceleration_half_life.min(parameters.vehicle_horizon)
+            / std::f64::consts::LN_2;
         (self.speed.max(TOWN_SPEED) + gain + 2.0 * traffic.speed_spread) * parameters.vehicle_horizon
     }
 }
@@ -62,7 +64,11 @@ pub(super) struct Progress {
 impl Progress {
     /// One step later, having changed evenly to `speed`.
     pub fn reaching(self, speed: f64) -> Self {
-        let mean = if speed >= 0.0 { (self.speed + speed) / 2.0 } else { self.speed * self.speed / (self.speed - speed) / 2.0 };
+        let mean = if speed >= 0.0 {
+            (self.speed + speed) / 2.0
+        } else {
+            self.speed * self.speed / (self.speed - speed) / 2.0
+        };
         Self { s: self.s + mean * STEP, speed: speed.max(0.0) }
     }
 }
@@ -101,7 +107,8 @@ impl Following {
             time_gap: parameters.time_gap,
             attention_gap: parameters.attention_gap,
             least_judging_speed: if speed > 0.0 { TOWN_SPEED } else { QUEUE_SPEED },
-            base_gap: parameters.standstill_gap + HABIT * surplus.min(speed * parameters.time_gap + parameters.standstill_gap),
+            base_gap: parameters.standstill_gap
+                + HABIT * surplus.min(speed * parameters.time_gap + parameters.standstill_gap),
             least_gap: parameters.standstill_gap / 2.0,
         }
     }
@@ -132,7 +139,14 @@ pub(super) fn braking_within(room: f64, speed: f64, wanted: f64) -> f64 {
 }
 
 /// Metres until the front of the vehicle is at the first light that it will stop for.
-pub(super) fn stop_distance(context: &Context, map: &LaneletMap, start: &Placement, lanes: &[Lane], speed: f64, length: f64) -> Option<f64> {
+pub(super) fn stop_distance(
+    context: &Context,
+    map: &LaneletMap,
+    start: &Placement,
+    lanes: &[Lane],
+    speed: f64,
+    length: f64,
+) -> Option<f64> {
     let mut entry = -start.along;
     lanes.iter().find_map(|lane| {
         let lanelet = map.lanelet(lane.lanelet());
@@ -140,7 +154,11 @@ pub(super) fn stop_distance(context: &Context, map: &LaneletMap, start: &Placeme
         entry += lanelet.plan_length();
         let signal = lanelet.signal.filter(|signal| !lane.is_reversed() && entered_at + signal.stop > 0.0)?;
         let braking = context.parameters.traffic.signal_braking;
-        let braking = if context.signals.stopping(signal.group, lanelet.tags.turn)? == Light::Red { braking } else { braking / 2.0 };
+        let braking = if context.signals.stopping(signal.group, lanelet.tags.turn)? == Light::Red {
+            braking
+        } else {
+            braking / 2.0
+        };
         let room = (entered_at + signal.stop - length / 2.0).max(0.0);
         (speed * speed <= 2.0 * braking * room).then_some(room)
     })
@@ -150,7 +168,8 @@ pub(super) fn stop_distance(context: &Context, map: &LaneletMap, start: &Placeme
 #[inline]
 pub(super) fn advance(at: Progress, acceleration: f64, stop: Option<f64>, ceiling: f64) -> Progress {
     let acceleration = stop.map_or(acceleration, |stop| braking_within(stop - at.s, at.speed, acceleration));
-    let next = at.reaching((at.speed + acceleration * STEP).min(ceiling.max(at.speed - HARDEST_BRAKING * STEP)));
+    let next =
+        at.reaching((at.speed + acceleration * STEP).min(ceiling.max(at.speed - HARDEST_BRAKING * STEP)));
     match stop {
         Some(stop) if next.s >= stop => Progress { s: stop.max(at.s), speed: 0.0 },
         _ => next,

@@ -66,7 +66,7 @@ impl Traffic {
         self.occupants.clear();
         self.first_in_lane.clear();
         self.followers.clear();
- self.leaders.clear();
+        self.leaders.clear();
         self.progress.clear();
         let Some(map) = context.map.filter(|_| context.follows_traffic()) else { return };
         self.enter(outlooks.clone());
@@ -80,15 +80,26 @@ impl Traffic {
                     stop: speed::stop_distance(context, map, &route.start, lanes, motion.speed, body.length),
                 }
             });
-            self.leaders.push(follower.and_then(|follower| follower.leader).map_or(self.leaders.len() as u32, |leader| leader.vehicle));
- self.followers.push(follower.unwrap_or_default());
+            self.leaders.push(
+                follower
+                    .and_then(|follower| follower.leader)
+                    .map_or(self.leaders.len() as u32, |leader| leader.vehicle),
+            );
+            self.followers.push(follower.unwrap_or_default());
             self.progress.push([0.0, driver.kinematics.speed as f32]);
         }
         self.roll_forward(context);
     }
 
     /// The nearest vehicle in the way along a route.
-    pub(super) fn leader(&self, context: &Context, map: &LaneletMap, body: &Body, driver: &Driver, route: &Route) -> Option<Leader> {
+    pub(super) fn leader(
+        &self,
+        context: &Context,
+        map: &LaneletMap,
+        body: &Body,
+        driver: &Driver,
+        route: &Route,
+    ) -> Option<Leader> {
         let (start, lanes, speed) = (&route.start, driver.routes.lanes(route), driver.kinematics.speed);
         let (length, width) = (body.length, body.width);
         let offset = if route.maneuver == Maneuver::LaneFollow { start.offset } else { 0.0 };
@@ -97,15 +108,21 @@ impl Traffic {
             if let Some(&first) = self.first_in_lane.get(lane) {
                 let from_first = &self.occupants[first as usize..];
                 // Gallop to the end of the lane's run, so that the search stays among near entries.
-                let bound = std::iter::successors(Some(4), |n| Some(n * 4)).find(|&n| from_first.get(n).is_none_or(|other| other.lane != *lane));
+                let bound = std::iter::successors(Some(4), |n| Some(n * 4))
+                    .find(|&n| from_first.get(n).is_none_or(|other| other.lane != *lane));
                 let near = &from_first[..bound.unwrap_or(0).min(from_first.len())];
                 // One that is abreast is being passed or passing, and is no leader.
-                let behind = near.partition_point(|other| other.lane == *lane && entry + other.along <= length / 2.0 + 1e-6);
-                let mut ahead = near[behind..].iter().take(MAX_PASSED).take_while(|other| other.lane == *lane);
-                if let Some(other) = ahead.find(|other| (other.offset - offset).abs() < other.half_size[1] + width / 2.0 + PASSING_ROOM) {
+                let behind = near.partition_point(|other| {
+                    other.lane == *lane && entry + other.along <= length / 2.0 + 1e-6
+                });
+                let mut ahead =
+                    near[behind..].iter().take(MAX_PASSED).take_while(|other| other.lane == *lane);
+                if let Some(other) = ahead.find(|other| {
+                    (other.offset - offset).abs() < other.half_size[1] + width / 2.0 + PASSING_ROOM
+                }) {
                     let gap = entry + other.along - other.half_size[0] - length / 2.0;
                     let following = Following::new(&context.parameters.traffic, gap, speed);
- return (gap < sight).then_some(Leader { vehicle: other.vehicle, gap, following });
+                    return (gap < sight).then_some(Leader { vehicle: other.vehicle, gap, following });
                 }
             }
             entry += map.lanelet(lane.lanelet()).plan_length();
@@ -134,7 +151,14 @@ impl Traffic {
             let Some(body) = &outlook.body else { continue };
             let (half_size, speed) = ([body.length / 2.0, body.width / 2.0], body.speed);
             let placements = outlook.driver.placements.iter();
-            self.occupants.extend(placements.map(|&Placement { lane, along, offset, .. }| Occupant { lane, along, offset, half_size, speed, vehicle }));
+            self.occupants.extend(placements.map(|&Placement { lane, along, offset, .. }| Occupant {
+                lane,
+                along,
+                offset,
+                half_size,
+                speed,
+                vehicle,
+            }));
         }
         self.occupants.sort_unstable_by(|a, b| {
             let ties = || a.offset.total_cmp(&b.offset).then(a.speed.total_cmp(&b.speed));
@@ -153,7 +177,8 @@ impl Traffic {
                 let (follower, [s, speed]) = (&self.followers[index], self.progress[step * count + index]);
                 let at = Progress { s: s.into(), speed: speed.into() };
                 let own = follower.acceleration * kept;
-                let acceleration = follower.leader.as_ref().map_or(own, |leader| self.follow(leader, step, own, kept, at));
+                let acceleration =
+                    follower.leader.as_ref().map_or(own, |leader| self.follow(leader, step, own, kept, at));
                 let next = speed::advance(at, acceleration, follower.stop, f64::INFINITY);
                 self.progress.push([next.s as f32, next.speed as f32]);
             }

@@ -58,10 +58,18 @@ impl Vehicle<'_> {
             _ if !context.follows_traffic() => hypotheses::ONLY_EXPECTED,
             Restraints { stop: Some(_), .. } => hypotheses::AT_A_SIGNAL,
             _ if motion.speed > 0.0 && context.parameters.traffic.speed_spread > 0.0 => hypotheses::MOVING,
-            Restraints { leader: Some(leader), .. } if motion.speed == 0.0 && self.traffic.travel(leader) > 1.0 => hypotheses::MOVING_OFF,
+            Restraints { leader: Some(leader), .. }
+                if motion.speed == 0.0 && self.traffic.travel(leader) > 1.0 =>
+            {
+                hypotheses::MOVING_OFF
+            }
             _ => hypotheses::ONLY_EXPECTED,
         };
-        let offers: ArrayVec<_, MAX_PATHS> = routes.iter().zip(&restraints).map(|(route, restraints)| (route.probability, paces(restraints))).collect();
+        let offers: ArrayVec<_, MAX_PATHS> = routes
+            .iter()
+            .zip(&restraints)
+            .map(|(route, restraints)| (route.probability, paces(restraints)))
+            .collect();
         if motion.speed == 0.0 && offers.iter().all(|offer| offer.1.len() == 1) {
             let stays = std::iter::repeat_n(self.body.start(), context.vehicle_steps);
             return prediction.add(Maneuver::LaneFollow, 1.0, self.body.start(), stays);
@@ -74,10 +82,21 @@ impl Vehicle<'_> {
                 let Buffers { reference, expected, varied } = &mut *buffers;
                 match pace {
                     Pace::Expected => {
-                        reference.build(context, self.map, &route.start, self.driver.routes.lanes(route), &motion);
+                        reference.build(
+                            context,
+                            self.map,
+                            &route.start,
+                            self.driver.routes.lanes(route),
+                            &motion,
+                        );
                         self.progress(reference, motion, restraints[index], 0.0, expected);
                     }
-                    Pace::Shifted(spreads) => self.shift(reference, expected, spreads * context.parameters.traffic.speed_spread, varied),
+                    Pace::Shifted(spreads) => self.shift(
+                        reference,
+                        expected,
+                        spreads * context.parameters.traffic.speed_spread,
+                        varied,
+                    ),
                     Pace::ThroughSignal => {
                         let motion = Kinematics { acceleration: motion.acceleration.max(0.0), ..motion };
                         self.progress(reference, motion, Restraints::default(), THROUGH_SPEED, varied);
@@ -85,7 +104,12 @@ impl Vehicle<'_> {
                     Pace::Standing => self.shift(reference, expected, f64::MIN, varied),
                 }
                 let progress = if pace == Pace::Expected { expected } else { varied };
-                prediction.add(route.maneuver, confidence, self.body.start(), self.poses(route, reference, progress, &lateral));
+                prediction.add(
+                    route.maneuver,
+                    confidence,
+                    self.body.start(),
+                    self.poses(route, reference, progress, &lateral),
+                );
             }
         }
     }
@@ -102,11 +126,19 @@ impl Vehicle<'_> {
     }
 
     /// Simulates the way along the reference. Below `cruising_speed` the vehicle speeds up.
-    fn progress(&self, reference: &ReferencePath, motion: Kinematics, restraints: Restraints, cruising_speed: f64, out: &mut Vec<f64>) {
+    fn progress(
+        &self,
+        reference: &ReferencePath,
+        motion: Kinematics,
+        restraints: Restraints,
+        cruising_speed: f64,
+        out: &mut Vec<f64>,
+    ) {
         let context = self.context;
         out.clear();
         if !context.follows_traffic() {
-            return out.extend((0..=context.simulation_steps()).map(|step| motion.speed * STEP * step as f64));
+            return out
+                .extend((0..=context.simulation_steps()).map(|step| motion.speed * STEP * step as f64));
         }
         let (mut cursor, mut kept) = (reference.cursor(), context.first_kept_acceleration());
         let mut at = Progress { s: 0.0, speed: motion.speed };
@@ -116,11 +148,19 @@ impl Vehicle<'_> {
         for step in 0..context.simulation_steps() {
             let regained = (forgone / STEP).min(context.parameters.traffic.acceleration);
             let free = motion.acceleration * kept + regained;
-            let acceleration = restraints.leader.as_ref().map_or(free, |leader| self.traffic.follow(leader, step, free, kept, at));
+            let acceleration = restraints
+                .leader
+                .as_ref()
+                .map_or(free, |leader| self.traffic.follow(leader, step, free, kept, at));
             let wanted = at.speed + acceleration * STEP;
-            let ceiling = if wanted > reference.lowest_ceiling() { cursor.ceiling(at.s + at.speed * STEP) } else { f64::INFINITY };
+            let ceiling = if wanted > reference.lowest_ceiling() {
+                cursor.ceiling(at.s + at.speed * STEP)
+            } else {
+                f64::INFINITY
+            };
             let next = speed::advance(at, acceleration, restraints.stop, ceiling);
-            forgone += (wanted.min(at.speed + regained * STEP) - ceiling.max(next.speed)).max(0.0) - regained * STEP;
+            forgone +=
+                (wanted.min(at.speed + regained * STEP) - ceiling.max(next.speed)).max(0.0) - regained * STEP;
             (at, kept) = (next, kept * context.acceleration_decay);
             out.push(at.s);
         }
@@ -138,7 +178,11 @@ impl Vehicle<'_> {
             let mut stride = (pair[1] - pair[0] + speed_change * (gained - earlier)).max(0.0);
             if stride > reference.lowest_ceiling() * STEP {
                 let allowed = cursor.ceiling(s + last_stride / 2.0) * STEP;
-                stride = stride.min(allowed.max(last_stride - speed::HARDEST_BRAKING * STEP * STEP).max(if speed_change > 0.0 && step == 1 { pair[1] } else { 0.0 }));
+                stride = stride.min(
+                    allowed
+                        .max(last_stride - speed::HARDEST_BRAKING * STEP * STEP)
+                        .max(if speed_change > 0.0 && step == 1 { pair[1] } else { 0.0 }),
+                );
             }
             (s, last_stride) = (s + stride, stride);
             s
@@ -147,7 +191,11 @@ impl Vehicle<'_> {
 
     fn lateral(&self, route: &Route) -> Quintic {
         let (parameters, start) = (&self.context.parameters.prediction, &route.start);
-        let rate = if self.driver.kinematics.speed > 0.0 { start.direction.perp(&self.body.velocity.xy()) } else { 0.0 };
+        let rate = if self.driver.kinematics.speed > 0.0 {
+            start.direction.perp(&self.body.velocity.xy())
+        } else {
+            0.0
+        };
         if !self.context.follows_traffic() {
             return Quintic::new(start.offset, rate, 0.0, parameters.vehicle_horizon);
         }
@@ -160,14 +208,21 @@ impl Vehicle<'_> {
     }
 
     /// The poses after the first.
-    fn poses<'a>(&'a self, route: &Route, reference: &'a ReferencePath, progress: &'a [f64], lateral: &'a Quintic) -> impl Iterator<Item = PathPose> + 'a {
+    fn poses<'a>(
+        &'a self,
+        route: &Route,
+        reference: &'a ReferencePath,
+        progress: &'a [f64],
+        lateral: &'a Quintic,
+    ) -> impl Iterator<Item = PathPose> + 'a {
         let (time_step, mut cursor) = (self.context.parameters.prediction.time_step, reference.cursor());
         let lift = self.body.pose.position.z - route.start.height;
         let facing = if self.body.heading.dot(&route.start.direction) < 0.0 { -1.0 } else { 1.0 };
         let (mut last, mut last_s) = (self.body.start(), 0.0);
         (1..=self.context.vehicle_steps as u32).map(move |step| {
             let time = f64::from(step) * time_step;
-            let s = if time_step == STEP { progress[step as usize] } else { interpolate(progress, time / STEP) };
+            let s =
+                if time_step == STEP { progress[step as usize] } else { interpolate(progress, time / STEP) };
             if s > last_s + 1e-6 {
                 let (center, mut direction): (_, Vector2) = cursor.at(s);
                 let (steered, left) = (time.min(s / MIN_STEERING_SPEED), left_of(direction));

@@ -58,20 +58,29 @@ fn tick(time: f64) -> i64 {
 
 impl Scene {
     fn load(folder: &Path) -> Result<Self, Box<dyn Error>> {
-        let mut rows: Vec<Row> = csv::Reader::from_path(folder.join("tracks.csv"))?.deserialize().collect::<Result<_, _>>()?;
+        let mut rows: Vec<Row> =
+            csv::Reader::from_path(folder.join("tracks.csv"))?.deserialize().collect::<Result<_, _>>()?;
         rows.retain(|row| row.class != "pedestrian");
         let mut random = Random(1);
         let frames = [0.0, 1.0].map(|noise| {
             let mut entity = |row: &Row| {
-                let [x, y, vx, vy] = [(row.x, 0.1), (row.y, 0.1), (row.vx, 0.2), (row.vy, 0.2)].map(|(value, sigma)| value + random.normal(sigma * noise));
-                let (mut entity, (sin, cos)) = (Entity::new(&row.id, Kind::Vehicle, Pose::planar(x, y, row.yaw)), row.yaw.sin_cos());
-                (entity.velocity, entity.altitude) = ([cos * vx + sin * vy, cos * vy - sin * vx], Altitude::Unknown);
+                let [x, y, vx, vy] = [(row.x, 0.1), (row.y, 0.1), (row.vx, 0.2), (row.vy, 0.2)]
+                    .map(|(value, sigma)| value + random.normal(sigma * noise));
+                let (mut entity, (sin, cos)) =
+                    (Entity::new(&row.id, Kind::Vehicle, Pose::planar(x, y, row.yaw)), row.yaw.sin_cos());
+                (entity.velocity, entity.altitude) =
+                    ([cos * vx + sin * vy, cos * vy - sin * vx], Altitude::Unknown);
                 entity.bounding_box.size = [row.length, row.width, 0.0];
                 entity
             };
-            rows.chunk_by(|a, b| a.t == b.t).map(|rows| Frame::new(rows[0].t, rows.iter().map(&mut entity).collect())).collect()
+            rows.chunk_by(|a, b| a.t == b.t)
+                .map(|rows| Frame::new(rows[0].t, rows.iter().map(&mut entity).collect()))
+                .collect()
         });
-        let truth = rows.iter().map(|row| ((row.id.clone(), tick(row.t)), [row.x, row.y, row.vx.hypot(row.vy)])).collect();
+        let truth = rows
+            .iter()
+            .map(|row| ((row.id.clone(), tick(row.t)), [row.x, row.y, row.vx.hypot(row.vy)]))
+            .collect();
         Ok(Self { map: LaneletMap::load(folder.join("map.osm"), None)?.into(), frames, truth })
     }
 
@@ -82,15 +91,32 @@ impl Scene {
             engine.set_map(self.map.clone());
             for frame in frames {
                 let results = engine.process(frame).expect("recorded frames are valid");
-                for (entity, result) in frame.entities.iter().zip(results).filter(|_| tick(frame.time) % 10 == 0) {
-                    let truth = |seconds: i64| self.truth.get(&(entity.name.0.clone(), tick(frame.time) + 10 * seconds));
-                    let Some(path) = result.prediction.paths().next().filter(|_| truth(-1).is_some() && truth(0).is_some_and(|now| now[2] > 1.0)) else { continue };
-                    let ([x, y, _], (sin, cos), [forward, left]) = (entity.pose.position(), entity.pose.rpy()[2].sin_cos(), entity.velocity);
+                for (entity, result) in
+                    frame.entities.iter().zip(results).filter(|_| tick(frame.time) % 10 == 0)
+                {
+                    let truth = |seconds: i64| {
+                        self.truth.get(&(entity.name.0.clone(), tick(frame.time) + 10 * seconds))
+                    };
+                    let Some(path) = result
+                        .prediction
+                        .paths()
+                        .next()
+                        .filter(|_| truth(-1).is_some() && truth(0).is_some_and(|now| now[2] > 1.0))
+                    else {
+                        continue;
+                    };
+                    let ([x, y, _], (sin, cos), [forward, left]) =
+                        (entity.pose.position(), entity.pose.rpy()[2].sin_cos(), entity.velocity);
                     for (horizon, seconds) in [3, 5].into_iter().enumerate() {
                         let Some(end) = truth(seconds) else { continue };
                         let [path_x, path_y, _] = path.poses[2 * seconds as usize].position();
-                        let coasted = [x + (cos * forward - sin * left) * seconds as f64, y + (sin * forward + cos * left) * seconds as f64];
-                        for (sum, [x, y]) in errors[2 * noisy + horizon].iter_mut().zip([[path_x, path_y], coasted]) {
+                        let coasted = [
+                            x + (cos * forward - sin * left) * seconds as f64,
+                            y + (sin * forward + cos * left) * seconds as f64,
+                        ];
+                        for (sum, [x, y]) in
+                            errors[2 * noisy + horizon].iter_mut().zip([[path_x, path_y], coasted])
+                        {
                             *sum += (x - end[0]).hypot(y - end[1]);
                         }
                     }
@@ -111,7 +137,8 @@ fn parameters(values: &[f64]) -> Option<Parameters> {
 }
 
 fn errors(scenes: &[&Scene], values: &[f64]) -> Vec<Errors> {
-    parameters(values).map_or(Vec::new(), |parameters| scenes.par_iter().map(|scene| scene.errors(&parameters)).collect())
+    parameters(values)
+        .map_or(Vec::new(), |parameters| scenes.par_iter().map(|scene| scene.errors(&parameters)).collect())
 }
 
 fn ratios(errors: &[Errors]) -> [f64; 4] {
@@ -141,7 +168,8 @@ fn fit(scenes: &[&Scene]) -> [f64; FITTED.len()] {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let folders: Vec<String> = std::env::args().skip(1).collect();
-    let scenes: Vec<Scene> = folders.iter().map(|folder| Scene::load(Path::new(folder))).collect::<Result<_, _>>()?;
+    let scenes: Vec<Scene> =
+        folders.iter().map(|folder| Scene::load(Path::new(folder))).collect::<Result<_, _>>()?;
     let all: Vec<&Scene> = scenes.iter().collect();
     println!("fitted: {}", FITTED.map(|(name, _)| name).join(", "));
     println!("defaults: {:.3?}", ratios(&errors(&all, &[])));

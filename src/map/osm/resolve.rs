@@ -67,7 +67,13 @@ impl Nodes {
     }
 }
 
-fn resolve_ways(ways: Vec<Way>, way_nodes: Vec<i64>, nodes: &mut Nodes, projection: &Projection, map: &mut RawMap) -> Lines {
+fn resolve_ways(
+    ways: Vec<Way>,
+    way_nodes: Vec<i64>,
+    nodes: &mut Nodes,
+    projection: &Projection,
+    map: &mut RawMap,
+) -> Lines {
     let needed = if *projection == Projection::Local { "local_x, local_y" } else { "lat, lon" };
     let mut lines = Lines::with_capacity_and_hasher(ways.len(), Default::default());
     map.line_points.reserve_exact(way_nodes.len());
@@ -78,7 +84,9 @@ fn resolve_ways(ways: Vec<Way>, way_nodes: Vec<i64>, nodes: &mut Nodes, projecti
             let index = nodes.find(id).ok_or_else(|| format!("way {} uses the missing node {id}", way.id))?;
             map.line_points.push(index);
             let placed = map.points[index as usize].iter().all(|value| value.is_finite());
-            placed.then_some(()).ok_or_else(|| format!("node {id} of way {} has no valid {needed} and ele", way.id))
+            placed
+                .then_some(())
+                .ok_or_else(|| format!("node {id} of way {} has no valid {needed} and ele", way.id))
         });
         let points = start..map.line_points.len();
         let line = match (found, lines.get(&way.id)) {
@@ -87,7 +95,11 @@ fn resolve_ways(ways: Vec<Way>, way_nodes: Vec<i64>, nodes: &mut Nodes, projecti
                 map.lines.push(RawLine { id: way.id, points, tags: way.tags });
                 Ok(LineRef { line: map.lines.len() as u32 - 1, inverted: false })
             }
-            (Ok(()), Some(Ok(first))) if map.line_points[map.line(*first).points.clone()] == map.line_points[points] => continue,
+            (Ok(()), Some(Ok(first)))
+                if map.line_points[map.line(*first).points.clone()] == map.line_points[points] =>
+            {
+                continue;
+            }
             (Ok(()), Some(_)) => Err(format!("way {} is defined twice, with different nodes", way.id).into()),
         };
         lines.insert(way.id, line);

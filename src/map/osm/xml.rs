@@ -45,7 +45,9 @@ pub(super) fn read(map: &mut OsmReader, text: impl BufRead) -> Result<(), MapErr
         if let Some(tag) = tag {
             depth += 1;
             let opened = match depth {
-                1 if tag.name().0 != "osm" => Err(format!("the root element is {}, not `osm`", quoted(tag.name().0))),
+                1 if tag.name().0 != "osm" => {
+                    Err(format!("the root element is {}, not `osm`", quoted(tag.name().0)))
+                }
                 2 => open(&tag, map).map(|opened| element = opened),
                 3 => add_child(&tag, &mut element, map),
                 1..=MAX_DEPTH => Ok(()),
@@ -72,15 +74,27 @@ fn open(tag: &BytesStart, map: &OsmReader) -> Result<Element, String> {
     if !matches!(name, "node" | "way" | "relation") {
         return Ok(Element::Ignored);
     }
-    let [id, action, visible, latitude, longitude] = attributes(tag, ["id", "action", "visible", "lat", "lon"])?;
+    let [id, action, visible, latitude, longitude] =
+        attributes(tag, ["id", "action", "visible", "lat", "lon"])?;
     if action == "delete" || visible == "false" {
         return Ok(Element::Ignored);
     }
     let id = integer(&id, "id")?;
     Ok(match name {
-        "node" => Element::Node(NodeFields { id, latitude: number(&latitude), longitude: number(&longitude), ..Default::default() }),
-        "way" => Element::Way(Way { id, nodes: map.way_nodes.len()..map.way_nodes.len(), ..Default::default() }),
-        _ => Element::Relation { relation: Relation { id, ..Default::default() }, is_lanelet: false, is_traffic_light: false },
+        "node" => Element::Node(NodeFields {
+            id,
+            latitude: number(&latitude),
+            longitude: number(&longitude),
+            ..Default::default()
+        }),
+        "way" => {
+            Element::Way(Way { id, nodes: map.way_nodes.len()..map.way_nodes.len(), ..Default::default() })
+        }
+        _ => Element::Relation {
+            relation: Relation { id, ..Default::default() },
+            is_lanelet: false,
+            is_traffic_light: false,
+        },
     })
 }
 
@@ -146,7 +160,10 @@ fn close(mut element: Element, map: &mut OsmReader) -> Result<(), MapError> {
 }
 
 /// The values as written, or empty.
-fn attributes<'a, const N: usize>(tag: &'a BytesStart, names: [&str; N]) -> Result<[Cow<'a, str>; N], String> {
+fn attributes<'a, const N: usize>(
+    tag: &'a BytesStart,
+    names: [&str; N],
+) -> Result<[Cow<'a, str>; N], String> {
     let mut values = [const { Cow::Borrowed("") }; N];
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute.map_err(|error| error.to_string())?;
@@ -199,7 +216,9 @@ impl<R: BufRead> BufRead for Metered<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.unscanned == self.text.fill_buf()?.len() {
             if self.event_bytes > MAX_EVENT_BYTES {
-                return Err(io::Error::other(format!("a tag or text is longer than the limit of {MAX_EVENT_BYTES} bytes")));
+                return Err(io::Error::other(format!(
+                    "a tag or text is longer than the limit of {MAX_EVENT_BYTES} bytes"
+                )));
             }
             self.line();
         }

@@ -67,7 +67,8 @@ pub(super) struct Archive<'a> {
 impl<'a> Archive<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
         let mut archive = Self { size: bytes.len(), rest: bytes, class_ids: [None; Class::COUNT] };
-        archive.rest = bytes.strip_prefix(SIGNATURE).ok_or_else(|| archive.error("it is not a Boost archive"))?;
+        archive.rest =
+            bytes.strip_prefix(SIGNATURE).ok_or_else(|| archive.error("it is not a Boost archive"))?;
         // 18 and 19 are known. Their neighbours differ in types that Lanelet2 does not use, and a
         // change that mattered would fail the checks on every record.
         let version = u16::from_le_bytes(archive.bytes()?);
@@ -119,7 +120,9 @@ impl<'a> Archive<'a> {
         let count = u64::from_le_bytes(self.bytes()?);
         if count > self.rest.len() as u64 {
             let left = self.rest.len();
-            return Err(self.error(format!("it is truncated or corrupt: {count} items cannot fit in {left} bytes")));
+            return Err(
+                self.error(format!("it is truncated or corrupt: {count} items cannot fit in {left} bytes"))
+            );
         }
         Ok(count as usize)
     }

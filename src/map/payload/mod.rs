@@ -28,10 +28,22 @@ enum Object {
 /// The unread remainder of a record.
 enum Pending {
     /// The regulatory elements of a lanelet, or of an area.
-    Rules { lanelet: Option<u32>, left: usize },
-    CenterLine { lanelet: u32 },
-    Roles { rule: i64, left: usize },
-    Members { rule: i64, are_stop_lines: bool, left: usize },
+    Rules {
+        lanelet: Option<u32>,
+        left: usize,
+    },
+    CenterLine {
+        lanelet: u32,
+    },
+    Roles {
+        rule: i64,
+        left: usize,
+    },
+    Members {
+        rule: i64,
+        are_stop_lines: bool,
+        left: usize,
+    },
 }
 
 struct Decoder<'a> {
@@ -104,7 +116,9 @@ impl Decoder<'_> {
     /// that item leaves there.
     fn resume(&mut self, pending: Pending) -> Result<()> {
         match pending {
-            Pending::Rules { left: 0, .. } | Pending::Roles { left: 0, .. } | Pending::Members { left: 0, .. } => {}
+            Pending::Rules { left: 0, .. }
+            | Pending::Roles { left: 0, .. }
+            | Pending::Members { left: 0, .. } => {}
             Pending::Rules { lanelet, left } => {
                 self.pending.push(Pending::Rules { lanelet, left: left - 1 });
                 let id = self.rule()?;
@@ -202,7 +216,8 @@ impl Decoder<'_> {
         if let Some(Object::Lanelet(known)) = self.lookup(object, Object::Lanelet(index))? {
             return Ok((known, inverted));
         }
-        let (mut lanelet, mut waypoints) = (RawLanelet { id: self.archive.id()?, ..RawLanelet::default() }, None);
+        let (mut lanelet, mut waypoints) =
+            (RawLanelet { id: self.archive.id()?, ..RawLanelet::default() }, None);
         self.attributes(|key, value| match key {
             "waypoints" => waypoints = value.parse::<i64>().ok(),
             _ => lanelet.tags.read(key, value),
@@ -213,7 +228,8 @@ impl Decoder<'_> {
         self.map.lanelets.push(lanelet);
         check_limit(self.map.lanelets.len(), MAX_LANELETS, "lanelets")?;
         let left = self.archive.count()?;
-        self.pending.extend([Pending::CenterLine { lanelet: index }, Pending::Rules { lanelet: Some(index), left }]);
+        self.pending
+            .extend([Pending::CenterLine { lanelet: index }, Pending::Rules { lanelet: Some(index), left }]);
         Ok((index, inverted))
     }
 

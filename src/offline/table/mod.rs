@@ -50,7 +50,11 @@ impl Table {
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
         let open = || -> io::Result<_> {
-            let text = text::decode(if is_stdin { Box::new(io::stdin()) } else { with_progress(File::open(path)?)? })?;
+            let text = text::decode(if is_stdin {
+                Box::new(io::stdin())
+            } else {
+                with_progress(File::open(path)?)?
+            })?;
             Ok((Records::new(text.utf8)?, text.guessed))
         };
         let (records, guessed) = open().map_err(|error| Failure::Input(format!("{name}: {error}")))?;
@@ -75,8 +79,13 @@ impl Table {
             }
             for delimiter in *b",;\t|" {
                 self.records.split(delimiter);
-                self.header = (0..self.records.len()).map(|index| column_name(self.records.cell(index))).collect();
-                let missing: Vec<_> = required.iter().copied().filter(|name| !self.header.iter().any(|found| found == name)).collect();
+                self.header =
+                    (0..self.records.len()).map(|index| column_name(self.records.cell(index))).collect();
+                let missing: Vec<_> = required
+                    .iter()
+                    .copied()
+                    .filter(|name| !self.header.iter().any(|found| found == name))
+                    .collect();
                 if missing.is_empty() {
                     self.delimiter = delimiter;
                     return Ok(());
@@ -86,19 +95,39 @@ impl Table {
             }
         }
         let (missing, needed) = (closest.0.join(", "), required.join(", "));
-        Err(Failure::Input(format!("{}: line {}: the header has no column {missing}; it needs {needed}", self.name, closest.1)))
+        Err(Failure::Input(format!(
+            "{}: line {}: the header has no column {missing}; it needs {needed}",
+            self.name, closest.1
+        )))
     }
 
     pub fn columns<const N: usize>(&self, names: [&'static str; N]) -> Result<[Column; N]> {
-        if let Some(name) = names.iter().find(|name| self.header.iter().filter(|found| found == name).count() > 1) {
+        if let Some(name) =
+            names.iter().find(|name| self.header.iter().filter(|found| found == name).count() > 1)
+        {
             return Err(self.error(format!("the header has two columns named {name}")));
         }
         // A column in another unit would be passed over, and its values silently taken as absent.
-        if let Some(found) = self.header.iter().find(|found| names.iter().any(|name| found.strip_prefix(name).is_some_and(|rest| rest.trim_start_matches('_').starts_with(['(', '['])))) {
-            return Err(self.error(format!("the column {} is not in metres, seconds or radians", quoted(found))));
+        if let Some(found) = self.header.iter().find(|found| {
+            names.iter().any(|name| {
+                found
+                    .strip_prefix(name)
+                    .is_some_and(|rest| rest.trim_start_matches('_').starts_with(['(', '[']))
+            })
+        }) {
+            return Err(
+                self.error(format!("the column {} is not in metres, seconds or radians", quoted(found)))
+            );
         }
-        let columns = names.map(|name| Column { name, index: self.header.iter().position(|found| found == name) });
-        self.used_columns.set(columns.iter().filter_map(|column| column.index).map(|index| index + 1).fold(self.used_columns.get(), usize::max));
+        let columns =
+            names.map(|name| Column { name, index: self.header.iter().position(|found| found == name) });
+        self.used_columns.set(
+            columns
+                .iter()
+                .filter_map(|column| column.index)
+                .map(|index| index + 1)
+                .fold(self.used_columns.get(), usize::max),
+        );
         Ok(columns)
     }
 
@@ -116,7 +145,8 @@ impl Table {
                 continue;
             }
             if cells < self.used_columns.get() || !is_blank(self.header.len()) {
-                return Err(self.error(format!("the row has {cells} cells, but the header has {}", self.header.len())));
+                return Err(self
+                    .error(format!("the row has {cells} cells, but the header has {}", self.header.len())));
             }
             return Ok(true);
         }
@@ -129,14 +159,25 @@ impl Table {
 
     pub fn refuse(&self, column: Column, expected: &str) -> Failure {
         let found = String::from_utf8_lossy(self.bytes(column));
-        self.error(format!("{} is {}, not {expected}", column.name, if found.is_empty() { "empty".into() } else { quoted(&found) }))
+        self.error(format!(
+            "{} is {}, not {expected}",
+            column.name,
+            if found.is_empty() { "empty".into() } else { quoted(&found) }
+        ))
     }
 
     pub fn text(&self, column: Column) -> Result<&str> {
-        let text = str::from_utf8(self.bytes(column)).ok().filter(|text| !text.contains(char::REPLACEMENT_CHARACTER));
+        let text = str::from_utf8(self.bytes(column))
+            .ok()
+            .filter(|text| !text.contains(char::REPLACEMENT_CHARACTER));
         let text = text.ok_or_else(|| self.refuse(column, "valid text; save the file as UTF-8"))?.trim();
-        if !text.is_ascii() && let Some(encoding) = self.guessed_encoding.take() {
-            tracing::warn!("{}", self.error(format!("the file is not UTF-8; {} was read as {encoding}", quoted(text))));
+        if !text.is_ascii()
+            && let Some(encoding) = self.guessed_encoding.take()
+        {
+            tracing::warn!(
+                "{}",
+                self.error(format!("the file is not UTF-8; {} was read as {encoding}", quoted(text)))
+            );
         }
         Ok(text)
     }
@@ -148,7 +189,9 @@ impl Table {
         if bytes.is_empty() {
             return Ok(None);
         }
-        if self.decimal_mark.get() == Some(b'.') && let Ok(number) = fast_float2::parse(bytes) {
+        if self.decimal_mark.get() == Some(b'.')
+            && let Ok(number) = fast_float2::parse(bytes)
+        {
             return Ok(Some(number));
         }
         self.unusual_number(column).map(Some)
@@ -160,7 +203,9 @@ impl Table {
 
     /// False for an empty cell or an absent column.
     pub fn flag(&self, column: Column) -> Result<bool> {
-        let is_any = |words: &[&str]| words.iter().any(|word| self.bytes(column).eq_ignore_ascii_case(word.as_bytes()));
+        let is_any = |words: &[&str]| {
+            words.iter().any(|word| self.bytes(column).eq_ignore_ascii_case(word.as_bytes()))
+        };
         match self.bytes(column) {
             [] | b"0" => Ok(false),
             b"1" => Ok(true),
@@ -194,11 +239,19 @@ impl Table {
     fn unusual_number(&self, column: Column) -> Result<f64> {
         let text = self.text(column)?.replace('\u{2212}', "-");
         let number = text.replace(',', ".").parse().map_err(|_| self.refuse(column, "a number"))?;
-        let Some((at, mark)) = text.bytes().enumerate().find(|(_, byte)| b".,".contains(byte)) else { return Ok(number) };
+        let Some((at, mark)) = text.bytes().enumerate().find(|(_, byte)| b".,".contains(byte)) else {
+            return Ok(number);
+        };
         // Where commas separate the cells, "1,234" is as likely to mean a thousand as one.
-        let may_be_thousands = self.delimiter == b',' && mark == b',' && text.len() == at + 4 && self.decimal_mark.get().is_none();
+        let may_be_thousands = self.delimiter == b','
+            && mark == b','
+            && text.len() == at + 4
+            && self.decimal_mark.get().is_none();
         if may_be_thousands || self.decimal_mark.replace(Some(mark)).is_some_and(|earlier| earlier != mark) {
-            return Err(self.refuse(column, "a clear number: use one decimal mark throughout, and no thousands separator"));
+            return Err(self.refuse(
+                column,
+                "a clear number: use one decimal mark throughout, and no thousands separator",
+            ));
         }
         Ok(number)
     }
@@ -208,8 +261,12 @@ impl Table {
 fn column_name(cell: &[u8]) -> String {
     let name = String::from_utf8_lossy(cell).to_lowercase().replace('[', "(").replace(']', ")");
     let name = name.trim_start_matches(['#', '\u{feff}']);
-    let bare = ["(m)", "(s)", "(rad)", "(m/s)"].iter().find_map(|unit| name.strip_suffix(unit)).unwrap_or(name);
-    bare.split(|c: char| c.is_whitespace() || "-_\"".contains(c)).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+    let bare =
+        ["(m)", "(s)", "(rad)", "(m/s)"].iter().find_map(|unit| name.strip_suffix(unit)).unwrap_or(name);
+    bare.split(|c: char| c.is_whitespace() || "-_\"".contains(c))
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join("_")
 }
 
 fn with_progress(file: File) -> io::Result<Box<dyn Read>> {
@@ -217,6 +274,9 @@ fn with_progress(file: File) -> io::Result<Box<dyn Read>> {
     if size < LONG_INPUT {
         return Ok(Box::new(file));
     }
-    let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left").map_err(io::Error::other)?;
-    Ok(Box::new(ProgressBar::new(size).with_style(style).with_finish(ProgressFinish::AndClear).wrap_read(file)))
+    let style =
+        ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left").map_err(io::Error::other)?;
+    Ok(Box::new(
+        ProgressBar::new(size).with_style(style).with_finish(ProgressFinish::AndClear).wrap_read(file),
+    ))
 }

@@ -22,7 +22,15 @@ impl<'a> Records<'a> {
     pub fn new(mut text: Box<dyn BufRead + 'a>) -> std::io::Result<Self> {
         let start = text.fill_buf()?;
         let line_end = if start.contains(&b'\n') || !start.contains(&b'\r') { b'\n' } else { b'\r' };
-        Ok(Self { text, line_end, lines_read: 0, line: 0, raw: Vec::new(), unquoted: None, cells: Vec::new() })
+        Ok(Self {
+            text,
+            line_end,
+            lines_read: 0,
+            line: 0,
+            raw: Vec::new(),
+            unquoted: None,
+            cells: Vec::new(),
+        })
     }
 
     /// Reads one line. `false` at the end.
@@ -38,7 +46,12 @@ impl<'a> Records<'a> {
         loop {
             for at in memchr::memchr_iter(b'"', &self.raw[scanned..]).map(|at| at + scanned) {
                 // A quote in the middle of a bare cell, as in 5", opens nothing.
-                let opens = || self.raw[..at].iter().rfind(|&&byte| byte != b' ').is_none_or(|&byte| byte == delimiter || byte == b'"');
+                let opens = || {
+                    self.raw[..at]
+                        .iter()
+                        .rfind(|&&byte| byte != b' ')
+                        .is_none_or(|&byte| byte == delimiter || byte == b'"')
+                };
                 is_open = !is_open && opens();
             }
             scanned = self.raw.len();
@@ -54,7 +67,11 @@ impl<'a> Records<'a> {
         self.cells.clear();
         self.unquoted = memchr::memchr(b'"', &self.raw).map(|_| {
             let mut builder = csv::ReaderBuilder::new();
-            let mut reader = builder.has_headers(false).delimiter(delimiter).buffer_capacity(256).from_reader(&self.raw[..]);
+            let mut reader = builder
+                .has_headers(false)
+                .delimiter(delimiter)
+                .buffer_capacity(256)
+                .from_reader(&self.raw[..]);
             reader.byte_records().next().and_then(Result::ok).unwrap_or_default()
         });
         match &self.unquoted {
@@ -83,8 +100,17 @@ impl<'a> Records<'a> {
 
     fn append_line(&mut self) -> Result<bool, String> {
         let room = MAX_RECORD_BYTES + 1 - self.raw.len();
-        let count = self.text.by_ref().take(room as u64).read_until(self.line_end, &mut self.raw).map_err(|error| error.to_string())?;
+        let count = self
+            .text
+            .by_ref()
+            .take(room as u64)
+            .read_until(self.line_end, &mut self.raw)
+            .map_err(|error| error.to_string())?;
         self.lines_read += 1;
-        if self.raw.len() > MAX_RECORD_BYTES { Err(format!("the row is longer than the limit of {MAX_RECORD_BYTES} bytes")) } else { Ok(count > 0) }
+        if self.raw.len() > MAX_RECORD_BYTES {
+            Err(format!("the row is longer than the limit of {MAX_RECORD_BYTES} bytes"))
+        } else {
+            Ok(count > 0)
+        }
     }
 }

@@ -14,7 +14,8 @@ pub fn folder() -> Option<PathBuf> {
     }
     assert!(std::env::var_os("CI").is_none(), "../shared is missing");
     // Written directly, as the test runner would swallow `eprintln!`.
-    writeln!(std::io::stderr(), "SKIPPED {}: ../shared is absent", std::thread::current().name().unwrap()).unwrap();
+    writeln!(std::io::stderr(), "SKIPPED {}: ../shared is absent", std::thread::current().name().unwrap())
+        .unwrap();
     None
 }
 
@@ -84,6 +85,10 @@ impl Row {
     }
 
     pub fn ids(&self, column: &str) -> Vec<LaneletId> {
-        self.text(column).split(';').filter(|id| !id.is_empty()).map(|id| LaneletId(id.parse().unwrap())).collect()
+        self.text(column)
+            .split(';')
+            .filter(|id| !id.is_empty())
+            .map(|id| LaneletId(id.parse().unwrap()))
+            .collect()
     }
 }

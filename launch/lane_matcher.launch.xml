@@ -1,0 +1,46 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<launch>
+  <arg name="source" default="autoware" description="Where frames come from: autoware, simulator or entities"/>
+  <arg name="param_path" default="$(find-pkg-share lane_matcher)/config/lane_matcher.param.yaml" description="A parameter file of this node, or of map_based_prediction"/>
+  <arg name="use_sim_time" default="false" description="Whether the node's clock follows /clock"/>
+  <arg name="replace_prediction" default="false" description="Publish in place of Autoware's map_based_prediction, which must then be off"/>
+  <arg name="rviz" default="false" description="Open RViz with this package's layout"/>
+
+  <arg name="vector_map_topic" default="/map/vector_map"/>
+  <arg name="objects_topic" default="/perception/object_recognition/tracking/objects"/>
+  <arg name="odometry_topic" default="/localization/kinematic_state"/>
+  <arg name="simulator_status_topic" default="/simulation/entity/status"/>
+  <arg name="entities_topic" default="/lane_matcher/input/entities"/>
+  <arg name="path_topic" default="/planning/scenario_planning/lane_driving/behavior_planning/path_with_lane_id"/>
+  <arg name="traffic_signals_topic" default="/perception/traffic_light_recognition/traffic_signals"/>
+  <arg name="lanelet_poses_topic" default="/lane_matcher/output/lanelet_poses"/>
+  <arg name="output_topic" default="/lane_matcher/output/objects"/>
+
+  <let name="predicted_topic" value="$(var output_topic)" unless="$(var replace_prediction)"/>
+  <let name="predicted_topic" value="/perception/object_recognition/objects" if="$(var replace_prediction)"/>
+  <let name="time_topic" value="/lane_matcher/debug/processing_time_ms" unless="$(var replace_prediction)"/>
+  <let name="time_topic" value="/perception/object_recognition/prediction/map_based_prediction/debug/processing_time_ms" if="$(var replace_prediction)"/>
+  <let name="diagnostics_name" value="lane_matcher" unless="$(var replace_prediction)"/>
+  <let name="diagnostics_name" value="map_based_prediction" if="$(var replace_prediction)"/>
+
+  <node pkg="lane_matcher" exec="lane_matcher_node" name="lane_matcher" output="screen">
+    <param from="$(var param_path)"/>
+    <param name="source" value="$(var source)"/>
+    <param name="use_sim_time" value="$(var use_sim_time)"/>
+    <param name="diagnostics_name" value="$(var diagnostics_name)"/>
+    <remap from="~/input/vector_map" to="$(var vector_map_topic)"/>
+    <remap from="~/input/objects" to="$(var objects_topic)"/>
+    <remap from="~/input/odometry" to="$(var odometry_topic)"/>
+    <remap from="~/input/simulator_status" to="$(var simulator_status_topic)"/>
+    <remap from="~/input/entities" to="$(var entities_topic)"/>
+    <remap from="~/input/path" to="$(var path_topic)"/>
+    <remap from="~/input/traffic_signals" to="$(var traffic_signals_topic)"/>
+    <remap from="~/output/lanelet_poses" to="$(var lanelet_poses_topic)"/>
+    <remap from="~/output/objects" to="$(var predicted_topic)"/>
+    <remap from="~/debug/processing_time_ms" to="$(var time_topic)"/>
+  </node>
+
+  <node pkg="rviz2" exec="rviz2" name="lane_matcher_rviz" args="-d $(find-pkg-share lane_matcher)/config/lane_matcher.rviz" if="$(var rviz)">
+    <param name="use_sim_time" value="$(var use_sim_time)"/>
+  </node>
+</launch>
