@@ -89,6 +89,8 @@ fn arrows(lanelet: &Lanelet) -> impl Iterator<Item = Vec<Point3>> {
 pub(crate) fn of_frame(engine: &Engine, entities: &[Entity]) -> Vec<Shape> {
     let mut shapes = Vec::new();
     if let Some(map) = engine.map() {
+        let matched = engine.results().iter().filter_map(|result| Some(result.matched.ok()?.pose.lanelet_id));
+        shapes.extend(outlines(map, matched, "matched_lanelets", "matched lanelet", MATCHED, 0.35));
         let planned =
             engine.path().into_iter().flat_map(|path| path.points()).flat_map(|point| &point.lane_ids);
         shapes.extend(outlines(
@@ -99,8 +101,6 @@ pub(crate) fn of_frame(engine: &Engine, entities: &[Entity]) -> Vec<Shape> {
             PLANNER,
             1.0,
         ));
-        let matched = engine.results().iter().filter_map(|result| Some(result.matched.ok()?.pose.lanelet_id));
-        shapes.extend(outlines(map, matched, "matched_lanelets", "matched lanelet", MATCHED, 0.35));
     }
     for result in engine.results() {
         add_paths(&result.prediction, &mut shapes);
@@ -173,7 +173,7 @@ fn outlines(
 fn box_outline(entity: &Entity, pose: &Pose) -> Form {
     let [length, width, _] = entity.bounding_box.size.map(|metres| metres.max(MIN_BOX) / 2.0);
     let [x, y, _] = entity.bounding_box.center;
-    let corners = [(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (0.4, 0.0), (1.0, -1.0)];
+    let corners = [(0.7, 1.0), (-1.0, 1.0), (-1.0, -1.0), (0.7, -1.0), (1.0, 0.0), (0.7, 1.0)];
     Form::Line(
         corners
             .map(|(ahead, left)| pose.place(Vector3::new(x + ahead * length, y + left * width, 0.0)))

@@ -14,6 +14,8 @@ pub(crate) struct Text<'a> {
     pub utf8: Box<dyn BufRead + 'a>,
     /// The name of a legacy encoding that nothing in the file marks, and that is thus a guess.
     pub guessed: Option<&'static str>,
+    /// A line feed, or a carriage return in a file that has only those.
+    pub line_end: u8,
 }
 
 /// Goes by a byte-order mark, the zeros of UTF-16, an XML declaration, or else the content.
@@ -37,6 +39,7 @@ pub(crate) fn decode<'a>(mut bytes: impl Read + 'a) -> io::Result<Text<'a>> {
         detector.feed(&sample, sample.len() < SAMPLE_BYTES);
         detector.guess(None, Utf8Detection::Deny)
     });
+    let line_end = if sample.contains(&b'\n') || !sample.contains(&b'\r') { b'\n' } else { b'\r' };
     let decoder = DecodeReaderBytesBuilder::new()
         .encoding(Some(marked.or(guess).unwrap_or(UTF_8)))
         .strip_bom(true)
@@ -44,6 +47,7 @@ pub(crate) fn decode<'a>(mut bytes: impl Read + 'a) -> io::Result<Text<'a>> {
     Ok(Text {
         utf8: Box::new(BufReader::with_capacity(SAMPLE_BYTES, decoder)),
         guessed: guess.map(Encoding::name),
+        line_end,
     })
 }
 

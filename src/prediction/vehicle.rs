@@ -23,6 +23,9 @@ const MIN_STEERING_SPEED: f64 = 2.0;
 /// Seconds for which a sideways drift within the lane is taken to go on.
 const DRIFT_TIME: f64 = 0.5;
 
+/// The sideways speed, in m/s, from which a vehicle on a bound is on its way into the lane.
+const ENTERING_RATE: f64 = 0.3;
+
 /// A vehicle that goes through a light reaches at least this speed, in m/s.
 const THROUGH_SPEED: f64 = 5.0;
 
@@ -202,7 +205,11 @@ impl Vehicle<'_> {
         let mut end_offset = 0.0;
         if route.maneuver == Maneuver::LaneFollow {
             let [left, right] = start.half_widths.map(|half| (half - self.body.width / 2.0).max(0.0));
-            end_offset = (start.offset + rate * DRIFT_TIME).clamp(-right, left);
+            // One that is still entering the lane goes on to its centre.
+            let is_entering =
+                !(-right..=left).contains(&start.offset) && rate * start.offset.signum() < -ENTERING_RATE;
+            end_offset =
+                if is_entering { 0.0 } else { (start.offset + rate * DRIFT_TIME).clamp(-right, left) };
         }
         Quintic::new(start.offset, rate, end_offset, parameters.lateral_horizon)
     }

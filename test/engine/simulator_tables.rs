@@ -5,10 +5,9 @@ use std::collections::{BTreeMap, HashSet};
 use lane_matcher::*;
 
 use crate::support::shared::{self, Answers, Row};
-use crate::support::{angle_between, parameters};
+use crate::support::{SIMULATOR, angle_between, parameters};
 
 const TOLERANCE: f64 = 1e-6;
-const SIMULATOR: (&str, &str) = ("matching.profile", "simulator");
 
 /// Fails on a row that differs without an excuse, and if excuses are needed for many.
 fn compare(
@@ -49,7 +48,7 @@ impl Graph {
     }
 }
 
-pub fn entity(row: &Row) -> Entity {
+fn entity(row: &Row) -> Entity {
     let kind = if row.flag("include_crosswalk") { Kind::Pedestrian } else { Kind::Vehicle };
     let mut entity =
         Entity::new("", kind, Pose::new(row.numbers(["x", "y", "z"]), row.numbers(["roll", "pitch", "yaw"])));
@@ -58,7 +57,7 @@ pub fn entity(row: &Row) -> Entity {
     entity
 }
 
-pub fn locate(matcher: &Matcher, row: &Row) -> Option<Match> {
+fn locate(matcher: &Matcher, row: &Row) -> Option<Match> {
     let route = row.ids("route");
     let cascade = if row.text("stage").is_empty() { Cascade::Route(&route) } else { Cascade::Spawn };
     matcher.locate_with_bar(&entity(row), cascade, row.number("matching_distance")).ok()

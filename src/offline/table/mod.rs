@@ -55,9 +55,9 @@ impl Table {
             } else {
                 with_progress(File::open(path)?)?
             })?;
-            Ok((Records::new(text.utf8)?, text.guessed))
+            Ok((text.guessed, Records::new(text)))
         };
-        let (records, guessed) = open().map_err(|error| Failure::Input(format!("{name}: {error}")))?;
+        let (guessed, records) = open().map_err(|error| Failure::Input(format!("{name}: {error}")))?;
         let mut table = Self {
             name,
             records,

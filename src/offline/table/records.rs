@@ -3,11 +3,12 @@
 use std::io::{BufRead, Read};
 use std::ops::Range;
 
+use crate::text::Text;
+
 const MAX_RECORD_BYTES: usize = 1 << 20;
 
 pub(super) struct Records<'a> {
     text: Box<dyn BufRead + 'a>,
-    /// A line feed, or a carriage return in a file that has none.
     line_end: u8,
     /// The number of lines read, and the line on which the present record starts.
     lines_read: u64,
@@ -19,18 +20,8 @@ pub(super) struct Records<'a> {
 }
 
 impl<'a> Records<'a> {
-    pub fn new(mut text: Box<dyn BufRead + 'a>) -> std::io::Result<Self> {
-        let start = text.fill_buf()?;
-        let line_end = if start.contains(&b'\n') || !start.contains(&b'\r') { b'\n' } else { b'\r' };
-        Ok(Self {
-            text,
-            line_end,
-            lines_read: 0,
-            line: 0,
-            raw: Vec::new(),
-            unquoted: None,
-            cells: Vec::new(),
-        })
+    pub fn new(Text { utf8: text, line_end, .. }: Text<'a>) -> Self {
+        Self { text, line_end, lines_read: 0, line: 0, raw: Vec::new(), unquoted: None, cells: Vec::new() }
     }
 
     /// Reads one line. `false` at the end.

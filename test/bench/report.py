@@ -1,0 +1,162 @@
+"""Print each speed figure beside its baseline. scripts/bench runs this.
+
+Usage: report.py RELEASE_FOLDER SCRATCH_FOLDER [SECTION...]
+"""
+
+import csv
+import json
+import re
+import signal
+import subprocess
+import sys
+import time
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import lanelet2
+import numpy
+
+SHARED = Path(__file__).parents[3] / "shared"
+RELEASE, SCRATCH = map(Path, sys.argv[1:3])
+ENGINE = RELEASE / "examples/bench_engine"
+
+# What scenario_simulator_v2 25.0.20 takes for one row of match.csv, counted by callgrind.
+SIMULATOR_INSTRUCTIONS = {"kashiwanoha": 289_500, "ss_intersection": 740_600, "aw_road_shoulder": 294_300, "lanelet2_example": 232_400}
+
+
+def figures(*command: object) -> list[float]:
+    printed: list[float] = json.loads(subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE).stdout)
+    return printed
+
+
+def instructions(*command: object) -> int:
+    callgrind = ["valgrind", "--tool=callgrind", f"--callgrind-out-file={SCRATCH}/callgrind.out"]
+    log = subprocess.run([*callgrind, *map(str, command)], check=True, capture_output=True, text=True).stderr
+    return int(re.findall(r"Collected : (\d+)", log)[0])
+
+
+def per_pass(*command: object) -> float:
+    """Instructions of one more pass, which leaves out starting and loading."""
+    return (instructions(*command, 3) - instructions(*command, 1)) / 2
+
+
+def city(junctions_a_side: int) -> Path:
+    file = SCRATCH / f"city{junctions_a_side}.osm"
+    if not file.exists():
+        figures(ENGINE, "city", junctions_a_side, file)
+    return file
+
+
+def shared_files(name: str) -> tuple[Path, Path]:
+    return SHARED / f"maps/{name}.osm", SHARED / f"matching/{name}/match.csv"
+
+
+def matches() -> None:
+    print("instructions per match (times fewer than the simulator; required 50, and 20 for locate)")
+    for name, baseline in SIMULATOR_INSTRUCTIONS.items():
+        osm, table = shared_files(name)
+        header, *rows = table.read_text().splitlines(keepends=True)
+        counts = {profile: per_pass(ENGINE, "stateless", osm, table, profile) / len(rows) for profile in ("robust", "simulator")}
+        (SCRATCH / "thrice.csv").write_text(header + "".join(rows * 3))
+        locate = [instructions(RELEASE / "lane-matcher", "locate", "--map", osm, file) for file in (table, SCRATCH / "thrice.csv")]
+        counts["locate"] = (locate[1] - locate[0]) / 2 / len(rows)
+        print(f"  {name}: simulator {baseline}; ours " + ", ".join(f"{what} {count:.0f} ({baseline / count:.0f})" for what, count in counts.items()))
+
+
+def tracked() -> None:
+    print("instructions per match on noisy drives (required: tracked at most 1 of stateless)")
+    for name in ("kashiwanoha", "ss_intersection"):
+        drives = SCRATCH / "drives.csv"
+        drives.write_bytes(subprocess.check_output([sys.executable, SHARED / "tools/make_drives.py", SHARED / "matching" / name, "1"]))
+        command = (ENGINE, "drives", shared_files(name)[0], drives)
+        [count] = figures(*command, "tracked", 1)
+        with_memory, without = (per_pass(*command, mode) / count for mode in ("tracked", "stateless"))
+        print(f"  {name}: stateless {without:.0f}, tracked {with_memory:.0f} ({with_memory / without:.2f})")
+
+
+def lanelet2_map(osm: Path) -> tuple[Any, Any]:
+    """The map, loaded as usual with UTM, and its projector."""
+    latitude, longitude = re.findall(r"""lat=['"]([-.\d]+)['"] lon=['"]([-.\d]+)""", osm.read_text()[:5000])[0]
+    projector = lanelet2.projection.UtmProjector(lanelet2.io.Origin(float(latitude), float(longitude)), False, False)
+    return lanelet2.io.loadRobust(str(osm), projector)[0], projector
+
+
+def against_lanelet2() -> None:
+    print("beside PyPI lanelet2, best times (loading with a routing graph: required 3 times faster)")
+    rules = lanelet2.traffic_rules.create(lanelet2.traffic_rules.Locations.Germany, lanelet2.traffic_rules.Participants.Vehicle)
+    for name in SIMULATOR_INSTRUCTIONS:
+        osm, table = shared_files(name)
+        loaded, projector = lanelet2_map(osm)
+        corner = numpy.floor(numpy.array([(point.x, point.y) for point in loaded.pointLayer][0]) / 1e5) * 1e5
+        with table.open() as stream:
+            poses = [lanelet2.matching.Pose2d(float(row["x"]) + corner[0], float(row["y"]) + corner[1], float(row["yaw"])) for row in csv.DictReader(stream)]
+        objects = [lanelet2.matching.Object2d(1, pose, []) for pose in poses]
+
+        def load(osm: Path = osm, projector: Any = projector) -> None:
+            lanelet2.routing.RoutingGraph(lanelet2.io.loadRobust(str(osm), projector)[0], rules)
+
+        def match(loaded: Any = loaded, objects: list[Any] = objects) -> int:
+            return sum(bool(lanelet2.matching.getDeterministicMatches(loaded, each, 2.0)) for each in objects)
+
+        assert match() > len(objects) / 2, "the poses must lie on lanelet2's map"
+        their_load, their_match = min(timeit.repeat(load, number=1, repeat=20)), min(timeit.repeat(match, number=1, repeat=5)) / len(objects)
+        our_load, our_match = figures(ENGINE, "load", osm, 20)[0], figures(ENGINE, "stateless", osm, table, "robust", 50)[0]
+        print(
+            f"  {name}: load {their_load * 1e3:.1f} ms, ours {our_load * 1e3:.2f} ({their_load / our_load:.1f} times); "
+            f"match {their_match * 1e6:.1f} us, ours {our_match * 1e6:.2f} ({their_match / our_match:.0f} times)"
+        )
+
+
+def scale() -> None:
+    print("growth (required: at most 1.5 times)")
+    small, large = figures(ENGINE, "map-size", city(8), city(80))
+    print(f"  a match among 1,024 lanelets {small * 1e9:.0f} ns, among 102,400 {large * 1e9:.0f} ({large / small:.2f})")
+    hundred, thousand, ten_thousand, threaded = (seconds * 1e6 for seconds in figures(ENGINE, "frames", city(80)))
+    print(f"  engine per entity at 100: {hundred:.2f} us, at 10,000: {ten_thousand:.2f} ({ten_thousand / hundred:.2f})")
+    print(f"  engine per entity at 1,000: {thousand:.2f} us, with 2 threads {threaded:.2f} ({threaded / thousand:.2f})")
+
+
+def memory() -> None:
+    print("peak memory (required: at most 400 MB, and flat)")
+    seconds, megabytes = figures(ENGINE, "load", city(80), 1)
+    print(f"  102,400 lanelets from {city(80).stat().st_size / 1e6:.0f} MB of .osm: {megabytes:.0f} MB, loaded in {seconds:.1f} s")
+    early, late = figures(ENGINE, "churn", city(8))
+    print(f"  entities coming and going: {early:.1f} MB after 10,000 frames, {late:.1f} MB after 1,000,000")
+
+
+def processor_seconds(process: int) -> float:
+    return sum(int((task / "schedstat").read_text().split()[0]) for task in Path(f"/proc/{process}/task").iterdir()) / 1e9
+
+
+def node() -> None:
+    print("the node, from another process (required: a whole frame at most 1 of typed publishing)")
+    arguments = ["--ros-args", "--log-level", "error", "-p", "source:=autoware", "-p", f"map_path:={city(24)}"]
+    with subprocess.Popen([RELEASE / "lane_matcher_node", *arguments]) as process:
+        try:
+            *latencies, megabytes, frame, typed, raw = figures(RELEASE / "examples/bench_node")
+            time.sleep(3)
+            before = processor_seconds(process.pid)
+            time.sleep(5)
+            idle = (processor_seconds(process.pid) - before) / 5
+        finally:
+            process.send_signal(signal.SIGINT)
+    for count, median, worst in zip((10, 100, 1000), latencies[::2], latencies[1::2], strict=True):
+        print(f"  {count} vehicles, input to output: median {median:.2f} ms, 99th percentile {worst:.2f}")
+    print(f"  1000 vehicles, {megabytes:.1f} MB: whole frame {frame:.1f} ms, typed publish {typed:.1f} ({frame / typed:.2f}), raw {raw:.1f} ({frame / raw:.1f})")
+    print(f"  idle: {idle:.2%} of a core")
+
+
+NEED_SHARED: list[Callable[[], None]] = [matches, tracked, against_lanelet2]
+
+if __name__ == "__main__":
+    SCRATCH.mkdir(exist_ok=True)
+    for section in [*NEED_SHARED, scale, memory, node]:
+        if sys.argv[3:] and section.__name__ not in sys.argv[3:]:
+            continue
+        if section in NEED_SHARED and not SHARED.is_dir():
+            print(f"SKIPPED {section.__name__}: ../shared is absent")
+        else:
+            section()
+        sys.stdout.flush()
