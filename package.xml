@@ -31,8 +31,8 @@
   <depend>unique_identifier_msgs</depend>
   <depend>visualization_msgs</depend>
 
-  <!-- The build takes whichever Autoware messages it finds. The two variables below only tell
-       rosdep and colcon what to provide first; see docs/autoware.md. -->
+  <!-- The build takes whichever Autoware messages it finds. The variable below only tells rosdep
+       which to provide; see docs/autoware.md. colcon.pkg lists the optional ones. -->
   <depend condition="$LANE_MATCHER_MESSAGES != autoware_auto">autoware_internal_debug_msgs</depend>
   <depend condition="$LANE_MATCHER_MESSAGES != autoware_auto">autoware_internal_planning_msgs</depend>
   <depend condition="$LANE_MATCHER_MESSAGES != autoware_auto">autoware_map_msgs</depend>
@@ -40,7 +40,6 @@
   <depend condition="$LANE_MATCHER_MESSAGES == autoware_auto">autoware_auto_mapping_msgs</depend>
   <depend condition="$LANE_MATCHER_MESSAGES == autoware_auto">autoware_auto_perception_msgs</depend>
   <depend condition="$LANE_MATCHER_MESSAGES == autoware_auto">autoware_auto_planning_msgs</depend>
-  <depend condition="$LANE_MATCHER_SIMULATOR == 1">traffic_simulator_msgs</depend>
 
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>launch_xml</exec_depend>

@@ -40,3 +40,13 @@ pub(crate) fn direction_of(vector: Vector2) -> Vector2 {
     let length = vector.norm();
     if length > 1e-12 { vector * length.recip() } else { Vector2::x() }
 }
+
+/// `f64::min` without its care for NaN, which is three more instructions in the innermost loops.
+pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// The same for `f64::max`.
+pub(crate) fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}

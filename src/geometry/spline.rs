@@ -147,7 +147,7 @@ impl Spline {
         SplinePoint { piece: index, s, position: piece.position(t), tangent: piece.tangent(t) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn piece(&self, index: usize) -> Piece {
         // Differences keep the precision that map coordinates of 100 km would cost.
         let step = |from: usize| self.knots[from + 1].position - self.knots[from].position;

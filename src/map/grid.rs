@@ -12,6 +12,9 @@ use crate::geometry::{Point2, Point3, Vector2};
 
 type Cell = [i32; 2];
 
+/// Added to a cell's coordinates, so that truncation rounds down everywhere without a call to `floor`.
+const SHIFT: f64 = (1 << 30) as f64;
+
 /// The segments of one line that come near one cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Span {
@@ -62,18 +65,36 @@ impl Grid {
         grid
     }
 
-    /// In order of their numbers, the lines within their margin of `point`, and some more.
+    /// Which of [`Grid::spans`] hold the lines within their margin of `point`, and some more, in
+    /// order of their numbers; and the corner of their cell.
     #[inline]
-    pub fn at(&self, point: Point2) -> &[Span] {
-        self.in_cell(self.cell(point))
+    pub fn at(&self, point: Point2) -> (Range<usize>, Point2) {
+        let cell = self.cell(point);
+        (self.in_cell(cell), self.corner(cell))
     }
 
-    /// The same for all points within `radius` of `point`. The cost grows with the radius squared.
+    pub fn spans(&self) -> &[Span] {
+        &self.spans
+    }
+
+    /// Something about each span, in their order, given the corner of its cell.
+    pub fn describe_spans<T>(&self, describe: impl Fn(&Span, Point2) -> T) -> Vec<T> {
+        let mut cells: Vec<_> = self.cells.iter().map(|(cell, spans)| (spans.start, *cell)).collect();
+        cells.sort_unstable();
+        let mut described = Vec::with_capacity(self.spans.len());
+        for (_, cell) in cells {
+            described
+                .extend(self.spans[self.in_cell(cell)].iter().map(|span| describe(span, self.corner(cell))));
+        }
+        described
+    }
+
+    /// The spans for all points within `radius` of `point`. The cost grows with the radius squared.
     pub fn around(&self, point: Point2, radius: f64, found: &mut Spans) {
         found.clear();
         if !self.spans.is_empty() {
             let [low, high] = [-radius, radius].map(|shift| self.cell(point + Vector2::repeat(shift)));
-            found.extend(cells_between(low, high).flat_map(|cell| self.in_cell(cell)).copied());
+            found.extend(cells_between(low, high).flat_map(|cell| &self.spans[self.in_cell(cell)]).copied());
             found.sort_unstable();
             found.dedup_by(|later, kept| absorb(kept, later));
         }
@@ -113,14 +134,17 @@ impl Grid {
 
     #[inline]
     fn cell(&self, point: Point2) -> Cell {
-        // The shift makes truncation round down everywhere on the map, without a call to `floor`.
-        const SHIFT: f64 = (1 << 30) as f64;
         [point.x, point.y].map(|metres| (metres / self.cell_size + SHIFT) as i32)
     }
 
     #[inline]
-    fn in_cell(&self, cell: Cell) -> &[Span] {
-        self.cells.get(&cell).map_or(&[], |range| &self.spans[range.start as usize..range.end as usize])
+    fn corner(&self, cell: Cell) -> Point2 {
+        cell.map(|index| (f64::from(index) - SHIFT) * self.cell_size).into()
+    }
+
+    #[inline]
+    fn in_cell(&self, cell: Cell) -> Range<usize> {
+        self.cells.get(&cell).map_or(0..0, |range| range.start as usize..range.end as usize)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::guide::GuidePoint;
 use super::raw::{LineRef, RawLanelet, RawMap};
 use super::station::Station;
 use super::tags::{LaneletTags, Side};
@@ -44,6 +45,8 @@ pub(crate) struct Lanelet {
     pub center: Spline,
     /// One for each knot of `center`.
     pub stations: Box<[Station]>,
+    pub(super) guide: Box<[GuidePoint]>,
+    plan_length: f64,
     /// The left bound, then the right bound backwards.
     pub outline: Box<[Point3]>,
     left_points: usize,
@@ -99,6 +102,8 @@ impl Lanelet {
             is_drivable: raw.tags.is_drivable(),
             reach: to_center.chain(to_bounds).fold(0.0, f64::max).min(MAX_REACH),
             max_curvature: stations.iter().map(|station| station.curvature.abs()).fold(0.0, f32::max).into(),
+            guide: GuidePoint::thin(&knots, &stations),
+            plan_length: stations[stations.len() - 1].along,
             center,
             stations,
             left_points: left.len(),
@@ -114,7 +119,7 @@ impl Lanelet {
 
     /// The plan length of the polyline of knots.
     pub fn plan_length(&self) -> f64 {
-        self.stations[self.stations.len() - 1].along
+        self.plan_length
     }
 
     /// The left bound runs forwards and the right bound backwards, as in `outline`.

@@ -4,6 +4,7 @@ mod error;
 mod files;
 mod graph;
 mod grid;
+mod guide;
 mod lanelet;
 mod loose_ends;
 mod mgrs;
@@ -12,6 +13,7 @@ mod payload;
 mod projection;
 mod raw;
 mod station;
+mod strip;
 mod tags;
 
 use std::io::Read;
@@ -26,8 +28,9 @@ pub use projection::Projection;
 pub(crate) use tags::{Side, Subtype, Turn};
 
 use crate::geometry::{Point2, Point3};
-use grid::Grid;
+use grid::{Grid, Span};
 use raw::{LineRef, RawMap};
+use strip::Strip;
 
 /// A search within this distance of a point takes one lookup. It covers the usual bars.
 const MARGIN: f64 = 3.0;
@@ -47,6 +50,8 @@ pub struct LaneletMap {
     lanelets: Vec<Lanelet>,
     links: Vec<Links>,
     grid: Grid,
+    /// One for each span of `grid`.
+    strips: Vec<Strip>,
     /// Holds only the crosswalks and walkways.
     walking_grid: Grid,
     fences: Vec<Vec<Point3>>,
@@ -117,8 +122,14 @@ impl LaneletMap {
         };
         let for_walking =
             centers().filter(|(index, ..)| lanelets[*index as usize].tags.subtype.is_for_walking());
+        let grid = Grid::new(FINE_CELL, centers());
+        let strips = grid.describe_spans(|span, origin| {
+            let lanelet = &lanelets[span.line as usize];
+            Strip::around(lanelet, span.segments(), origin, lanelet.reach + OUTSIDE_MARGIN)
+        });
         Ok(Self {
-            grid: Grid::new(FINE_CELL, centers()),
+            grid,
+            strips,
             walking_grid: Grid::new(COARSE_CELL, for_walking),
             fence_grid: Grid::new(
                 COARSE_CELL,
@@ -185,16 +196,32 @@ impl LaneletMap {
         radius: f64,
         mut visit: impl FnMut(LaneletIndex, &'m Lanelet, Range<usize>),
     ) {
-        let mut gathered = Spans::new();
-        let spans = if radius <= MARGIN {
-            self.grid.at(point)
-        } else {
+        let mut visit =
+            |span: &Span| visit(LaneletIndex(span.line), &self.lanelets[span.line as usize], span.segments());
+        if radius > MARGIN {
+            let mut gathered = Spans::new();
             self.grid.around(point, radius - MARGIN, &mut gathered);
-            &gathered[..]
-        };
-        for span in spans {
-            visit(LaneletIndex(span.line), &self.lanelets[span.line as usize], span.segments());
+            return gathered.iter().for_each(&mut visit as &mut dyn FnMut(&Span));
         }
+        let (spans, origin) = self.grid.at(point);
+        let local = (point - origin).cast().into();
+        for (strip, span) in self.strips[spans.clone()].iter().zip(&self.grid.spans()[spans]) {
+            if strip.is_near(local, radius as f32) {
+                visit(span);
+            }
+        }
+    }
+
+    /// The foot of `point` on a lanelet that is beside it.
+    pub(crate) fn foot_on(&self, index: LaneletIndex, point: Point2) -> Option<Foot> {
+        let (lanelet, spans) = (self.lanelet(index), &self.grid.spans()[self.grid.at(point).0]);
+        let near = spans
+            .iter()
+            .find(|span| span.line == index.0)
+            .and_then(|span| lanelet.foot(point, span.segments(), |_| true));
+        // The cell's pieces are enough if the point is abreast of them.
+        near.filter(|foot| foot.distance < foot.offset.abs() + 0.1)
+            .or_else(|| lanelet.foot(point, lanelet.center.pieces(), |_| true))
     }
 
     /// The crosswalks and walkways within `radius`, and some more. `spans` is scratch space.

@@ -40,14 +40,18 @@ pub(super) fn write_number<const DECIMALS: u32>(output: &mut Output, value: f64)
     if scaled >= 1e18 {
         return write!(output, "{value}");
     }
-    let (whole, fraction) = (scaled as u64 / 10_u64.pow(DECIMALS), scaled as u64 % 10_u64.pow(DECIMALS));
+    let (whole, fraction) =
+        (scaled as i64 as u64 / 10_u64.pow(DECIMALS), (scaled as i64 as u64 % 10_u64.pow(DECIMALS)) as u32);
     let mut digits = itoa::Buffer::new();
     if value < 0.0 && scaled >= 1.0 {
         output.write_all(b"-")?;
     }
-    output.write_all(digits.format(whole).as_bytes())?;
+    match whole {
+        0..10 => output.write_all(&[b'0' + whole as u8])?,
+        _ => output.write_all(digits.format(whole).as_bytes())?,
+    }
     // A leading 1 keeps the fraction's leading zeros.
-    let decimals = &digits.format(10_u64.pow(DECIMALS) + fraction).as_bytes()[1..];
+    let decimals = &digits.format(10_u32.pow(DECIMALS) + fraction).as_bytes()[1..];
     output.write_all(b".")?;
     output.write_all(&decimals[..=decimals.iter().rposition(|&digit| digit != b'0').unwrap_or(0)])
 }

@@ -38,29 +38,27 @@ pub(super) fn weight(
     for _ in 0..JUDGED_LANES {
         let Some(lane) = next.filter(|_| entry < distance.max(0.0) + JUDGED_LENGTH) else { break };
         let lanelet = map.lanelet(lane.lanelet());
-        let (length, sign) = (lanelet.plan_length(), if lane.is_reversed() { -1.0 } else { 1.0 });
-        let station = |index: usize| {
-            &lanelet.stations[if lane.is_reversed() { lanelet.stations.len() - 1 - index } else { index }]
-        };
-        let ahead = |index: usize| {
-            entry + if lane.is_reversed() { length - station(index).along } else { station(index).along }
-        };
+        let (length, guide) = (lanelet.plan_length(), map.guide(lane));
         if lanelet.max_curvature * speed_squared > lateral {
-            for index in (0..lanelet.stations.len()).filter(|&index| ahead(index) > 0.0) {
-                let (radius, room) = (
-                    f64::from(station(index).curvature).abs().recip(),
-                    2.0 * ahead(index).max(motion.speed / 2.0),
-                );
-                braking = braking.max((speed_squared - lateral * radius) / room);
-                utmost_braking = utmost_braking.max((speed_squared - UTMOST * lateral * radius) / room);
+            for point in guide.clone().filter(|point| entry + point.along > 0.0) {
+                let per_room = 0.5 / (entry + point.along).max(motion.speed / 2.0);
+                let allowed = lateral * f64::from(point.radius);
+                braking = braking.max((speed_squared - allowed) * per_room);
+                utmost_braking = utmost_braking.max((speed_squared - UTMOST * allowed) * per_room);
             }
         }
         if (entry..entry + length).contains(&steering_distance) {
-            let index = (0..lanelet.stations.len()).find(|&index| ahead(index) >= steering_distance);
-            steered = index.map(|index| station(index).direction() * sign);
+            steered = guide
+                .clone()
+                .find(|point| entry + point.along >= steering_distance)
+                .map(|point| point.direction());
         }
-        let first = directions.map_or(station(0).direction() * sign, |(first, _)| first);
-        directions = Some((first, station(lanelet.stations.len() - 1).direction() * sign));
+        let ends = guide
+            .clone()
+            .next()
+            .zip(guide.clone().next_back())
+            .map(|(first, last)| (first.direction(), last.direction()));
+        directions = ends.map(|(first, last)| (directions.map_or(first, |(first, _)| first), last));
         (entry, next) = (entry + length, super::routes::onward(map, lane).next());
     }
     if parameters.check_curves && utmost_braking > -UTMOST * parameters.curve_braking {

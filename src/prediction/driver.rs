@@ -167,15 +167,7 @@ fn lane_change(
         }
         None => CLASSIC_CHANGE,
     };
-    let mut foot = None;
-    map.for_each_near(body.position(), 0.0, |index, _, pieces| {
-        if index == neighbor.lane.lanelet() {
-            foot = lanelet
-                .foot(body.position(), pieces, |_| true)
-                .filter(|foot| foot.distance < foot.offset.abs() + 0.1);
-        }
-    });
-    let foot = foot.or_else(|| lanelet.foot(body.position(), lanelet.center.pieces(), |_| true))?;
+    let foot = map.foot_on(neighbor.lane.lanelet(), body.position())?;
     Some((Placement::new(map, neighbor.lane, foot), weight))
 }
 

@@ -9,7 +9,7 @@ pub(super) struct Quartic {
 
 impl Quartic {
     /// The distance gained by time `t`.
-    pub fn gain(self, t: f64) -> f64 {
+    pub const fn gain(self, t: f64) -> f64 {
         let u = (t / self.duration).min(1.0);
         self.duration * u * u * u * (1.0 - 0.5 * u) + (t - self.duration).max(0.0)
     }
@@ -21,6 +21,7 @@ pub(super) struct Quintic {
     /// Of the powers 0, 1, 3, 4 and 5 of the share of the duration.
     coefficients: [f64; 5],
     per_second: f64,
+    end_offset: f64,
 }
 
 impl Quintic {
@@ -34,12 +35,12 @@ impl Quintic {
             -15.0 * rest - 7.0 * coasted,
             6.0 * rest + 3.0 * coasted,
         ];
-        Self { coefficients, per_second: duration.recip() }
+        Self { coefficients, per_second: duration.recip(), end_offset }
     }
 
     pub fn offset(&self, t: f64) -> f64 {
-        let ([c0, c1, c3, c4, c5], u) = (self.coefficients, (t * self.per_second).min(1.0));
-        c0 + u * (c1 + u * u * (c3 + u * (c4 + u * c5)))
+        let ([c0, c1, c3, c4, c5], u) = (self.coefficients, t * self.per_second);
+        if u < 1.0 { c0 + u * (c1 + u * u * (c3 + u * (c4 + u * c5))) } else { self.end_offset }
     }
 
     pub fn rate(&self, t: f64) -> f64 {

@@ -37,7 +37,7 @@ impl Maneuver {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PathPose {
     pub(crate) position: Point3,
-    /// The cosine and sine of the yaw. Paths are made without trigonometry, and published without.
+    /// A vector that points along the yaw. Paths are made without trigonometry, and published without.
     pub(crate) heading: [f32; 2],
 }
 

@@ -3,30 +3,39 @@
 use super::Context;
 use super::placement::Placement;
 use super::speed::Kinematics;
-use crate::geometry::{Point3, Vector2};
+use crate::geometry::{Point3, Vector2, Vector3};
 use crate::map::{Lane, LaneletMap};
 
-/// Knots closer than this in plan are one.
+/// Points closer than this in plan are one.
 const MIN_STEP: f64 = 0.01;
 
-/// Beyond the route's end the reference goes straight on, further than any path.
-const EXTENSION: f64 = 1e6;
+/// Above any speed, in metres per second, but finite so that it can be interpolated.
+const NO_LIMIT: f64 = 1e4;
 
+/// A straight piece. Its values change linearly from its start. The last one never ends.
 #[derive(Clone, Copy, Debug)]
-struct Knot {
+struct Segment {
     /// Plan metres from the vehicle.
-    s: f64,
+    start: f64,
+    end: f64,
     position: Point3,
     direction: Vector2,
-    /// The square of the highest speed here from which all that follows can be met by braking.
-    ceiling_squared: f64,
+    /// The changes of both per metre.
+    slope: Vector3,
+    bend: Vector2,
+    /// The squares of the highest speed on it, and of that at its end from which all that follows
+    /// can be met by braking.
+    limit_squared: f64,
+    exit_squared: f64,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct ReferencePath {
-    knots: Vec<Knot>,
+    segments: Vec<Segment>,
     /// No ceiling is lower than this.
     lowest_ceiling: f64,
+    /// Twice the deceleration before a curve.
+    braking: f64,
 }
 
 impl ReferencePath {
@@ -45,58 +54,66 @@ impl ReferencePath {
         let lateral = if parameters.check_curves { lateral } else { f64::INFINITY };
         let limit_on = |lane: Lane| {
             let limit = map.lanelet(lane.lanelet()).tags.speed_limit;
-            limit.map_or(f64::INFINITY, |limit| f64::from(limit) * parameters.speed_limit_multiplier)
+            limit.map_or(NO_LIMIT, |limit| f64::from(limit) * parameters.speed_limit_multiplier)
         };
         // A driver who ignores this limit will not slow down for the next, but gets no faster.
-        let is_speeding = motion.speed > limit_on(start.lane);
-        self.knots.clear();
-        let (mut entry, mut last_s) = (-start.along, f64::NEG_INFINITY);
+        let least_limit = if motion.speed > limit_on(start.lane) { motion.speed } else { 0.0 };
+
+        self.segments.clear();
+        let mut entry = -start.along;
         for &lane in lanes {
-            let lanelet = map.lanelet(lane.lanelet());
-            let (count, length, reversed) =
-                (lanelet.stations.len(), lanelet.plan_length(), lane.is_reversed());
-            let limit = if is_speeding { limit_on(lane).max(motion.speed) } else { limit_on(lane) };
-            let passed = match reversed {
-                false => lanelet.stations.partition_point(|station| entry + station.along <= 0.0),
-                true => {
-                    count - lanelet.stations.partition_point(|station| entry + length - station.along > 0.0)
-                }
-            };
-            for step in passed.saturating_sub(1)..count {
-                let index = if reversed { count - 1 - step } else { step };
-                let station = &lanelet.stations[index];
-                let s = entry + if reversed { length - station.along } else { station.along };
-                if s > last_s + MIN_STEP && last_s < range {
-                    let ceiling_squared = (lateral / f64::from(station.curvature.abs())).min(limit * limit);
-                    let direction = if reversed { -station.direction() } else { station.direction() };
-                    self.knots.push(Knot {
-                        s,
-                        position: lanelet.center.knot(index),
-                        direction,
-                        ceiling_squared,
-                    });
-                    last_s = s;
-                } else if last_s >= range {
+            let (limit, mut along) = (limit_on(lane).max(least_limit), 0.0);
+            for point in map.guide(lane) {
+                along = point.along;
+                self.extend(
+                    entry + along,
+                    point.position,
+                    point.direction(),
+                    (lateral * f64::from(point.radius)).min(limit * limit),
+                );
+                if entry + along > range {
                     break;
                 }
             }
-            entry += length;
+            entry += along;
         }
-        let last = self.knots[self.knots.len() - 1];
-        self.knots.push(Knot {
-            s: last.s + EXTENSION,
-            position: last.position + (last.direction * EXTENSION).push(0.0),
-            ..last
-        });
 
-        let (mut ahead, mut lowest) = ((f64::INFINITY, 0.0), f64::INFINITY);
-        for knot in self.knots.iter_mut().rev() {
-            lowest = lowest.min(knot.ceiling_squared);
-            knot.ceiling_squared =
-                knot.ceiling_squared.min(ahead.0 - 2.0 * parameters.curve_braking * (ahead.1 - knot.s));
-            ahead = (knot.ceiling_squared, knot.s);
+        self.braking = -2.0 * parameters.curve_braking;
+        let (mut exit, mut lowest) = (f64::INFINITY, f64::INFINITY);
+        for segment in self.segments.iter_mut().rev() {
+            segment.exit_squared = exit;
+            exit = segment.limit_squared.min(exit + self.braking * (segment.end - segment.start));
+            lowest = lowest.min(segment.limit_squared);
         }
         self.lowest_ceiling = lowest.sqrt();
+    }
+
+    /// Ends the last segment at a point, from which a new one goes straight on.
+    #[inline]
+    fn extend(&mut self, s: f64, position: Point3, direction: Vector2, limit_squared: f64) {
+        if let Some(last) = self.segments.last_mut() {
+            if s < last.start + MIN_STEP {
+                // The end of one lanelet and the start of the next: the way on is the second's.
+                return last.limit_squared = limit_squared;
+            }
+            let per_metre = (s - last.start).recip();
+            (last.end, last.slope, last.bend) =
+                (s, (position - last.position) * per_metre, (direction - last.direction) * per_metre);
+            if s <= 0.0 {
+                self.segments.clear();
+            }
+        }
+        let (slope, bend) = (direction.push(0.0), Vector2::zeros());
+        self.segments.push(Segment {
+            start: s,
+            end: f64::INFINITY,
+            position,
+            direction,
+            slope,
+            bend,
+            limit_squared,
+            exit_squared: 0.0,
+        });
     }
 
     pub fn lowest_ceiling(&self) -> f64 {
@@ -104,44 +121,40 @@ impl ReferencePath {
     }
 
     pub fn cursor(&self) -> Cursor<'_> {
-        Cursor { knots: &self.knots }
+        Cursor { segments: &self.segments, braking: self.braking }
     }
 }
 
 /// Reads a reference path at distances that never decrease.
 pub(super) struct Cursor<'a> {
-    /// The first two are the ends of the present segment.
-    knots: &'a [Knot],
+    /// The first is the present one.
+    segments: &'a [Segment],
+    braking: f64,
 }
 
 impl<'a> Cursor<'a> {
     #[inline]
-    fn seek(&mut self, s: f64) -> (&'a Knot, &'a Knot) {
-        while let [_, next, _, ..] = self.knots
-            && next.s <= s
-        {
-            self.knots = &self.knots[1..];
+    fn seek(&mut self, s: f64) -> &'a Segment {
+        while self.segments[0].end <= s {
+            self.segments = &self.segments[1..];
         }
-        (&self.knots[0], &self.knots[1])
+        &self.segments[0]
     }
 
     /// The position and the direction, which is a unit vector to within the bend of one segment.
     #[inline]
     pub fn at(&mut self, s: f64) -> (Point3, Vector2) {
-        let (from, to) = self.seek(s);
-        let share = (s - from.s) / (to.s - from.s);
-        (
-            from.position + (to.position - from.position) * share,
-            from.direction + (to.direction - from.direction) * share.max(0.0),
-        )
+        let segment = self.seek(s);
+        let along = s - segment.start;
+        (segment.position + segment.slope * along, segment.direction + segment.bend * along)
     }
 
+    /// `speed`, or the highest speed that the road allows at `s` if that is lower.
     #[inline]
-    pub fn ceiling(&mut self, s: f64) -> f64 {
-        let (from, to) = self.seek(s);
-        let share = ((s - from.s) / (to.s - from.s)).max(0.0);
-        let squared = from.ceiling_squared + (to.ceiling_squared - from.ceiling_squared) * share;
-        // An infinite ceiling at either end gives NaN or infinity, and `min` then takes the other.
-        (if squared.is_finite() { squared } else { from.ceiling_squared.min(to.ceiling_squared) }).sqrt()
+    pub fn limit(&mut self, s: f64, speed: f64) -> f64 {
+        let segment = self.seek(s);
+        let before_exit = segment.exit_squared + self.braking * (segment.end - s);
+        let squared = if before_exit < segment.limit_squared { before_exit } else { segment.limit_squared };
+        if speed * speed.abs() > squared { squared.sqrt() } else { speed }
     }
 }

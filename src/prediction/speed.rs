@@ -3,6 +3,7 @@
 use super::Context;
 use super::placement::Placement;
 use super::signals::Light;
+use crate::geometry::{greater, lesser};
 use crate::map::{Lane, LaneletMap};
 use crate::parameters::TrafficParameters;
 
@@ -69,7 +70,7 @@ impl Progress {
         } else {
             self.speed * self.speed / (self.speed - speed) / 2.0
         };
-        Self { s: self.s + mean * STEP, speed: speed.max(0.0) }
+        Self { s: self.s + mean * STEP, speed: greater(speed, 0.0) }
     }
 }
 
@@ -118,15 +119,15 @@ impl Following {
     #[inline]
     pub fn acceleration(&self, own: f64, kept: f64, at: Progress, ahead: Ahead) -> f64 {
         let gap = ahead.s - at.s;
-        let attention = (self.attention_gap * at.speed.max(self.least_judging_speed)).powi(2);
+        let attention = (self.attention_gap * greater(at.speed, self.least_judging_speed)).powi(2);
         let attention = attention / (attention + gap * gap);
         // A vehicle that stands behind another that stands may be parked, and does not close up.
-        let eagerness = (at.speed + ahead.speed).min(1.0);
+        let eagerness = lesser(at.speed + ahead.speed, 1.0);
         let surplus = (gap - self.base_gap - self.time_gap * at.speed) * eagerness;
         let lag = ahead.speed - at.speed + eagerness * ANTICIPATION * (ahead.speed_beyond - ahead.speed);
-        let urge = (attention * (lag * self.speed_gain + surplus * self.gap_gain)).min(BRISK_ACCELERATION);
+        let urge = lesser(attention * (lag * self.speed_gain + surplus * self.gap_gain), BRISK_ACCELERATION);
         let wanted = own * (1.0 - EXPLAINED * attention) + urge * (1.0 - kept / 2.0);
-        braking_within(gap - self.least_gap, (at.speed - ahead.speed).max(0.0), wanted)
+        braking_within(gap - self.least_gap, at.speed - ahead.speed, wanted)
     }
 }
 
@@ -147,6 +148,9 @@ pub(super) fn stop_distance(
     speed: f64,
     length: f64,
 ) -> Option<f64> {
+    if context.signals.is_empty() {
+        return None;
+    }
     let mut entry = -start.along;
     lanes.iter().find_map(|lane| {
         let lanelet = map.lanelet(lane.lanelet());
@@ -168,8 +172,10 @@ pub(super) fn stop_distance(
 #[inline]
 pub(super) fn advance(at: Progress, acceleration: f64, stop: Option<f64>, ceiling: f64) -> Progress {
     let acceleration = stop.map_or(acceleration, |stop| braking_within(stop - at.s, at.speed, acceleration));
-    let next =
-        at.reaching((at.speed + acceleration * STEP).min(ceiling.max(at.speed - HARDEST_BRAKING * STEP)));
+    let next = at.reaching(lesser(
+        at.speed + acceleration * STEP,
+        greater(ceiling, at.speed - HARDEST_BRAKING * STEP),
+    ));
     match stop {
         Some(stop) if next.s >= stop => Progress { s: stop.max(at.s), speed: 0.0 },
         _ => next,

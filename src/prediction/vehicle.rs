@@ -11,11 +11,19 @@ use super::routes::Route;
 use super::speed::{self, Kinematics, Progress, STEP};
 use super::traffic::{Leader, Traffic};
 use super::{Context, Maneuver, PathPose, Prediction};
-use crate::geometry::{Vector2, left_of};
+use crate::geometry::{Vector2, greater, left_of, lesser};
 use crate::map::LaneletMap;
 
-/// Seconds over which the speed hypotheses spread.
-const SPREADING_TIME: f64 = 4.0;
+/// What a change of speed by 1 m/s adds to each step, over the 4 s in which the hypotheses spread.
+const SPREADING: [f64; 8] = {
+    let (mut gains, mut step) = ([0.0; 8], 0);
+    let quartic = Quartic { duration: gains.len() as f64 * STEP };
+    while step < gains.len() {
+        gains[step] = quartic.gain((step + 1) as f64 * STEP) - quartic.gain(step as f64 * STEP);
+        step += 1;
+    }
+    gains
+};
 
 /// A slower vehicle moves sideways as it would over the same distance at this speed, in m/s.
 const MIN_STEERING_SPEED: f64 = 2.0;
@@ -149,7 +157,7 @@ impl Vehicle<'_> {
         let mut forgone = (cruising_speed - motion.speed).max(0.0);
         out.push(0.0);
         for step in 0..context.simulation_steps() {
-            let regained = (forgone / STEP).min(context.parameters.traffic.acceleration);
+            let regained = lesser(forgone / STEP, context.parameters.traffic.acceleration);
             let free = motion.acceleration * kept + regained;
             let acceleration = restraints
                 .leader
@@ -157,13 +165,14 @@ impl Vehicle<'_> {
                 .map_or(free, |leader| self.traffic.follow(leader, step, free, kept, at));
             let wanted = at.speed + acceleration * STEP;
             let ceiling = if wanted > reference.lowest_ceiling() {
-                cursor.ceiling(at.s + at.speed * STEP)
+                cursor.limit(at.s + at.speed * STEP, wanted)
             } else {
-                f64::INFINITY
+                wanted
             };
             let next = speed::advance(at, acceleration, restraints.stop, ceiling);
             forgone +=
-                (wanted.min(at.speed + regained * STEP) - ceiling.max(next.speed)).max(0.0) - regained * STEP;
+                greater(lesser(wanted, at.speed + regained * STEP) - greater(ceiling, next.speed), 0.0)
+                    - regained * STEP;
             (at, kept) = (next, kept * context.acceleration_decay);
             out.push(at.s);
         }
@@ -172,20 +181,16 @@ impl Vehicle<'_> {
     /// The expected progress with a minimum-jerk change of speed on top. It never runs backwards,
     /// and is no faster than the road allows.
     fn shift(&self, reference: &ReferencePath, expected: &[f64], speed_change: f64, out: &mut Vec<f64>) {
-        let (quartic, mut cursor) = (Quartic { duration: SPREADING_TIME }, reference.cursor());
-        let (mut s, mut gained, mut last_stride) = (0.0, 0.0, self.driver.kinematics.speed * STEP);
+        let mut cursor = reference.cursor();
+        let (mut s, mut last_stride) = (0.0, self.driver.kinematics.speed * STEP);
         out.clear();
         out.push(0.0);
         out.extend(expected.windows(2).zip(1..).map(|(pair, step)| {
-            let earlier = std::mem::replace(&mut gained, quartic.gain(STEP * f64::from(step)));
-            let mut stride = (pair[1] - pair[0] + speed_change * (gained - earlier)).max(0.0);
+            let gain = SPREADING.get(step - 1).unwrap_or(&STEP);
+            let mut stride = greater(pair[1] - pair[0] + speed_change * gain, 0.0);
             if stride > reference.lowest_ceiling() * STEP {
-                let allowed = cursor.ceiling(s + last_stride / 2.0) * STEP;
-                stride = stride.min(
-                    allowed
-                        .max(last_stride - speed::HARDEST_BRAKING * STEP * STEP)
-                        .max(if speed_change > 0.0 && step == 1 { pair[1] } else { 0.0 }),
-                );
+                let allowed = cursor.limit(s + last_stride / 2.0, stride / STEP) * STEP;
+                stride = lesser(stride, greater(allowed, last_stride - speed::HARDEST_BRAKING * STEP * STEP));
             }
             (s, last_stride) = (s + stride, stride);
             s
@@ -232,13 +237,14 @@ impl Vehicle<'_> {
                 if time_step == STEP { progress[step as usize] } else { interpolate(progress, time / STEP) };
             if s > last_s + 1e-6 {
                 let (center, mut direction): (_, Vector2) = cursor.at(s);
-                let (steered, left) = (time.min(s / MIN_STEERING_SPEED), left_of(direction));
+                let (steered, left) = (lesser(time, s / MIN_STEERING_SPEED), left_of(direction));
                 let rate = lateral.rate(steered);
                 if rate != 0.0 {
-                    direction += left * (rate / ((s - last_s) / time_step).max(MIN_STEERING_SPEED));
+                    direction +=
+                        left * (rate / greater(s - last_s, MIN_STEERING_SPEED * time_step) * time_step);
                 }
                 let position = center + (left * lateral.offset(steered)).push(lift);
-                last = PathPose::new(position, direction * (facing / direction.norm().max(1e-9)));
+                last = PathPose::new(position, direction * facing);
                 last_s = s;
             }
             last

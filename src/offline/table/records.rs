@@ -70,9 +70,9 @@ impl<'a> Records<'a> {
             // Most records have no quotes, and cutting them here takes a third of the csv crate's time.
             None => {
                 let mut start = 0;
-                for end in memchr::memchr_iter(delimiter, &self.raw) {
-                    self.cells.push(std::mem::replace(&mut start, end + 1)..end);
-                }
+                for_each_position(&self.raw, delimiter, |end| {
+                    self.cells.push(std::mem::replace(&mut start, end + 1)..end)
+                });
                 self.cells.push(start..self.raw.len());
             }
         }
@@ -83,7 +83,7 @@ impl<'a> Records<'a> {
     }
 
     /// Trimmed. Empty past the last one.
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, index: usize) -> &[u8] {
         let bytes = self.unquoted.as_ref().map_or(&self.raw[..], csv::ByteRecord::as_slice);
         self.cells.get(index).map_or(&[], |range| bytes[range.clone()].trim_ascii())
@@ -104,4 +104,21 @@ impl<'a> Records<'a> {
             Ok(count > 0)
         }
     }
+}
+
+/// Looks at eight bytes at a time. For hits as dense as a row's delimiters, that beats `memchr`.
+#[inline]
+fn for_each_position(bytes: &[u8], wanted: u8, mut found: impl FnMut(usize)) {
+    const LOW_BITS: u64 = u64::from_ne_bytes([0x7f; 8]);
+    let (words, rest) = bytes.as_chunks();
+    for (index, word) in words.iter().enumerate() {
+        let difference = u64::from_le_bytes(*word) ^ u64::from_ne_bytes([wanted; 8]);
+        // The top bit of each byte that is zero.
+        let mut hits = !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS);
+        while hits != 0 {
+            found(index * 8 + hits.trailing_zeros() as usize / 8);
+            hits &= hits - 1;
+        }
+    }
+    (bytes.len() - rest.len()..bytes.len()).filter(|&at| bytes[at] == wanted).for_each(found);
 }

@@ -12,7 +12,7 @@ use super::interfaces::perception::TrackedObject;
 use crate::engine::EntityResult;
 use crate::geometry::Pose;
 use crate::matching::{Class, Entity, Kind};
-use crate::prediction::{PathPose, Prediction};
+use crate::prediction::Prediction;
 
 const NO_COVARIANCE: [f64; 36] = [0.0; 36];
 
@@ -130,7 +130,14 @@ fn paths(cdr: &mut Cdr, prediction: &Prediction) {
         let poses = &path.poses[..path.poses.len().min(PREDICTED_OBJECTS.1)];
         cdr.length(poses.len());
         cdr.doubles(&start);
-        cdr.records(poses[1..].iter().map(level_pose));
+        // On a straight, one pose's orientation serves for the next.
+        let mut last = ([f32::NAN; 2], [0.0; 2]);
+        cdr.records(poses[1..].iter().map(|pose| {
+            if pose.heading != last.0 {
+                last = (pose.heading, half_turn(pose.heading));
+            }
+            [pose.position.x, pose.position.y, pose.position.z, 0.0, 0.0, last.1[0], last.1[1]]
+        }));
         cdr.time(&time_step);
         cdr.scalar((path.confidence as f32).to_le_bytes());
     }
@@ -141,14 +148,16 @@ fn pose(pose: &Pose) -> [f64; 7] {
     [x, y, z, i, j, k, w]
 }
 
+/// The z and w of the quaternion that turns the x axis towards `heading`.
 #[inline]
-fn level_pose(pose: &PathPose) -> [f64; 7] {
+fn half_turn(heading: [f32; 2]) -> [f64; 2] {
     // The half angle's direction is that of (1 + cos, sin), and also of (sin, 1 - cos), which keeps
     // its precision near a half turn.
-    let [cos, sin] = pose.heading.map(f64::from);
-    let (w, k) = if cos >= 0.0 { (1.0 + cos, sin) } else { (sin, 1.0 - cos) };
-    let scale = (w * w + k * k).sqrt().recip();
-    [pose.position.x, pose.position.y, pose.position.z, 0.0, 0.0, k * scale, w * scale]
+    let [x, y] = heading.map(f64::from);
+    let length = (x * x + y * y).sqrt() + 1e-30;
+    let (w, z) = if x >= 0.0 { (length + x, y) } else { (y, length - x) };
+    let scale = (w * w + z * z).sqrt().recip();
+    [z * scale, w * scale]
 }
 
 #[cfg(test)]

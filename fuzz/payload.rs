@@ -1,0 +1,10 @@
+#![no_main]
+
+#[path = "../test/engine/support/exercise.rs"]
+mod exercise;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if let Ok(map) = lane_matcher::LaneletMap::from_payload(bytes) {
+        exercise::exercise(map);
+    }
+});

@@ -1,0 +1,72 @@
+//! A centre line thinned to the points that prediction needs: a straight lanelet keeps only its ends.
+
+use super::station::Station;
+use super::{Lane, LaneletMap};
+use crate::geometry::{Point3, Vector2};
+
+/// A knot is left out while the line stays this near, in metres and radians, to the way it was going.
+const STRAY: f64 = 0.04;
+const TURN: f64 = 0.004;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GuidePoint {
+    /// Plan metres from where the lane is entered.
+    pub along: f64,
+    pub position: Point3,
+    direction: [f32; 2],
+    /// Of the curve here; infinite on a straight.
+    pub radius: f32,
+}
+
+impl GuidePoint {
+    pub(super) fn thin(knots: &[Point3], stations: &[Station]) -> Box<[Self]> {
+        let (last, mut from) = (knots.len() - 1, 0);
+        let mut is_needed = |index: usize| {
+            let (way, next) = (knots[from + 1] - knots[from], knots[index + 1] - knots[from]);
+            let differs = |other: &Station| {
+                let curvature = stations[from].curvature;
+                (other.direction() - stations[from].direction()).norm_squared() > TURN * TURN
+                    || (other.curvature - curvature).abs() > 0.1 * curvature.abs() + 2e-4
+            };
+            let strays = way.cross(&next).norm_squared() > STRAY * STRAY * way.norm_squared();
+            (strays || differs(&stations[index]) || differs(&stations[index + 1]))
+                .then(|| from = index)
+                .is_some()
+        };
+        let point = |index: usize| {
+            let station = &stations[index];
+            Self {
+                along: station.along,
+                position: knots[index],
+                direction: station.direction().cast().into(),
+                radius: station.curvature.abs().recip(),
+            }
+        };
+        (0..=last).filter(|&index| index == 0 || index == last || is_needed(index)).map(point).collect()
+    }
+
+    /// The plan unit vector of travel.
+    pub fn direction(&self) -> Vector2 {
+        Vector2::new(self.direction[0].into(), self.direction[1].into())
+    }
+}
+
+impl LaneletMap {
+    /// A lane's guide points, in the order and direction of travel.
+    #[inline]
+    pub(crate) fn guide(&self, lane: Lane) -> impl DoubleEndedIterator<Item = GuidePoint> + Clone {
+        let points = &*self.lanelet(lane.lanelet()).guide;
+        let last = points.len() - 1;
+        (0..=last).map(move |index| {
+            if !lane.is_reversed() {
+                return points[index];
+            }
+            let point = points[last - index];
+            GuidePoint {
+                along: points[last].along - point.along,
+                direction: point.direction.map(|value| -value),
+                ..point
+            }
+        })
+    }
+}
