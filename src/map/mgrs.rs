@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::Projection;
+use super::mercator::Mercator;
 use crate::geometry::{Point2, Vector2};
 
 const SQUARE: f64 = 100_000.0;
@@ -13,7 +15,7 @@ const OVERHANG: f64 = 20_000.0;
 const LETTERS: &[u8; 24] = b"ABCDEFGHJKLMNPQRSTUVWXYZ";
 const ROWS: usize = 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Zone {
     pub number: usize,
     pub south: bool,
@@ -28,6 +30,15 @@ impl Zone {
             _ => ((longitude + 180.0) / 6.0) as usize % 60 + 1,
         };
         Self { number, south: latitude < 0.0 }
+    }
+
+    pub fn utm(self) -> Mercator {
+        let shift = Vector2::new(500_000.0, if self.south { 10_000_000.0 } else { 0.0 });
+        Mercator {
+            central_meridian: self.number as f64 * 6.0 - 183.0,
+            scale: Projection::UTM_SCALE_FACTOR,
+            shift,
+        }
     }
 
     fn first_column_letter(self) -> usize {
@@ -72,7 +83,10 @@ impl Square {
     pub fn around(zone: Zone, latitude: f64, utm: Vector2) -> (Self, Point2) {
         let band = (((latitude + 80.0) / 8.0) as usize).min(19);
         let (column, row) = (((utm.x / SQUARE) as usize).clamp(1, 8), (utm.y / SQUARE) as usize % ROWS);
-        (Self { zone, band, column, row }, utm.map(|metres| metres.rem_euclid(SQUARE)).into())
+        (
+            Self { zone, band, column, row },
+            utm.map(|metres| metres - f64::from((metres / SQUARE) as u32) * SQUARE).into(),
+        )
     }
 
     /// A UTM position counted from this square's corner, unless it is far outside.

@@ -3,12 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use proj4rs::Proj;
-use rustc_hash::FxHashMap;
-
 use super::MapError;
-use super::mgrs::{Square, Zone};
-use crate::geometry::{Point2, Vector2, Vector3};
 use crate::text::quoted;
 use crate::yaml;
 
@@ -102,110 +97,5 @@ impl fmt::Display for Projection {
                 write!(formatter, "TransverseMercator {}, scale {scale_factor}", at(origin))
             }
         }
-    }
-}
-
-/// A [`Projection`] that is ready to place nodes.
-pub(super) struct Projector {
-    method: Method,
-    /// The MGRS squares in which nodes were placed. More than one tears the map apart.
-    pub squares: Vec<Square>,
-}
-
-enum Method {
-    Mgrs { grid: Option<Square>, zones: FxHashMap<Zone, Transform> },
-    Mercator { transform: Box<Transform>, origin: Vector2 },
-    Tangent { transform: Box<Transform>, origin: Vector3, east: Vector3, north: Vector3 },
-}
-
-impl Projector {
-    /// `None` for [`Projection::Local`], which needs none.
-    pub fn new(projection: &Projection) -> Result<Option<Self>, MapError> {
-        let invalid = || MapError::Projection(format!("{projection} is not a valid projection"));
-        let mercator = |transform: Option<Transform>, origin| {
-            let transform = Box::new(transform?);
-            Some(Method::Mercator { origin: transform.apply(origin, 0.0)?.xy(), transform })
-        };
-        let method = match *projection {
-            Projection::Local => return Ok(None),
-            Projection::Mgrs { ref grid } => {
-                let grid = grid.as_ref().map(|name| Square::parse(name).ok_or_else(invalid)).transpose()?;
-                Some(Method::Mgrs { grid, zones: FxHashMap::default() })
-            }
-            Projection::LocalCartesianUtm { origin } => mercator(Transform::utm(Zone::at(origin)), origin),
-            Projection::TransverseMercator { origin, scale_factor } if (0.5..2.0).contains(&scale_factor) => {
-                mercator(
-                    Transform::to(&format!("+proj=etmerc +lon_0={} +k={scale_factor}", origin[1])),
-                    origin,
-                )
-            }
-            Projection::TransverseMercator { .. } => None,
-            Projection::LocalCartesian { origin } => Transform::to("+proj=geocent").and_then(|transform| {
-                let [(sin_lat, cos_lat), (sin_lon, cos_lon)] =
-                    origin.map(|degrees| degrees.to_radians().sin_cos());
-                let east = Vector3::new(-sin_lon, cos_lon, 0.0);
-                let north = Vector3::new(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat);
-                Some(Method::Tangent {
-                    origin: transform.apply(origin, 0.0)?,
-                    transform: transform.into(),
-                    east,
-                    north,
-                })
-            }),
-        };
-        Ok(Some(Self { method: method.ok_or_else(invalid)?, squares: Vec::new() }))
-    }
-
-    /// `None` if the place is not on the earth, or too far from the origin to be projected.
-    pub fn project(&mut self, place: [f64; 2], height: f64) -> Option<Point2> {
-        match &mut self.method {
-            Method::Mercator { transform, origin } => {
-                Some((transform.apply(place, 0.0)?.xy() - *origin).into())
-            }
-            Method::Tangent { transform, origin, east, north } => {
-                let away = transform.apply(place, height)? - *origin;
-                Some(Point2::new(away.dot(east), away.dot(north)))
-            }
-            Method::Mgrs { grid, zones } => {
-                let mut utm = |zone: Zone| {
-                    if let std::collections::hash_map::Entry::Vacant(entry) = zones.entry(zone) {
-                        entry.insert(Transform::utm(zone)?);
-                    }
-                    Some(zones[&zone].apply(place, 0.0)?.xy())
-                };
-                let in_grid = grid.and_then(|square| Some((square, square.place(utm(square.zone)?)?)));
-                let (square, position) = in_grid.or_else(|| {
-                    let zone = Zone::at(place);
-                    Some(Square::around(zone, place[0], utm(zone)?))
-                })?;
-                if !self.squares.contains(&square) && self.squares.len() < 4 {
-                    self.squares.push(square);
-                }
-                Some(position)
-            }
-        }
-    }
-}
-
-struct Transform {
-    from: Proj,
-    to: Proj,
-}
-
-impl Transform {
-    fn to(definition: &str) -> Option<Self> {
-        let on_wgs84 = |definition: &str| Proj::from_proj_string(&format!("{definition} +ellps=WGS84")).ok();
-        Some(Self { from: on_wgs84("+proj=longlat")?, to: on_wgs84(definition)? })
-    }
-
-    fn utm(zone: Zone) -> Option<Self> {
-        Self::to(&format!("+proj=utm +zone={}{}", zone.number, if zone.south { " +south" } else { "" }))
-    }
-
-    fn apply(&self, [latitude, longitude]: [f64; 2], height: f64) -> Option<Vector3> {
-        let on_earth = latitude.abs() <= 90.0 && longitude.abs() <= 180.0;
-        let mut point = on_earth.then(|| (longitude.to_radians(), latitude.to_radians(), height))?;
-        proj4rs::transform::transform(&self.from, &self.to, &mut point).ok()?;
-        Some(Vector3::new(point.0, point.1, point.2))
     }
 }

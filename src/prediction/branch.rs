@@ -3,7 +3,7 @@
 use super::Context;
 use super::body::Body;
 use super::speed::Kinematics;
-use crate::geometry::turn_between;
+use crate::geometry::{greater, turn_between};
 use crate::map::{Lane, LaneletMap};
 
 /// A branch is judged by this many metres of it, as a turn may start after a short straight lanelet.
@@ -39,13 +39,21 @@ pub(super) fn weight(
         let Some(lane) = next.filter(|_| entry < distance.max(0.0) + JUDGED_LENGTH) else { break };
         let lanelet = map.lanelet(lane.lanelet());
         let (length, guide) = (lanelet.plan_length(), map.guide(lane));
-        if lanelet.max_curvature * speed_squared > lateral {
-            for point in guide.clone().filter(|point| entry + point.along > 0.0) {
-                let per_room = 0.5 / (entry + point.along).max(motion.speed / 2.0);
-                let allowed = lateral * f64::from(point.radius);
-                braking = braking.max((speed_squared - allowed) * per_room);
-                utmost_braking = utmost_braking.max((speed_squared - UTMOST * allowed) * per_room);
+        let mut slow_for = |radius: f64, ahead: f64| {
+            let (allowed, per_room) = (lateral * radius, 0.5 / greater(ahead, motion.speed / 2.0));
+            braking = greater((speed_squared - allowed) * per_room, braking);
+            utmost_braking = greater((speed_squared - UTMOST * allowed) * per_room, utmost_braking);
+        };
+        match lanelet.tightest {
+            (radius, _) if speed_squared <= lateral * radius => {}
+            // From afar, the tightest place is what a driver brakes for.
+            (radius, along) if entry > steering_distance && !lane.is_reversed() => {
+                slow_for(radius, entry + along)
             }
+            _ => guide
+                .clone()
+                .filter(|point| entry + point.along > 0.0)
+                .for_each(|point| slow_for(point.radius.into(), entry + point.along)),
         }
         if (entry..entry + length).contains(&steering_distance) {
             steered = guide

@@ -47,6 +47,10 @@ pub(super) struct Allotment {
 }
 
 impl Allotment {
+    pub fn has_paths(self) -> bool {
+        self.count > 0
+    }
+
     pub fn paths(self, probability: f64, paces: Paces) -> impl Iterator<Item = (Pace, f64)> {
         let others: f64 = paces[..self.count].iter().skip(1).map(|pace| pace.1).sum();
         paces[..self.count].iter().enumerate().map(move |(index, &(pace, share))| {

@@ -15,6 +15,7 @@ mod intention;
 mod lane_change;
 mod paths;
 mod placement;
+mod progress;
 mod reference;
 mod routes;
 mod signals;

@@ -108,6 +108,7 @@ impl Prediction {
     }
 
     /// Adds a path from the start through `later`, which must not be empty.
+    #[inline]
     pub(super) fn add(
         &mut self,
         maneuver: Maneuver,

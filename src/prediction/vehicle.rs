@@ -4,26 +4,16 @@ use arrayvec::ArrayVec;
 
 use super::body::Body;
 use super::driver::Driver;
-use super::frenet::{Quartic, Quintic};
+use super::frenet::Quintic;
 use super::hypotheses::{self, MAX_PATHS, Pace};
+use super::progress::{self, Restraints, Run};
 use super::reference::ReferencePath;
 use super::routes::Route;
-use super::speed::{self, Kinematics, Progress, STEP};
-use super::traffic::{Leader, Traffic};
+use super::speed::{self, STEP};
+use super::traffic::Traffic;
 use super::{Context, Maneuver, PathPose, Prediction};
 use crate::geometry::{Vector2, greater, left_of, lesser};
 use crate::map::LaneletMap;
-
-/// What a change of speed by 1 m/s adds to each step, over the 4 s in which the hypotheses spread.
-const SPREADING: [f64; 8] = {
-    let (mut gains, mut step) = ([0.0; 8], 0);
-    let quartic = Quartic { duration: gains.len() as f64 * STEP };
-    while step < gains.len() {
-        gains[step] = quartic.gain((step + 1) as f64 * STEP) - quartic.gain(step as f64 * STEP);
-        step += 1;
-    }
-    gains
-};
 
 /// A slower vehicle moves sideways as it would over the same distance at this speed, in m/s.
 const MIN_STEERING_SPEED: f64 = 2.0;
@@ -34,15 +24,12 @@ const DRIFT_TIME: f64 = 0.5;
 /// The sideways speed, in m/s, from which a vehicle on a bound is on its way into the lane.
 const ENTERING_RATE: f64 = 0.3;
 
-/// A vehicle that goes through a light reaches at least this speed, in m/s.
-const THROUGH_SPEED: f64 = 5.0;
-
 /// Buffers that one thread reuses for all its vehicles.
 #[derive(Debug, Default)]
 pub(super) struct Buffers {
-    reference: ReferencePath,
-    /// Metres along the reference at each step: as expected, and for the pace in hand.
-    expected: Vec<f64>,
+    /// For each route: its reference, and the metres along it that are expected at each step.
+    routes: Vec<(ReferencePath, Vec<f64>)>,
+    /// The metres for another pace.
     varied: Vec<f64>,
 }
 
@@ -52,13 +39,6 @@ pub(super) struct Vehicle<'a> {
     pub traffic: &'a Traffic,
     pub body: &'a Body,
     pub driver: &'a Driver,
-}
-
-/// What holds a vehicle back on one route.
-#[derive(Clone, Copy, Default)]
-struct Restraints {
-    leader: Option<Leader>,
-    stop: Option<f64>,
 }
 
 impl Vehicle<'_> {
@@ -87,39 +67,45 @@ impl Vehicle<'_> {
         }
 
         let allotments = hypotheses::allot(&offers, context.parameters.prediction.max_paths);
-        for (index, route) in routes.iter().enumerate() {
-            let lateral = self.lateral(route);
+        buffers.routes.resize_with(buffers.routes.len().max(routes.len()), Default::default);
+        let mut runs = ArrayVec::<Run, MAX_PATHS>::new();
+        for (index, (reference, expected)) in buffers.routes[..routes.len()].iter_mut().enumerate() {
+            if allotments[index].has_paths() {
+                reference.build(
+                    context,
+                    self.map,
+                    &routes[index].start,
+                    self.driver.routes.lanes(&routes[index]),
+                    &motion,
+                );
+                runs.push(Run::new(reference, &restraints[index], &motion, expected));
+            }
+        }
+        progress::simulate(context, self.traffic, &mut runs);
+        drop(runs);
+
+        for (index, (route, (reference, expected))) in routes.iter().zip(&buffers.routes).enumerate() {
+            let (lateral, varied) = (self.lateral(route), &mut buffers.varied);
             for (pace, confidence) in allotments[index].paths(route.probability, offers[index].1) {
-                let Buffers { reference, expected, varied } = &mut *buffers;
+                let spread = context.parameters.traffic.speed_spread;
                 match pace {
-                    Pace::Expected => {
-                        reference.build(
-                            context,
-                            self.map,
-                            &route.start,
-                            self.driver.routes.lanes(route),
-                            &motion,
-                        );
-                        self.progress(reference, motion, restraints[index], 0.0, expected);
+                    Pace::Expected => {}
+                    Pace::Shifted(spreads) => {
+                        progress::shift(reference, motion.speed, expected, spreads * spread, varied)
                     }
-                    Pace::Shifted(spreads) => self.shift(
-                        reference,
-                        expected,
-                        spreads * context.parameters.traffic.speed_spread,
-                        varied,
+                    Pace::ThroughSignal => progress::simulate(
+                        context,
+                        self.traffic,
+                        &mut [Run::through_signal(reference, &motion, varied)],
                     ),
-                    Pace::ThroughSignal => {
-                        let motion = Kinematics { acceleration: motion.acceleration.max(0.0), ..motion };
-                        self.progress(reference, motion, Restraints::default(), THROUGH_SPEED, varied);
-                    }
-                    Pace::Standing => self.shift(reference, expected, f64::MIN, varied),
+                    Pace::Standing => progress::shift(reference, motion.speed, expected, f64::MIN, varied),
                 }
-                let progress = if pace == Pace::Expected { expected } else { varied };
+                let progress = if pace == Pace::Expected { expected } else { &*varied };
                 prediction.add(
                     route.maneuver,
                     confidence,
                     self.body.start(),
-                    self.poses(route, reference, progress, &lateral),
+                    self.poses(route, reference, progress, lateral),
                 );
             }
         }
@@ -134,67 +120,6 @@ impl Vehicle<'_> {
             leader: self.traffic.leader(self.context, self.map, body, self.driver, route),
             stop: speed::stop_distance(self.context, self.map, &route.start, lanes, speed, body.length),
         }
-    }
-
-    /// Simulates the way along the reference. Below `cruising_speed` the vehicle speeds up.
-    fn progress(
-        &self,
-        reference: &ReferencePath,
-        motion: Kinematics,
-        restraints: Restraints,
-        cruising_speed: f64,
-        out: &mut Vec<f64>,
-    ) {
-        let context = self.context;
-        out.clear();
-        if !context.follows_traffic() {
-            return out
-                .extend((0..=context.simulation_steps()).map(|step| motion.speed * STEP * step as f64));
-        }
-        let (mut cursor, mut kept) = (reference.cursor(), context.first_kept_acceleration());
-        let mut at = Progress { s: 0.0, speed: motion.speed };
-        // The speed that curves have cost, which the driver regains after them.
-        let mut forgone = (cruising_speed - motion.speed).max(0.0);
-        out.push(0.0);
-        for step in 0..context.simulation_steps() {
-            let regained = lesser(forgone / STEP, context.parameters.traffic.acceleration);
-            let free = motion.acceleration * kept + regained;
-            let acceleration = restraints
-                .leader
-                .as_ref()
-                .map_or(free, |leader| self.traffic.follow(leader, step, free, kept, at));
-            let wanted = at.speed + acceleration * STEP;
-            let ceiling = if wanted > reference.lowest_ceiling() {
-                cursor.limit(at.s + at.speed * STEP, wanted)
-            } else {
-                wanted
-            };
-            let next = speed::advance(at, acceleration, restraints.stop, ceiling);
-            forgone +=
-                greater(lesser(wanted, at.speed + regained * STEP) - greater(ceiling, next.speed), 0.0)
-                    - regained * STEP;
-            (at, kept) = (next, kept * context.acceleration_decay);
-            out.push(at.s);
-        }
-    }
-
-    /// The expected progress with a minimum-jerk change of speed on top. It never runs backwards,
-    /// and is no faster than the road allows.
-    fn shift(&self, reference: &ReferencePath, expected: &[f64], speed_change: f64, out: &mut Vec<f64>) {
-        let mut cursor = reference.cursor();
-        let (mut s, mut last_stride) = (0.0, self.driver.kinematics.speed * STEP);
-        out.clear();
-        out.push(0.0);
-        out.extend(expected.windows(2).zip(1..).map(|(pair, step)| {
-            let gain = SPREADING.get(step - 1).unwrap_or(&STEP);
-            let mut stride = greater(pair[1] - pair[0] + speed_change * gain, 0.0);
-            if stride > reference.lowest_ceiling() * STEP {
-                let allowed = cursor.limit(s + last_stride / 2.0, stride / STEP) * STEP;
-                stride = lesser(stride, greater(allowed, last_stride - speed::HARDEST_BRAKING * STEP * STEP));
-            }
-            (s, last_stride) = (s + stride, stride);
-            s
-        }));
     }
 
     fn lateral(&self, route: &Route) -> Quintic {
@@ -225,7 +150,7 @@ impl Vehicle<'_> {
         route: &Route,
         reference: &'a ReferencePath,
         progress: &'a [f64],
-        lateral: &'a Quintic,
+        lateral: Quintic,
     ) -> impl Iterator<Item = PathPose> + 'a {
         let (time_step, mut cursor) = (self.context.parameters.prediction.time_step, reference.cursor());
         let lift = self.body.pose.position.z - route.start.height;

@@ -23,11 +23,18 @@ RELEASE, SCRATCH = map(Path, sys.argv[1:3])
 ENGINE = RELEASE / "examples/bench_engine"
 
 # What scenario_simulator_v2 25.0.20 takes for one row of match.csv, counted by callgrind.
-SIMULATOR_INSTRUCTIONS = {"kashiwanoha": 289_500, "ss_intersection": 740_600, "aw_road_shoulder": 294_300, "lanelet2_example": 232_400}
+SIMULATOR_INSTRUCTIONS = {
+    "kashiwanoha": 289_500,
+    "ss_intersection": 740_600,
+    "aw_road_shoulder": 294_300,
+    "lanelet2_example": 232_400,
+}
 
 
 def figures(*command: object) -> list[float]:
-    printed: list[float] = json.loads(subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE).stdout)
+    printed: list[float] = json.loads(
+        subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE).stdout
+    )
     return printed
 
 
@@ -58,18 +65,29 @@ def matches() -> None:
     for name, baseline in SIMULATOR_INSTRUCTIONS.items():
         osm, table = shared_files(name)
         header, *rows = table.read_text().splitlines(keepends=True)
-        counts = {profile: per_pass(ENGINE, "stateless", osm, table, profile) / len(rows) for profile in ("robust", "simulator")}
+        counts = {
+            profile: per_pass(ENGINE, "stateless", osm, table, profile) / len(rows)
+            for profile in ("robust", "simulator")
+        }
         (SCRATCH / "thrice.csv").write_text(header + "".join(rows * 3))
-        locate = [instructions(RELEASE / "lane-matcher", "locate", "--map", osm, file) for file in (table, SCRATCH / "thrice.csv")]
+        locate = [
+            instructions(RELEASE / "lane-matcher", "locate", "--map", osm, file)
+            for file in (table, SCRATCH / "thrice.csv")
+        ]
         counts["locate"] = (locate[1] - locate[0]) / 2 / len(rows)
-        print(f"  {name}: simulator {baseline}; ours " + ", ".join(f"{what} {count:.0f} ({baseline / count:.0f})" for what, count in counts.items()))
+        print(
+            f"  {name}: simulator {baseline}; ours "
+            + ", ".join(f"{what} {count:.0f} ({baseline / count:.0f})" for what, count in counts.items())
+        )
 
 
 def tracked() -> None:
     print("instructions per match on noisy drives (required: tracked at most 1 of stateless)")
     for name in ("kashiwanoha", "ss_intersection"):
         drives = SCRATCH / "drives.csv"
-        drives.write_bytes(subprocess.check_output([sys.executable, SHARED / "tools/make_drives.py", SHARED / "matching" / name, "1"]))
+        drives.write_bytes(
+            subprocess.check_output([sys.executable, SHARED / "tools/make_drives.py", SHARED / "matching" / name, "1"])
+        )
         command = (ENGINE, "drives", shared_files(name)[0], drives)
         [count] = figures(*command, "tracked", 1)
         with_memory, without = (per_pass(*command, mode) / count for mode in ("tracked", "stateless"))
@@ -85,13 +103,18 @@ def lanelet2_map(osm: Path) -> tuple[Any, Any]:
 
 def against_lanelet2() -> None:
     print("beside PyPI lanelet2, best times (loading with a routing graph: required 3 times faster)")
-    rules = lanelet2.traffic_rules.create(lanelet2.traffic_rules.Locations.Germany, lanelet2.traffic_rules.Participants.Vehicle)
+    rules = lanelet2.traffic_rules.create(
+        lanelet2.traffic_rules.Locations.Germany, lanelet2.traffic_rules.Participants.Vehicle
+    )
     for name in SIMULATOR_INSTRUCTIONS:
         osm, table = shared_files(name)
         loaded, projector = lanelet2_map(osm)
         corner = numpy.floor(numpy.array([(point.x, point.y) for point in loaded.pointLayer][0]) / 1e5) * 1e5
         with table.open() as stream:
-            poses = [lanelet2.matching.Pose2d(float(row["x"]) + corner[0], float(row["y"]) + corner[1], float(row["yaw"])) for row in csv.DictReader(stream)]
+            poses = [
+                lanelet2.matching.Pose2d(float(row["x"]) + corner[0], float(row["y"]) + corner[1], float(row["yaw"]))
+                for row in csv.DictReader(stream)
+            ]
         objects = [lanelet2.matching.Object2d(1, pose, []) for pose in poses]
 
         def load(osm: Path = osm, projector: Any = projector) -> None:
@@ -101,8 +124,14 @@ def against_lanelet2() -> None:
             return sum(bool(lanelet2.matching.getDeterministicMatches(loaded, each, 2.0)) for each in objects)
 
         assert match() > len(objects) / 2, "the poses must lie on lanelet2's map"
-        their_load, their_match = min(timeit.repeat(load, number=1, repeat=20)), min(timeit.repeat(match, number=1, repeat=5)) / len(objects)
-        our_load, our_match = figures(ENGINE, "load", osm, 20)[0], figures(ENGINE, "stateless", osm, table, "robust", 50)[0]
+        their_load, their_match = (
+            min(timeit.repeat(load, number=1, repeat=20)),
+            min(timeit.repeat(match, number=1, repeat=5)) / len(objects),
+        )
+        our_load, our_match = (
+            figures(ENGINE, "load", osm, 20)[0],
+            figures(ENGINE, "stateless", osm, table, "robust", 50)[0],
+        )
         print(
             f"  {name}: load {their_load * 1e3:.1f} ms, ours {our_load * 1e3:.2f} ({their_load / our_load:.1f} times); "
             f"match {their_match * 1e6:.1f} us, ours {our_match * 1e6:.2f} ({their_match / our_match:.0f} times)"
@@ -121,13 +150,17 @@ def scale() -> None:
 def memory() -> None:
     print("peak memory (required: at most 400 MB, and flat)")
     seconds, megabytes = figures(ENGINE, "load", city(80), 1)
-    print(f"  102,400 lanelets from {city(80).stat().st_size / 1e6:.0f} MB of .osm: {megabytes:.0f} MB, loaded in {seconds:.1f} s")
+    print(
+        f"  102,400 lanelets from {city(80).stat().st_size / 1e6:.0f} MB of .osm: {megabytes:.0f} MB, loaded in {seconds:.1f} s"
+    )
     early, late = figures(ENGINE, "churn", city(8))
     print(f"  entities coming and going: {early:.1f} MB after 10,000 frames, {late:.1f} MB after 1,000,000")
 
 
 def processor_seconds(process: int) -> float:
-    return sum(int((task / "schedstat").read_text().split()[0]) for task in Path(f"/proc/{process}/task").iterdir()) / 1e9
+    return (
+        sum(int((task / "schedstat").read_text().split()[0]) for task in Path(f"/proc/{process}/task").iterdir()) / 1e9
+    )
 
 
 def node() -> None:
@@ -144,7 +177,9 @@ def node() -> None:
             process.send_signal(signal.SIGINT)
     for count, median, worst in zip((10, 100, 1000), latencies[::2], latencies[1::2], strict=True):
         print(f"  {count} vehicles, input to output: median {median:.2f} ms, 99th percentile {worst:.2f}")
-    print(f"  1000 vehicles, {megabytes:.1f} MB: whole frame {frame:.1f} ms, typed publish {typed:.1f} ({frame / typed:.2f}), raw {raw:.1f} ({frame / raw:.1f})")
+    print(
+        f"  1000 vehicles, {megabytes:.1f} MB: whole frame {frame:.1f} ms, typed publish {typed:.1f} ({frame / typed:.2f}), raw {raw:.1f} ({frame / raw:.1f})"
+    )
     print(f"  idle: {idle:.2%} of a core")
 
 

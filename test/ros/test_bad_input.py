@@ -24,7 +24,9 @@ def errors(client):
 
 def test_nan_pose_gives_one_error_however_often_it_comes(town):
     for frame in range(5):
-        matches, predicted = town.frame(entities(frame / 10, [entity("bad", pose(math.nan, 0)), entity("good", pose(-80, 1.75))]))
+        matches, predicted = town.frame(
+            entities(frame / 10, [entity("bad", pose(math.nan, 0)), entity("good", pose(-80, 1.75))])
+        )
     assert (matches["bad"].reason, matches["good"].matched, len(predicted.objects)) == ("not_finite", True, 1)
     [error] = errors(town)
     assert "entity `bad` is bad input: it holds a value that is NaN or infinite" in error
@@ -42,7 +44,15 @@ def test_each_kind_of_bad_object_affects_only_itself_and_is_counted(client):
     long.kinematics.pose_with_covariance.pose.orientation = Quaternion(z=3 * math.sin(0.1), w=3 * math.cos(0.1))
     predicted = client.frame(message, "input/objects")[1]
     found = client.received["output/lanelet_poses"][-1].entities
-    assert [match.reason for match in found] == ["", "not_finite", "zero_quaternion", "negative_size", "", "", "repeated_name"]
+    assert [match.reason for match in found] == [
+        "",
+        "not_finite",
+        "zero_quaternion",
+        "negative_size",
+        "",
+        "",
+        "repeated_name",
+    ]
     assert found[5].lanelet_pose.rpy.z == approx(0.2)
     assert [one.classification[0].label for one in predicted.objects] == [1, 0, 1]
     assert client.status(until=lambda status: status["frames"] == "1")["bad_entities"] == "5"
@@ -83,7 +93,7 @@ def test_ego_falls_back_on_its_box_when_the_path_is_empty_stale_or_wrong(town):
     def ego(seconds, path=None):
         if path:
             town.tell("input/path", path)
-        match = town.frame(entities(seconds, [entity("ego", pose(-80, 3.0), label="ego")]))[0]["ego"]
+        match = town.frame(entities(seconds, [entity("ego", pose(-80, 3.4), label="ego")]))[0]["ego"]
         return match.lanelet_pose.lanelet_id, match.has_path_distance
 
     def along(seconds, lane_id):
@@ -116,7 +126,10 @@ def test_burst_of_small_frames_is_answered_in_full(town):
     town.idle(0.3)
     for frame in range(1, 9):
         town.send("input/entities", car(frame / 10))
-    assert town.status(until=lambda status: int(status["frames"]) + int(status["skipped_frames"]) == 9)["skipped_frames"] == "0"
+    assert (
+        town.status(until=lambda status: int(status["frames"]) + int(status["skipped_frames"]) == 9)["skipped_frames"]
+        == "0"
+    )
     town.wait(lambda: len(town.received["output/lanelet_poses"]) == 9 and len(times) in (0, 8), "every answer")
 
 
@@ -134,7 +147,14 @@ def test_overloaded_node_works_on_the_newest_frame_and_counts_the_skipped(client
     client.process.send_signal(signal.SIGCONT)
     poses = client.received["output/lanelet_poses"]
     client.wait(lambda: poses and poses[-1].header.stamp.sec == 39, "the newest frame")
-    assert int(client.status(until=lambda status: int(status["frames"]) + int(status["skipped_frames"]) == 40)["skipped_frames"]) > 0
+    assert (
+        int(
+            client.status(until=lambda status: int(status["frames"]) + int(status["skipped_frames"]) == 40)[
+                "skipped_frames"
+            ]
+        )
+        > 0
+    )
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

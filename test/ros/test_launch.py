@@ -22,7 +22,11 @@ def nodes(**given):
     values, started = {}, {}
 
     def resolved(text):
-        text = re.sub(r"\$\(var (\w+)\)", lambda found: values[found[1]], text.replace("$(find-pkg-share lane_matcher)", str(SHARE)))
+        text = re.sub(
+            r"\$\(var (\w+)\)",
+            lambda found: values[found[1]],
+            text.replace("$(find-pkg-share lane_matcher)", str(SHARE)),
+        )
         assert "$(" not in text
         return text
 
@@ -37,7 +41,10 @@ def nodes(**given):
         if resolved(element.get("if", "true")) != "true" or resolved(element.get("unless", "false")) != "false":
             continue
         if element.tag == "node":
-            started[element.get("exec")] = [word for child in element for word in words(child)], resolved(element.get("args", ""))
+            started[element.get("exec")] = (
+                [word for child in element for word in words(child)],
+                resolved(element.get("args", "")),
+            )
         else:
             default = element.get("default") if element.tag == "arg" else element.get("value")
             values[element.get("name")] = given.pop(element.get("name"), resolved(default))
@@ -60,17 +67,28 @@ def topics(client, of):
     [
         ("autoware", {"/perception/object_recognition/tracking/objects", "/localization/kinematic_state"}),
         ("entities", {"/lane_matcher/input/entities"}),
-        pytest.param("simulator", {"/simulation/entity/status"}, marks=pytest.mark.skipif(not messages.simulator, reason="no simulator")),
+        pytest.param(
+            "simulator",
+            {"/simulation/entity/status"},
+            marks=pytest.mark.skipif(not messages.simulator, reason="no simulator"),
+        ),
     ],
 )
 def test_node_listens_on_autowares_topics_and_publishes_on_none_of_them(client, source, inputs):
     started = nodes(source=source)
     assert list(started) == ["lane_matcher_node"]
     client.launch(started["lane_matcher_node"][0])
-    expected = inputs | {"/map/vector_map", "/planning/scenario_planning/lane_driving/behavior_planning/path_with_lane_id", "/tf", "/tf_static"}
+    expected = inputs | {
+        "/map/vector_map",
+        "/planning/scenario_planning/lane_driving/behavior_planning/path_with_lane_id",
+        "/tf",
+        "/tf_static",
+    }
     if hasattr(messages.perception, "TrafficLightGroupArray"):
         expected.add("/perception/traffic_light_recognition/traffic_signals")
-    client.wait(lambda: topics(client, client.ros.get_subscriber_names_and_types_by_node)() == expected, "the subscriptions")
+    client.wait(
+        lambda: topics(client, client.ros.get_subscriber_names_and_types_by_node)() == expected, "the subscriptions"
+    )
     published = topics(client, client.ros.get_publisher_names_and_types_by_node)()
     assert {name for name in published if not name.startswith("/lane_matcher/")} <= {"/diagnostics", "/rosout"}
 
@@ -83,6 +101,10 @@ def test_node_listens_on_autowares_topics_and_publishes_on_none_of_them(client, 
 
 def test_replacing_the_prediction_takes_over_autowares_names(client):
     client.launch(nodes(replace_prediction="true", use_sim_time="true")["lane_matcher_node"][0])
-    client.wait(lambda: AUTOWARE_OBJECTS in topics(client, client.ros.get_publisher_names_and_types_by_node)(), "the publisher")
-    name, sim_time = client.call("/lane_matcher/get_parameters", GetParameters, names=["diagnostics_name", "use_sim_time"]).values
+    client.wait(
+        lambda: AUTOWARE_OBJECTS in topics(client, client.ros.get_publisher_names_and_types_by_node)(), "the publisher"
+    )
+    name, sim_time = client.call(
+        "/lane_matcher/get_parameters", GetParameters, names=["diagnostics_name", "use_sim_time"]
+    ).values
     assert (name.string_value, sim_time.bool_value) == ("map_based_prediction", True)

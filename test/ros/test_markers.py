@@ -24,7 +24,12 @@ def apply(shown, array):
             assert min(marker.scale.x, marker.scale.y, marker.scale.z) > 0 and 0 < marker.color.a <= 1
             assert all(math.isfinite(point.x + point.y + point.z) for point in [marker.pose.position, *marker.points])
             count = len(marker.points)
-            rules = {Marker.LINE_STRIP: count >= 2, Marker.LINE_LIST: count > 0 and count % 2 == 0, Marker.SPHERE: count == 0, Marker.TEXT_VIEW_FACING: marker.text}
+            rules = {
+                Marker.LINE_STRIP: count >= 2,
+                Marker.LINE_LIST: count > 0 and count % 2 == 0,
+                Marker.SPHERE: count == 0,
+                Marker.TEXT_VIEW_FACING: marker.text,
+            }
             assert rules[marker.type] and (marker.lifetime.sec, marker.lifetime.nanosec) == (0, 0)
             shown[key] = marker
     return {namespace for namespace, _ in shown}
@@ -50,10 +55,22 @@ def test_frame_markers_show_each_kind_and_vanish_with_their_entities(town):
 
     town.tell("input/path", messages.path(1.0, [(x, 1.75, 0.0, 101) for x in range(-95, -60)]))
     ego, lost = entity("ego", pose(-90, 1.75), 5.0, "ego"), entity("lost", pose(-80, 30), size=(0.0, 0.0))
-    states = [ego, lost, entity("car", pose(-70, 2.0), 8.0), entity("bad", pose(math.nan, 0)), entity("walker", pose(0, 20), 1.0, "pedestrian")]
+    states = [
+        ego,
+        lost,
+        entity("car", pose(-70, 5.5), 8.0),
+        entity("bad", pose(math.nan, 0)),
+        entity("walker", pose(0, 20), 1.0, "pedestrian"),
+    ]
     always = {"boxes", "bars", "labels", "matched_points", "matched_lanelets", "planner_lanelets"}
-    assert show(1.0, states) == always | {"unmatched", "unmatched_labels", "paths/lane_follow", "paths/left_lane_change", "paths/straight"}
-    assert {"car: 101 s=30.0 d=+0.25", "lost: no_lanelet_nearby"} <= {marker.text for marker in shown.values()}
-    assert shown["paths/lane_follow", 0].color.a > shown["paths/left_lane_change", 0].color.a
+    assert show(1.0, states) == always | {
+        "unmatched",
+        "unmatched_labels",
+        "paths/lane_follow",
+        "paths/right_lane_change",
+        "paths/straight",
+    }
+    assert {"car: 103 s=30.0 d=+0.25", "lost: no_lanelet_nearby"} <= {marker.text for marker in shown.values()}
+    assert shown["paths/lane_follow", 0].color.a > shown["paths/right_lane_change", 0].color.a
     assert shown["unmatched", 0].color.r > 2 * shown["unmatched", 0].color.g
     assert show(1.1, [ego]) == always and len(shown) == len(always)

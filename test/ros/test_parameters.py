@@ -8,11 +8,18 @@ from rosgraph_msgs.msg import Clock
 
 
 def set_parameter(client, name, value):
-    return client.call("set_parameters", SetParameters, parameters=[Parameter(name, value=value).to_parameter_msg()]).results[0]
+    return client.call(
+        "set_parameters", SetParameters, parameters=[Parameter(name, value=value).to_parameter_msg()]
+    ).results[0]
 
 
 def poses_per_path(client):
-    return len(client.frame(entities(1.0, [entity("car", pose(-80, 1.75), 5.0)]))[1].objects[0].kinematics.predicted_paths[0].path)
+    return len(
+        client.frame(entities(1.0, [entity("car", pose(-80, 1.75), 5.0)]))[1]
+        .objects[0]
+        .kinematics.predicted_paths[0]
+        .path
+    )
 
 
 def test_valid_change_takes_effect_and_an_invalid_one_is_refused(town):
@@ -24,13 +31,19 @@ def test_valid_change_takes_effect_and_an_invalid_one_is_refused(town):
     ]:
         result = set_parameter(town, name, value)
         assert not result.successful and cause in result.reason
-    assert town.call("get_parameters", GetParameters, names=["prediction_time_horizon.vehicle"]).values[0].double_value == 5.0
+    assert (
+        town.call("get_parameters", GetParameters, names=["prediction_time_horizon.vehicle"]).values[0].double_value
+        == 5.0
+    )
     assert poses_per_path(town) == 11
 
 
 def test_source_and_map_path_can_be_changed_while_running(client):
     client.start()
-    assert set_parameter(client, "source", "autoware").successful and set_parameter(client, "map_path", str(TOWN)).successful
+    assert (
+        set_parameter(client, "source", "autoware").successful
+        and set_parameter(client, "map_path", str(TOWN)).successful
+    )
     client.wait(lambda: "map: 32 lanelets; projection Local" in client.log(), "the map")
     matches, _ = client.frame(messages.tracked(1.0, [entity("car", pose(-80, 1.75))]), "input/objects")
     assert [match.lanelet_pose.lanelet_id for match in matches.values()] == [101]
@@ -66,5 +79,12 @@ def test_late_frames_are_a_warning_and_then_an_error(client):
     for seconds, level, is_tolerable in [(1.0, 1, "True"), (1.5, 1, "True"), (2.5, 2, "False")]:
         client.frame(entities(seconds, []))
         status = client.status("lane_matcher", lambda status, seconds=seconds: float(status["timestamp"]) == seconds)
-        assert (status["level"], status["is_processing_in_time"], status["is_consecutive_excess_duration_ok"]) == (level, "False", is_tolerable)
-        assert float(status["consecutive_excess_duration_ms"]) == (seconds - 1) * 1000 and float(status["processing_time_ms"]) > 0
+        assert (status["level"], status["is_processing_in_time"], status["is_consecutive_excess_duration_ok"]) == (
+            level,
+            "False",
+            is_tolerable,
+        )
+        assert (
+            float(status["consecutive_excess_duration_ms"]) == (seconds - 1) * 1000
+            and float(status["processing_time_ms"]) > 0
+        )

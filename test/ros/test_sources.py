@@ -15,7 +15,11 @@ from messages import entity, pose
 from pytest import approx
 from visualization_msgs.msg import MarkerArray
 
-SOURCES = ["entities", "autoware", pytest.param("simulator", marks=pytest.mark.skipif(not messages.simulator, reason="no simulator"))]
+SOURCES = [
+    "entities",
+    "autoware",
+    pytest.param("simulator", marks=pytest.mark.skipif(not messages.simulator, reason="no simulator")),
+]
 
 
 def send_frame(client, source, seconds, states):
@@ -43,9 +47,12 @@ def test_traffic_on_kashiwanoha_gives_the_simulators_coordinates(client, shared,
     client.start({"source": source})
     if not map_comes_first:
         client.load_map(payload)
-    client.wait(lambda: "map: 84 lanelets" in client.log(), "the map")
+    client.wait(lambda: "map: 81 lanelets" in client.log(), "the map")
     times = client.listen("debug/processing_time_ms", messages.debug.Float64Stamped)
-    markers, lanes = client.listen("output/markers", MarkerArray), client.listen("output/map_markers", MarkerArray, LATCHED)
+    markers, lanes = (
+        client.listen("output/markers", MarkerArray),
+        client.listen("output/map_markers", MarkerArray, LATCHED),
+    )
 
     lanelets, points = rows(tables / "lanelets.csv"), rows(tables / "center_points.csv")
     road = max((row for row in lanelets if row["subtype"] == "road"), key=lambda row: float(row["length_2d"]))
@@ -57,7 +64,9 @@ def test_traffic_on_kashiwanoha_gives_the_simulators_coordinates(client, shared,
         return x, y, math.atan2(y1 - y0, x1 - x0), z
 
     step = float(road["length_spline"]) / (int(road["center_point_count"]) - 1)
-    client.tell("input/path", messages.path(10.0, [(*on(road, index)[:3], int(road["lanelet_id"])) for index in range(1, 22)]))
+    client.tell(
+        "input/path", messages.path(10.0, [(*on(road, index)[:3], int(road["lanelet_id"])) for index in range(1, 22)])
+    )
     for frame in range(3):
         states = [
             entity("ego", pose(*on(road, 2 + frame)), 4.0, "ego"),
@@ -69,7 +78,11 @@ def test_traffic_on_kashiwanoha_gives_the_simulators_coordinates(client, shared,
 
     for name, index in [("ego", 4), ("near", 11), ("far", 18)]:
         found = matches[name].lanelet_pose
-        assert (found.lanelet_id, found.s, found.offset) == (int(road["lanelet_id"]), approx(index * step, abs=0.2), approx(0, abs=1e-6))
+        assert (found.lanelet_id, found.s, found.offset) == (
+            int(road["lanelet_id"]),
+            approx(index * step, abs=0.2),
+            approx(0, abs=1e-6),
+        )
         assert matches[name].has_path_distance and matches[name].path_distance == approx((index - 4) * step, abs=0.2)
     assert [matches[name].step for name in ("ego", "near")] == ["route", "last_lanelet"]
     assert matches["walker"].lanelet_pose.lanelet_id == int(crosswalk["lanelet_id"])
@@ -79,7 +92,10 @@ def test_traffic_on_kashiwanoha_gives_the_simulators_coordinates(client, shared,
     for one, state in zip(predicted.objects, states[1:], strict=True):
         paths = one.kinematics.predicted_paths
         assert sum(path.confidence for path in paths) == approx(1, abs=1e-5)
-        assert all((path.path[0].position.x, path.path[0].position.y) == (state.pose.position.x, state.pose.position.y) for path in paths)
+        assert all(
+            (path.path[0].position.x, path.path[0].position.y) == (state.pose.position.x, state.pose.position.y)
+            for path in paths
+        )
     ahead = predicted.objects[1].kinematics.predicted_paths[0]
     assert (len(ahead.path), ahead.time_step.nanosec) == (31, 500_000_000)
     assert math.dist((ahead.path[2].position.x, ahead.path[2].position.y), on(road, 20)[:2]) < 0.3
@@ -95,14 +111,24 @@ def test_traffic_on_kashiwanoha_gives_the_simulators_coordinates(client, shared,
 def test_motion_decides_how_an_entity_is_matched(client, source):
     client.start({"source": source, "map_path": TOWN / "town.osm"})
     states = [
-        entity("lane", pose(-47, 1.75), 5.0, motion=EntityState.MOTION_LANE, lanelet_pose=LaneletPose(lanelet_id=101, s=53.0)),
+        entity(
+            "lane",
+            pose(-47, 1.75),
+            5.0,
+            motion=EntityState.MOTION_LANE,
+            lanelet_pose=LaneletPose(lanelet_id=101, s=53.0),
+        ),
         entity("polyline", pose(-80, 1.75), 5.0, motion=EntityState.MOTION_POLYLINE),
         entity("idle", pose(-90, 5.25), motion=EntityState.MOTION_NONE),
     ]
     states[0].bounding_box_center.x = 1.5
     send_frame(client, source, 0.0, states)
     matches, predicted = send_frame(client, source, 0.1, states)
-    assert [match.step or match.reason for match in map(matches.get, ("lane", "polyline", "idle"))] == ["lane_coordinates", "not_computed", "kept"]
+    assert [match.step or match.reason for match in map(matches.get, ("lane", "polyline", "idle"))] == [
+        "lane_coordinates",
+        "not_computed",
+        "kept",
+    ]
     assert (matches["lane"].lanelet_pose.lanelet_id, matches["lane"].lanelet_pose.s) == (102, approx(3))
     assert predicted.objects[0].kinematics.initial_pose_with_covariance.pose.position.x == approx(-45.5)
 
@@ -114,7 +140,12 @@ def test_tracked_objects_pass_through_and_empty_input_gives_empty_output(client)
     given.classification.insert(0, messages.perception.ObjectClassification(label=7, probability=0.25))
     given.kinematics.twist_with_covariance.covariance[7] = 0.5
     [one] = client.frame(message, "input/objects")[1].objects
-    assert (one.object_id, one.existence_probability, one.classification, one.shape) == (given.object_id, 0.75, given.classification, given.shape)
+    assert (one.object_id, one.existence_probability, one.classification, one.shape) == (
+        given.object_id,
+        0.75,
+        given.classification,
+        given.shape,
+    )
     assert one.kinematics.initial_twist_with_covariance == given.kinematics.twist_with_covariance
     is_bounded = messages.perception.__name__.startswith("autoware_auto")
     assert len(one.kinematics.predicted_paths[0].path) == (100 if is_bounded else 151)
@@ -127,7 +158,10 @@ def test_tracked_objects_pass_through_and_empty_input_gives_empty_output(client)
 def test_red_light_stops_a_car_until_its_state_expires(town):
     red = messages.perception.TrafficLightElement(color=1, shape=1, status=2)
     group = messages.perception.TrafficLightGroup(traffic_light_group_id=701, elements=[red])
-    town.tell("input/traffic_signals", messages.perception.TrafficLightGroupArray(stamp=messages.stamp(5), traffic_light_groups=[group]))
+    town.tell(
+        "input/traffic_signals",
+        messages.perception.TrafficLightGroupArray(stamp=messages.stamp(5), traffic_light_groups=[group]),
+    )
 
     def final_x(seconds):
         predicted = town.frame(messages.entities(seconds, [entity("car", pose(-55, 1.75), 9.0)]))[1]
@@ -145,12 +179,24 @@ def test_node_and_command_line_give_the_same_answers(town):
         states = []
         for row in rows(TOWN / "tracks.csv")[8 * frame : 8 * frame + 8]:
             x, y, z, yaw, vx, vy, length, width = (float(value) for value in list(row.values())[3:])
-            states.append(entity(row["id"], pose(x, y, yaw, z), vx * math.cos(yaw) + vy * math.sin(yaw), row["class"], (length, width)))
+            states.append(
+                entity(
+                    row["id"],
+                    pose(x, y, yaw, z),
+                    vx * math.cos(yaw) + vy * math.sin(yaw),
+                    row["class"],
+                    (length, width),
+                )
+            )
             states[-1].twist.linear.y = vy * math.cos(yaw) - vx * math.sin(yaw)
         predicted = town.frame(messages.entities(frame / 10, states))[1]
     for one, line in zip(predicted.objects, expected, strict=True):
-        found = [value for path in one.kinematics.predicted_paths for value in (path.confidence, path.path[-1].position.x)]
-        assert found == approx([value for path in line["paths"] for value in (path["confidence"], path["poses"][-1][0])], abs=1e-3)
+        found = [
+            value for path in one.kinematics.predicted_paths for value in (path.confidence, path.path[-1].position.x)
+        ]
+        assert found == approx(
+            [value for path in line["paths"] for value in (path["confidence"], path["poses"][-1][0])], abs=1e-3
+        )
 
 
 def test_other_packages_messages_have_the_real_hashes(shared):

@@ -22,7 +22,12 @@ def test_frame_is_transformed_through_both_topics_at_its_stamp(town):
     town.tell("tf", transform(11, "map", "base_link", -80, 1.75))
     matches, predicted = town.frame(entities(10.25, [entity("car", pose(0.5, -10, -math.pi / 2), 4.0)], "lidar"))
     found = matches["car"].lanelet_pose
-    assert (found.lanelet_id, found.s, found.offset, found.rpy.z) == (101, approx(24.5), approx(0.5), approx(0, abs=1e-9))
+    assert (found.lanelet_id, found.s, found.offset, found.rpy.z) == (
+        101,
+        approx(24.5),
+        approx(0.5),
+        approx(0, abs=1e-9),
+    )
     assert predicted.header.frame_id == "map"
     assert predicted.objects[0].kinematics.predicted_paths[0].path[2].position.x == approx(-71.5)
 

@@ -2,7 +2,7 @@
 
 use crate::geometry::{Point2, Point3};
 use crate::map::mgrs::Square;
-use crate::map::projection::Projector;
+use crate::map::projector::Projector;
 use crate::map::{MapError, Problem, Projection};
 
 /// Editors round `local_x` and `local_y`, so only a larger difference is worth a warning.

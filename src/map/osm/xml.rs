@@ -1,11 +1,11 @@
 //! Streams the XML of an `.osm` file into an [`OsmReader`]. Entities are never expanded.
 
-use std::borrow::Cow;
-use std::io::{self, BufRead, Read};
+use std::io::Read;
 
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
+use super::metered::Metered;
 use super::placement::NodeFields;
 use super::{OsmReader, Relation, Role, Way};
 use crate::map::MapError;
@@ -15,9 +15,6 @@ use crate::text::quoted;
 /// A map needs three levels.
 const MAX_DEPTH: usize = 32;
 
-/// Of one tag, text or comment, which is what the parser holds in memory at a time.
-const MAX_EVENT_BYTES: usize = 16 << 20;
-
 /// The child of `<osm>` that is open.
 enum Element {
     Ignored,
@@ -26,8 +23,10 @@ enum Element {
     Relation { relation: Relation, is_lanelet: bool, is_traffic_light: bool },
 }
 
-pub(super) fn read(map: &mut OsmReader, text: impl BufRead) -> Result<(), MapError> {
-    let mut reader = Reader::from_reader(Metered { text, line: 1, unscanned: 0, event_bytes: 0 });
+pub(super) fn read(map: &mut OsmReader, text: impl Read) -> Result<(), MapError> {
+    let mut reader = Reader::from_reader(Metered::new(text));
+    // The white space between elements would otherwise be an event each.
+    reader.config_mut().trim_text_start = true;
     let (mut buffer, mut depth, mut has_root, mut element) = (Vec::new(), 0, false, Element::Ignored);
     let failure = loop {
         buffer.clear();
@@ -79,12 +78,12 @@ fn open(tag: &BytesStart, map: &OsmReader) -> Result<Element, String> {
     if action == "delete" || visible == "false" {
         return Ok(Element::Ignored);
     }
-    let id = integer(&id, "id")?;
+    let id = integer(id, "id")?;
     Ok(match name {
         "node" => Element::Node(NodeFields {
             id,
-            latitude: number(&latitude),
-            longitude: number(&longitude),
+            latitude: number(latitude),
+            longitude: number(longitude),
             ..Default::default()
         }),
         "way" => {
@@ -101,12 +100,12 @@ fn open(tag: &BytesStart, map: &OsmReader) -> Result<Element, String> {
 fn add_child(tag: &BytesStart, element: &mut Element, map: &mut OsmReader) -> Result<(), String> {
     match (tag.name().0, element) {
         ("tag", element) => {
-            let [key, value] = attributes(tag, ["k", "v"])?;
+            let [key, value] = usual_tag(tag).map_or_else(|| attributes(tag, ["k", "v"]), Ok)?;
             add_tag(element, key.trim_ascii(), value.trim_ascii());
         }
         ("nd", Element::Way(way)) => {
             let [node] = attributes(tag, ["ref"])?;
-            map.way_nodes.push(integer(&node, "ref")?);
+            map.way_nodes.push(integer(node, "ref")?);
             way.nodes.end += 1;
         }
         ("member", Element::Relation { relation, .. }) => {
@@ -119,7 +118,7 @@ fn add_child(tag: &BytesStart, element: &mut Element, map: &mut OsmReader) -> Re
                 "ref_line" => Role::StopLine,
                 _ => return Ok(()),
             };
-            relation.members.push((role, integer(&member, "ref")?));
+            relation.members.push((role, integer(member, "ref")?));
         }
         _ => {}
     }
@@ -159,19 +158,35 @@ fn close(mut element: Element, map: &mut OsmReader) -> Result<(), MapError> {
     check_limit(map.lanelets.len().max(map.traffic_lights.len()), MAX_LANELETS, "lanelets or traffic lights")
 }
 
-/// The values as written, or empty.
-fn attributes<'a, const N: usize>(
-    tag: &'a BytesStart,
-    names: [&str; N],
-) -> Result<[Cow<'a, str>; N], String> {
-    let mut values = [const { Cow::Borrowed("") }; N];
-    for attribute in tag.attributes().with_checks(false) {
-        let attribute = attribute.map_err(|error| error.to_string())?;
-        if let Some(index) = names.iter().position(|&name| name == attribute.key.0) {
-            values[index] = attribute.value;
+/// The key and value of a tag that is written exactly as nearly all are. Most of a map is such tags.
+fn usual_tag<'a>(tag: &'a BytesStart) -> Option<[&'a str; 2]> {
+    let inner = tag.attributes_raw().strip_prefix(" k=\"")?.trim_ascii_end().strip_suffix('"')?;
+    let (key, rest) = inner.split_at(inner.bytes().position(|byte| byte == b'"')?);
+    rest.strip_prefix("\" v=\"")
+        .filter(|value| value.bytes().all(|byte| byte != b'"'))
+        .map(|value| [key, value])
+}
+
+/// The values as written, or empty. quick-xml's own iterator is twice as slow.
+#[inline]
+fn attributes<'a, const N: usize>(tag: &'a BytesStart, names: [&str; N]) -> Result<[&'a str; N], String> {
+    let (mut values, mut rest) = ([""; N], tag.attributes_raw());
+    while let Some(open) = rest.bytes().position(|byte| byte == b'"' || byte == b'\'') {
+        let (quote, value) = (rest.as_bytes()[open], &rest[open + 1..]);
+        let name = rest[..open].trim_ascii_end().strip_suffix('=').map(str::trim_ascii);
+        let Some((name, length)) = name.zip(value.bytes().position(|byte| byte == quote)) else { break };
+        if let Some(index) = names.iter().position(|&wanted| wanted == name) {
+            values[index] = &value[..length];
+        } else if name.bytes().any(|byte| byte == b'=') {
+            break;
         }
+        rest = &value[length + 1..];
     }
-    Ok(values)
+    if rest.trim_ascii().is_empty() {
+        Ok(values)
+    } else {
+        Err(format!("{} is not an attribute with a quoted value", quoted(rest.trim())))
+    }
 }
 
 fn integer(text: &str, name: &str) -> Result<i64, String> {
@@ -182,52 +197,4 @@ fn integer(text: &str, name: &str) -> Result<i64, String> {
 fn number(text: &str) -> Option<f64> {
     let text = text.trim_ascii();
     (!text.is_empty()).then(|| fast_float2::parse(text).unwrap_or(f64::NAN))
-}
-
-/// Counts lines for error messages, and stops an event that grows past its limit.
-struct Metered<R> {
-    text: R,
-    line: u64,
-    /// Consumed bytes of the current buffer. Lines are counted a buffer at a time, which is faster.
-    unscanned: usize,
-    event_bytes: usize,
-}
-
-impl<R: BufRead> Metered<R> {
-    fn line(&mut self) -> u64 {
-        if let Ok(buffer) = self.text.fill_buf() {
-            self.line += memchr::memchr_iter(b'\n', &buffer[..self.unscanned]).count() as u64;
-            self.text.consume(std::mem::take(&mut self.unscanned));
-        }
-        self.line
-    }
-}
-
-impl<R: BufRead> Read for Metered<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.fill_buf()?.read(out)?;
-        self.consume(count);
-        Ok(count)
-    }
-}
-
-impl<R: BufRead> BufRead for Metered<R> {
-    #[inline]
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.unscanned == self.text.fill_buf()?.len() {
-            if self.event_bytes > MAX_EVENT_BYTES {
-                return Err(io::Error::other(format!(
-                    "a tag or text is longer than the limit of {MAX_EVENT_BYTES} bytes"
-                )));
-            }
-            self.line();
-        }
-        Ok(&self.text.fill_buf()?[self.unscanned..])
-    }
-
-    #[inline]
-    fn consume(&mut self, count: usize) {
-        self.unscanned += count;
-        self.event_bytes += count;
-    }
 }
