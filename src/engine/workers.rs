@@ -33,14 +33,12 @@ impl Workers {
         results: &mut [EntityResult],
         work: impl Fn(&Entity, &mut Slot, &mut EntityResult, &mut Scratch) + Sync,
     ) {
-        let run = |(((entities, slots), results), scratch): (
-            ((&[Entity], &mut [Slot]), &mut [EntityResult]),
-            &mut Scratch,
-        )| {
-            for ((entity, slot), result) in entities.iter().zip(slots).zip(results) {
-                work(entity, slot, result, scratch);
-            }
-        };
+        let run =
+            |entities: &[Entity], slots: &mut [Slot], results: &mut [EntityResult], scratch: &mut Scratch| {
+                for ((entity, slot), result) in entities.iter().zip(slots).zip(results) {
+                    work(entity, slot, result, scratch);
+                }
+            };
         let threads = self.scratch.len().min(entities.len() / MIN_ENTITIES_PER_THREAD);
         match &self.pool {
             Some(pool) if threads > 1 => {
@@ -49,9 +47,14 @@ impl Workers {
                     .par_chunks(share)
                     .zip(slots.par_chunks_mut(share))
                     .zip(results.par_chunks_mut(share));
-                pool.install(|| shares.zip(&mut self.scratch).for_each(run));
+                let shares = shares.zip(&mut self.scratch);
+                pool.install(|| {
+                    shares.for_each(|(((entities, slots), results), scratch)| {
+                        run(entities, slots, results, scratch)
+                    })
+                });
             }
-            _ => run((((entities, slots), results), &mut self.scratch[0])),
+            _ => run(entities, slots, results, &mut self.scratch[0]),
         }
     }
 }

@@ -87,7 +87,8 @@ impl Rows {
         Ok(entity)
     }
 
-    fn is_in_order(mut self) -> Result<bool> {
+    /// Reads to the end, and says whether time never went back.
+    fn check_order(mut self) -> Result<bool> {
         let mut last = f64::NEG_INFINITY;
         while let Some(time) = self.next_time()? {
             if time < std::mem::replace(&mut last, time) {
@@ -119,7 +120,7 @@ pub(super) fn for_each_frame(
     mut visit: impl FnMut(&Frame) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
     // A pipe can be read only once, so only a file is checked for its order beforehand.
-    let must_sort = path != Path::new("-") && path.is_file() && !Rows::open(path, velocity)?.is_in_order()?;
+    let must_sort = path != Path::new("-") && path.is_file() && !Rows::open(path, velocity)?.check_order()?;
     let mut rows = Rows::open(path, velocity)?;
     let mut sorted = must_sort.then(|| rows.sorted()).transpose()?.map(Vec::into_iter);
     let mut frame = Frame::new(f64::NEG_INFINITY, Vec::new());

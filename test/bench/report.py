@@ -16,7 +16,6 @@ from pathlib import Path
 from typing import Any
 
 import lanelet2
-import numpy
 
 SHARED = Path(__file__).parents[3] / "shared"
 RELEASE, SCRATCH = map(Path, sys.argv[1:3])
@@ -109,7 +108,7 @@ def against_lanelet2() -> None:
     for name in SIMULATOR_INSTRUCTIONS:
         osm, table = shared_files(name)
         loaded, projector = lanelet2_map(osm)
-        corner = numpy.floor(numpy.array([(point.x, point.y) for point in loaded.pointLayer][0]) / 1e5) * 1e5
+        corner = next((point.x // 1e5 * 1e5, point.y // 1e5 * 1e5) for point in loaded.pointLayer)
         with table.open() as stream:
             poses = [
                 lanelet2.matching.Pose2d(float(row["x"]) + corner[0], float(row["y"]) + corner[1], float(row["yaw"]))
@@ -124,14 +123,17 @@ def against_lanelet2() -> None:
             return sum(bool(lanelet2.matching.getDeterministicMatches(loaded, each, 2.0)) for each in objects)
 
         assert match() > len(objects) / 2, "the poses must lie on lanelet2's map"
-        their_load, their_match = (
-            min(timeit.repeat(load, number=1, repeat=20)),
-            min(timeit.repeat(match, number=1, repeat=5)) / len(objects),
-        )
-        our_load, our_match = (
-            figures(ENGINE, "load", osm, 20)[0],
-            figures(ENGINE, "stateless", osm, table, "robust", 50)[0],
-        )
+        # In turns, so that a slow moment of the machine does not fall on one side only.
+        rounds = [
+            (
+                min(timeit.repeat(load, number=1, repeat=5)),
+                figures(ENGINE, "load", osm, 10)[0],
+                timeit.timeit(match, number=1) / len(objects),
+                figures(ENGINE, "stateless", osm, table, "robust", 10)[0],
+            )
+            for _ in range(8)
+        ]
+        their_load, our_load, their_match, our_match = map(min, zip(*rounds, strict=True))
         print(
             f"  {name}: load {their_load * 1e3:.1f} ms, ours {our_load * 1e3:.2f} ({their_load / our_load:.1f} times); "
             f"match {their_match * 1e6:.1f} us, ours {our_match * 1e6:.2f} ({their_match / our_match:.0f} times)"

@@ -1,5 +1,6 @@
 """Draws a sequence of RViz markers from above, as an SVG that plays in a loop."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any
 from xml.sax.saxutils import escape
@@ -21,7 +22,7 @@ def color(marker: Any) -> str:
 def simplified(pixels: Sequence[Pixel]) -> list[Pixel]:
     """Without the points that lie on the line between their neighbours."""
     kept = [pixels[0]]
-    for (x, y), (next_x, next_y) in zip(pixels[1:], pixels[2:], strict=False):
+    for (x, y), (next_x, next_y) in itertools.pairwise(pixels[1:]):
         last_x, last_y = kept[-1]
         area = abs((x - last_x) * (next_y - last_y) - (y - last_y) * (next_x - last_x))
         if area > 0.1 * (abs(next_x - last_x) + abs(next_y - last_y)):

@@ -14,8 +14,8 @@ pub fn folder() -> Option<PathBuf> {
     }
     assert!(std::env::var_os("CI").is_none(), "../shared is missing");
     // Written directly, as the test runner would swallow `eprintln!`.
-    writeln!(std::io::stderr(), "SKIPPED {}: ../shared is absent", std::thread::current().name().unwrap())
-        .unwrap();
+    let note = format!("SKIPPED {}: ../shared is absent\n", std::thread::current().name().unwrap());
+    std::io::stderr().write_all(note.as_bytes()).unwrap();
     None
 }
 
