@@ -1,5 +1,7 @@
 //! Spreads the per-entity work of a large frame over threads.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -13,17 +15,15 @@ const MIN_ENTITIES_PER_THREAD: usize = 128;
 
 #[derive(Debug)]
 pub(super) struct Workers {
-    pool: Option<ThreadPool>,
+    /// Started by the first large frame. `None` if the system refused the threads.
+    pool: OnceLock<Option<ThreadPool>>,
     /// One for each thread.
     scratch: Vec<Scratch>,
 }
 
 impl Workers {
-    /// If the system refuses the threads, all work is done by the caller's.
     pub fn new(threads: usize) -> Self {
-        let pool =
-            (threads > 1).then(|| ThreadPoolBuilder::new().num_threads(threads).build().ok()).flatten();
-        Self { pool, scratch: (0..threads).map(|_| Scratch::default()).collect() }
+        Self { pool: OnceLock::new(), scratch: (0..threads).map(|_| Scratch::default()).collect() }
     }
 
     pub fn for_each(
@@ -40,8 +40,9 @@ impl Workers {
                 }
             };
         let threads = self.scratch.len().min(entities.len() / MIN_ENTITIES_PER_THREAD);
-        match &self.pool {
-            Some(pool) if threads > 1 => {
+        let start = || ThreadPoolBuilder::new().num_threads(self.scratch.len()).build().ok();
+        match (threads > 1).then(|| self.pool.get_or_init(start)) {
+            Some(Some(pool)) => {
                 let share = entities.len().div_ceil(threads);
                 let shares = entities
                     .par_chunks(share)

@@ -94,7 +94,9 @@ impl ReferencePath {
         if let Some(last) = self.segments.last_mut() {
             if s < last.start + MIN_STEP {
                 // The end of one lanelet and the start of the next: the way on is the second's.
-                return last.limit_squared = limit_squared;
+                (last.direction, last.slope, last.limit_squared) =
+                    (direction, direction.push(0.0), limit_squared);
+                return;
             }
             let per_metre = (s - last.start).recip();
             (last.end, last.slope, last.bend) =

@@ -23,6 +23,10 @@ const MAX_FORKS: usize = 16;
 /// A route with less than this share of the weight is not worth a path.
 const MIN_PROBABILITY: f64 = 0.01;
 
+/// Past a route's first fork, it splits only at those within this many seconds. Paths that part
+/// later would crowd out the speed hypotheses, which part at once.
+const FORK_HORIZON: f64 = 6.0;
+
 /// A fork this many seconds ahead is half as urgent as one right here.
 const FORK_URGENCY_TIME: f64 = 3.0;
 
@@ -139,15 +143,20 @@ impl Routes {
 
     /// Continues the route whose lanes begin at `first` with `lane`, which is `distance` ahead.
     fn extend(&mut self, search: &mut Search, route: usize, first: usize, mut lane: Lane, mut distance: f64) {
-        let range = search.motion.range(search.context);
+        let (range, mut has_forked) = (search.motion.range(search.context), self.lanes.len() > first);
         loop {
             self.lanes.push(lane);
             distance += search.map.lanelet(lane.lanelet()).plan_length();
             let depth = self.lanes.len() - first;
-            let next = (distance < range && depth < MAX_LANES)
-                .then(|| search.choose(lane, distance, route, depth, self.routes[route].probability));
-            let Some(Some(next)) = next else { break };
-            lane = next;
+            let mut branches = onward(search.map, lane);
+            let Some(preferred) = branches.next().filter(|_| distance < range && depth < MAX_LANES) else {
+                break;
+            };
+            let is_near = distance < search.motion.speed * FORK_HORIZON || !search.context.follows_traffic();
+            let splits = branches.next().is_some() && (!std::mem::replace(&mut has_forked, true) || is_near);
+            let chosen =
+                splits.then(|| search.choose(lane, distance, route, depth, self.routes[route].probability));
+            lane = chosen.flatten().unwrap_or(preferred);
         }
         self.routes[route].lanes = first..self.lanes.len();
     }
@@ -175,9 +184,6 @@ impl Search<'_> {
         depth: usize,
         probability: f64,
     ) -> Option<Lane> {
-        if onward(self.map, lane).nth(1).is_none() {
-            return onward(self.map, lane).next();
-        }
         let branches: ArrayVec<_, 8> =
             onward(self.map, lane).take(8).map(|next| (next, self.weight(next, distance))).collect();
         let &(best, best_weight) = branches.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1))?;

@@ -167,7 +167,14 @@ def processor_seconds(process: int) -> float:
 
 def node() -> None:
     print("the node, from another process (required: a whole frame at most 1 of typed publishing)")
+    for threads in (2, 1):
+        print(f" with threads = {threads}")
+        measure_node(threads)
+
+
+def measure_node(threads: int) -> None:
     arguments = ["--ros-args", "--log-level", "error", "-p", "source:=autoware", "-p", f"map_path:={city(24)}"]
+    arguments += ["-p", f"threads:={threads}"]
     with subprocess.Popen([RELEASE / "lane_matcher_node", *arguments]) as process:
         try:
             *latencies, megabytes, frame, typed, raw = figures(RELEASE / "examples/bench_node")

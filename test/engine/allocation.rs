@@ -38,7 +38,7 @@ fn steady_frames_allocate_nothing_per_entity() {
         straight([270.0, 235.0], [270.0, 245.0]),
         "subtype=crosswalk",
     );
-    let mut engine = Drive::new(&town, &[]).engine;
+    let mut engine = Drive::new(&town, &[("threads", "1")]).engine;
     let frames = (0..40).map(|step| {
         let mut frame = city_traffic::frame(400, f64::from(step) * 0.1);
         frame

@@ -1,3 +1,5 @@
+import os
+
 import messages
 import pytest
 from client import TOWN
@@ -47,6 +49,15 @@ def test_source_and_map_path_can_be_changed_while_running(client):
     client.wait(lambda: "map: 32 lanelets; projection Local" in client.log(), "the map")
     matches, _ = client.frame(messages.tracked(1.0, [entity("car", pose(-80, 1.75))]), "input/objects")
     assert [match.lanelet_pose.lanelet_id for match in matches.values()] == [101]
+
+
+def test_frames_go_on_while_a_map_is_loading(town, tmp_path):
+    os.mkfifo(tmp_path / "slow.osm")
+    assert set_parameter(town, "map_path", str(tmp_path / "slow.osm")).successful
+    with (tmp_path / "slow.osm").open("w") as pipe:
+        assert town.frame(entities(1.0, [entity("car", pose(-80, 1.75))]))[0]["car"].matched
+        pipe.write((TOWN / "town.osm").read_text())
+    town.wait(lambda: "projection Local" in town.log(), "the second map")
 
 
 @pytest.mark.parametrize(
