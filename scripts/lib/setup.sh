@@ -83,6 +83,12 @@ need_stand_ins() {
 # Builds this package if a source file changed, and sources it.
 need_package() {
   need_ros
+  # What was built against another ROS is of no use.
+  if [[ -e $WORK/base && $(<"$WORK/base") != "${AMENT_PREFIX_PATH##*:}" ]]; then
+    rm -rf "$WORK/stand_ins" "$WORK/package"
+  fi
+  mkdir -p "$WORK"
+  echo "${AMENT_PREFIX_PATH##*:}" >"$WORK/base"
   need_stand_ins "$WORK/stand_ins" "$ROOT"/test/stand_ins/current/*
   local workspace=$WORK/package
   local sources=("$ROOT"/{src,msg,srv,cmake,config,launch,build.rs,Cargo.toml,Cargo.lock,CMakeLists.txt,package.xml})
