@@ -1,5 +1,6 @@
 //! One frame in, one frame out.
 
+mod frame;
 mod planner;
 mod roster;
 mod workers;
@@ -7,70 +8,19 @@ mod workers;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::geometry::{Path, Point3, Pose};
+use crate::geometry::{Path, Point3};
 use crate::map::{LaneletId, LaneletMap};
-use crate::matching::{Entity, Kind, Match, Matcher, Motion, Reason, Slope};
+use crate::matching::{Entity, Kind, Matcher, Motion, Reason, Slope};
 use crate::parameters::Parameters;
 use crate::prediction::{Context, Prediction, SignalGroup, Signals, Traffic};
+pub(crate) use frame::MAX_ENTITIES;
+pub use frame::{EntityResult, Frame, FrameError};
 use planner::EgoOnPath;
 use roster::Roster;
 use workers::Workers;
 
-pub(crate) const MAX_ENTITIES: usize = 50_000;
-
 /// The most signal messages that wait for the next frame.
 const MAX_PENDING_SIGNALS: usize = 16;
-
-/// Every entity at one instant.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Frame {
-    /// Seconds on any clock. If it jumps back, all entities are forgotten.
-    pub time: f64,
-    /// Seconds that the frame was under way, for `enable_delay_compensation`.
-    pub delay: f64,
-    /// Results come in the same order.
-    pub entities: Vec<Entity>,
-}
-
-impl Frame {
-    /// A frame without delay.
-    pub fn new(time: f64, entities: Vec<Entity>) -> Self {
-        Self { time, delay: 0.0, entities }
-    }
-}
-
-/// Why a whole frame was refused. The engine is then as it was before.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum FrameError {
-    /// Its time or delay is NaN, infinite or absurd.
-    #[error("the frame's time is not a plausible number of seconds")]
-    BadTime,
-    /// It has this many entities, which is too many.
-    #[error("the frame has {0} entities, and the limit is {MAX_ENTITIES}")]
-    TooManyEntities(usize),
-}
-
-/// What a frame gives for one entity.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct EntityResult {
-    /// Where it is in lane coordinates.
-    pub matched: Result<Match, Reason>,
-    /// Metres from the ego along the planner's path, if there are both.
-    pub path_distance: Option<f64>,
-    /// Where it may go.
-    pub prediction: Prediction,
-    /// The pose that was matched, and half the length of its bar. `None` for bad input.
-    pub(crate) probe: Option<(Pose, f64)>,
-}
-
-impl EntityResult {
-    fn is_sound(&self) -> bool {
-        self.probe.is_some() && self.matched != Err(Reason::RepeatedName)
-    }
-}
 
 /// Matches and predicts frame after frame. It reads no clock and does no I/O, so equal input gives
 /// equal output.

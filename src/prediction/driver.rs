@@ -159,7 +159,7 @@ fn lane_change(
             (sign * from.direction.perp(&body.velocity.xy()) * CHANGE_TIME / room).clamp(0.2, 4.0)
         }
         Some(_) => CLASSIC_DETECTED_CHANGE,
-        None if !neighbor.is_open || detected == Some(side.opposite()) && context.follows_traffic() => {
+        None if !neighbor.is_open || (detected.is_some() && context.follows_traffic()) => {
             return None;
         }
         None if context.follows_traffic() => {

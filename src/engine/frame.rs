@@ -1,0 +1,58 @@
+//! What goes into the engine, and what comes out.
+
+use crate::geometry::Pose;
+use crate::matching::{Entity, Match, Reason};
+use crate::prediction::Prediction;
+
+pub(crate) const MAX_ENTITIES: usize = 50_000;
+
+/// Every entity at one instant.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// Seconds on any clock. If it jumps back, all entities are forgotten.
+    pub time: f64,
+    /// Seconds that the frame was under way, for `enable_delay_compensation`.
+    pub delay: f64,
+    /// Results come in the same order.
+    pub entities: Vec<Entity>,
+}
+
+impl Frame {
+    /// A frame without delay.
+    pub fn new(time: f64, entities: Vec<Entity>) -> Self {
+        Self { time, delay: 0.0, entities }
+    }
+}
+
+/// Why a whole frame was refused. The engine is then as it was before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FrameError {
+    /// Its time or delay is NaN, infinite or absurd.
+    #[error("the frame's time is not a plausible number of seconds")]
+    BadTime,
+    /// It has this many entities, which is too many.
+    #[error("the frame has {0} entities, and the limit is {MAX_ENTITIES}")]
+    TooManyEntities(usize),
+}
+
+/// What a frame gives for one entity.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct EntityResult {
+    /// Where it is in lane coordinates.
+    pub matched: Result<Match, Reason>,
+    /// Metres from the ego along the planner's path, if there are both.
+    pub path_distance: Option<f64>,
+    /// Where it may go.
+    pub prediction: Prediction,
+    /// The pose that was matched, and half the length of its bar. `None` for bad input.
+    pub(crate) probe: Option<(Pose, f64)>,
+}
+
+impl EntityResult {
+    pub(super) fn is_sound(&self) -> bool {
+        self.probe.is_some() && self.matched != Err(Reason::RepeatedName)
+    }
+}
