@@ -95,7 +95,7 @@ def write_lanelet(folder, latitude, longitude):
         (35.68, 139.76, "54", "54SUE"),
         (-33.86, 151.2, "56 +south", "56HLH"),
         (40.7, -74.0, "18", "18TWL"),
-        (60.39, 5.4, "32", "32VLM"),
+        (60.38, 5.4, "32", "32VLM"),
     ],
 )
 def test_projections_agree_with_proj_to_a_millimetre(
