@@ -177,6 +177,10 @@ impl Piece {
         // The squared speed is a quartic in t. Separate sums let the compiler vectorize the roots.
         let (a, b, c) = (self.a * 3.0, self.b * 2.0, self.c);
         let quartic = [a.dot(&a), 2.0 * a.dot(&b), b.dot(&b) + 2.0 * a.dot(&c), 2.0 * b.dot(&c), c.dot(&c)];
+        let [k4, k3, k2, k1, k0] = quartic;
+        if k4 + k3.abs() < 4e-3 * k0 && k2.abs() + k1.abs() < 0.05 * k0 {
+            return even_length(quartic);
+        }
         let mut sums = [0.0; LANES];
         let mut ts: [f64; LANES] = std::array::from_fn(|lane| lane as f64 / LENGTH_SAMPLES as f64);
         for _ in 0..LENGTH_SAMPLES / LANES {
@@ -196,6 +200,21 @@ impl Piece {
     }
 }
 
+/// The same sum for a piece whose speed hardly varies, from six roots in place of a hundred: Gauss's
+/// four-point integral, with Euler and Maclaurin's terms for what the sum differs from it by.
+fn even_length([k4, k3, k2, k1, k0]: [f64; 5]) -> f64 {
+    const GAUSS: [(f64, f64); 2] = [
+        (0.169_990_521_792_428_13, 0.326_072_577_431_273_07),
+        (0.430_568_155_797_026_3, 0.173_927_422_568_726_93),
+    ];
+    let speed = |t: f64| ((((k4 * t + k3) * t + k2) * t + k1) * t + k0).sqrt();
+    let integral: f64 =
+        GAUSS.iter().map(|(apart, weight)| weight * (speed(0.5 - apart) + speed(0.5 + apart))).sum();
+    let (start, end, step) = (speed(0.0), speed(1.0), 1.0 / LENGTH_SAMPLES as f64);
+    let slope_change = (4.0 * k4 + 3.0 * k3 + 2.0 * k2 + k1) / (2.0 * end) - k1 / (2.0 * start);
+    integral - step / 2.0 * (end - start) + step * step / 12.0 * slope_change
+}
+
 impl SplinePoint {
     /// The plan unit vector along the spline.
     pub fn direction(&self) -> Vector2 {
@@ -212,5 +231,22 @@ impl SplinePoint {
     /// The same with neither pitch nor roll.
     pub fn level_frame(&self) -> Rotation3<f64> {
         Self { tangent: self.direction().push(0.0), ..*self }.frame()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn length_is_the_simulators_sum_however_uneven_the_piece() {
+        for step in 0..400 {
+            let scale = f64::from(step * step) * 1e-5;
+            let (a, b) = (Vector3::new(0.1, -0.7, 0.2) * scale, Vector3::new(-0.3, 1.0, 0.1) * scale);
+            let piece = Piece { a, b, c: Vector3::new(2.0, 0.1, 0.0), d: Point3::origin() };
+            let sum: f64 =
+                (0..100).map(|sample| piece.tangent(f64::from(sample) / 100.0).norm() / 100.0).sum();
+            assert!((piece.length() - sum).abs() < 1e-10, "{step}");
+        }
     }
 }

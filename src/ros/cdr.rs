@@ -42,7 +42,11 @@ impl Cdr {
     #[inline]
     pub fn doubles(&mut self, values: &[f64]) {
         self.align(8);
-        self.bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+        let start = self.bytes.len();
+        self.bytes.resize(start + 8 * values.len(), 0);
+        for (bytes, value) in self.bytes[start..].as_chunks_mut().0.iter_mut().zip(values) {
+            *bytes = value.to_le_bytes();
+        }
     }
 
     /// Records of `N` doubles each, which must not be none.
