@@ -6,7 +6,7 @@
     # The tf frame of the map and of all outputs.
     map_frame: "map"
     # Threads for frames of several hundred entities. Results do not depend on it.
-    threads: 1
+    threads: 2
     # The name of the node's statuses on /diagnostics.
     diagnostics_name: "lane_matcher"
     # Whether each frame's processing time is published.

@@ -167,7 +167,7 @@ def processor_seconds(process: int) -> float:
 
 def node() -> None:
     print("the node, from another process (required: a whole frame at most 1 of typed publishing)")
-    for threads in (1, 2):
+    for threads in (2, 1):
         print(f" with threads = {threads}")
         measure_node(threads)
 
