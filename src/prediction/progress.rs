@@ -4,7 +4,7 @@ use super::Context;
 use super::frenet::Quartic;
 use super::reference::{Cursor, ReferencePath};
 use super::speed::{self, HARDEST_BRAKING, Kinematics, Progress, STEP};
-use super::traffic::{Leader, Traffic};
+use super::traffic::{Restraints, Traffic};
 use crate::geometry::{greater, lesser};
 
 /// A vehicle that goes through a light reaches at least this speed, in m/s.
@@ -20,13 +20,6 @@ const SPREADING: [f64; 8] = {
     }
     gains
 };
-
-/// What holds a vehicle back on one route.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Restraints {
-    pub leader: Option<Leader>,
-    pub stop: Option<f64>,
-}
 
 /// One vehicle on its way along one reference path.
 pub(super) struct Run<'a> {

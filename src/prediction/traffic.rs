@@ -42,11 +42,17 @@ pub(super) struct Leader {
     following: Following,
 }
 
+/// What holds a vehicle back on one route.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Restraints {
+    pub leader: Option<Leader>,
+    pub stop: Option<f64>,
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 struct Follower {
-    leader: Option<Leader>,
+    restraints: Restraints,
     acceleration: f64,
-    stop: Option<f64>,
 }
 
 #[derive(Debug, Default)]
@@ -72,27 +78,41 @@ impl Traffic {
         self.enter(outlooks.clone());
         for outlook in outlooks {
             let driver = &outlook.driver;
-            let follower = outlook.body.as_ref().zip(driver.routes.all().first()).map(|(body, route)| {
-                let (lanes, motion) = (driver.routes.lanes(route), driver.kinematics);
-                Follower {
-                    leader: self.leader(context, map, body, driver, route),
-                    acceleration: motion.acceleration,
-                    stop: speed::stop_distance(context, map, &route.start, lanes, motion.speed, body.length),
-                }
-            });
-            self.leaders.push(
-                follower
-                    .and_then(|follower| follower.leader)
-                    .map_or(self.leaders.len() as u32, |leader| leader.vehicle),
-            );
-            self.followers.push(follower.unwrap_or_default());
+            let follower =
+                outlook.body.as_ref().zip(driver.routes.all().first()).map(|(body, route)| Follower {
+                    restraints: self.restraints(context, map, body, driver, route),
+                    acceleration: driver.kinematics.acceleration,
+                });
+            let follower = follower.unwrap_or_default();
+            let own_index = self.leaders.len() as u32;
+            self.leaders.push(follower.restraints.leader.map_or(own_index, |leader| leader.vehicle));
+            self.followers.push(follower);
             self.progress.push([0.0, driver.kinematics.speed as f32]);
         }
         self.roll_forward(context);
     }
 
+    /// The classic rules know none.
+    pub(super) fn restraints(
+        &self,
+        context: &Context,
+        map: &LaneletMap,
+        body: &Body,
+        driver: &Driver,
+        route: &Route,
+    ) -> Restraints {
+        if !context.follows_traffic() {
+            return Restraints::default();
+        }
+        let (lanes, speed) = (driver.routes.lanes(route), driver.kinematics.speed);
+        Restraints {
+            leader: self.leader(context, map, body, driver, route),
+            stop: speed::stop_distance(context, map, &route.start, lanes, speed, body.length),
+        }
+    }
+
     /// The nearest vehicle in the way along a route.
-    pub(super) fn leader(
+    fn leader(
         &self,
         context: &Context,
         map: &LaneletMap,
@@ -177,9 +197,12 @@ impl Traffic {
                 let (follower, [s, speed]) = (&self.followers[index], self.progress[step * count + index]);
                 let at = Progress { s: s.into(), speed: speed.into() };
                 let own = follower.acceleration * kept;
-                let acceleration =
-                    follower.leader.as_ref().map_or(own, |leader| self.follow(leader, step, own, kept, at));
-                let next = speed::advance(at, acceleration, follower.stop, f64::INFINITY);
+                let acceleration = follower
+                    .restraints
+                    .leader
+                    .as_ref()
+                    .map_or(own, |leader| self.follow(leader, step, own, kept, at));
+                let next = speed::advance(at, acceleration, follower.restraints.stop, f64::INFINITY);
                 self.progress.push([next.s as f32, next.speed as f32]);
             }
             kept *= context.acceleration_decay;

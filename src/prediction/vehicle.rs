@@ -6,11 +6,11 @@ use super::body::Body;
 use super::driver::Driver;
 use super::frenet::Quintic;
 use super::hypotheses::{self, MAX_PATHS, Pace};
-use super::progress::{self, Restraints, Run};
+use super::progress::{self, Run};
 use super::reference::ReferencePath;
 use super::routes::Route;
-use super::speed::{self, STEP};
-use super::traffic::Traffic;
+use super::speed::STEP;
+use super::traffic::{Restraints, Traffic};
 use super::{Context, Maneuver, PathPose, Prediction};
 use crate::geometry::{Vector2, greater, left_of, lesser};
 use crate::map::LaneletMap;
@@ -44,7 +44,10 @@ pub(super) struct Vehicle<'a> {
 impl Vehicle<'_> {
     pub fn predict(&self, buffers: &mut Buffers, prediction: &mut Prediction) {
         let (context, routes, motion) = (self.context, self.driver.routes.all(), self.driver.kinematics);
-        let restraints: ArrayVec<_, MAX_PATHS> = routes.iter().map(|route| self.restraints(route)).collect();
+        let restraints: ArrayVec<_, MAX_PATHS> = routes
+            .iter()
+            .map(|route| self.traffic.restraints(context, self.map, self.body, self.driver, route))
+            .collect();
         let paces = |restraints: &Restraints| match restraints {
             _ if !context.follows_traffic() => hypotheses::ONLY_EXPECTED,
             Restraints { stop: Some(_), .. } => hypotheses::AT_A_SIGNAL,
@@ -108,17 +111,6 @@ impl Vehicle<'_> {
                     self.poses(route, reference, progress, lateral),
                 );
             }
-        }
-    }
-
-    fn restraints(&self, route: &Route) -> Restraints {
-        if !self.context.follows_traffic() {
-            return Restraints::default();
-        }
-        let (body, speed, lanes) = (self.body, self.driver.kinematics.speed, self.driver.routes.lanes(route));
-        Restraints {
-            leader: self.traffic.leader(self.context, self.map, body, self.driver, route),
-            stop: speed::stop_distance(self.context, self.map, &route.start, lanes, speed, body.length),
         }
     }
 
