@@ -21,6 +21,8 @@ mod map;
 
 mod parameters;
 
+mod entity;
+
 mod matching;
 
 mod prediction;
@@ -37,11 +39,11 @@ pub mod offline;
 pub mod ros;
 
 pub use engine::{Engine, EntityResult, Frame, FrameError};
+pub use entity::{Altitude, BoundingBox, Class, Entity, EntityName, Heading, Kind, Motion};
 pub use geometry::{Path, PathError, PathPoint, Pose, Thresholds};
-pub use map::{LaneletId, LaneletMap, MapError, Problem, Projection};
+pub use map::{LaneletId, LaneletMap, LaneletPose, MapError, Problem, Projection};
 pub use matching::{
-    Altitude, BoundingBox, CanonicalPose, Cascade, Class, Distance, DistanceOptions, Entity, EntityName,
-    Heading, Kind, LaneError, LaneletPose, Match, Matcher, Motion, Reason, Slope, Step,
+    CanonicalPose, Cascade, Distance, DistanceOptions, LaneError, Match, Matcher, Reason, Slope, Step,
 };
 pub use parameters::{ParameterError, Parameters};
 pub use prediction::{Light, Maneuver, PathPose, PredictedPath, Prediction, SignalGroup};

@@ -1,9 +1,10 @@
 //! What there is to see, described once for both RViz markers and SVG.
 
 use crate::engine::Engine;
+use crate::entity::{Entity, Kind};
 use crate::geometry::{Point3, Pose, Vector3, left_of};
 use crate::map::{Lanelet, LaneletId, LaneletMap, Subtype};
-use crate::matching::{Entity, Kind, Matcher};
+use crate::matching::Matcher;
 use crate::prediction::{Maneuver, Prediction};
 
 /// Metres between the arrows that show a lane's direction, and their half size.
@@ -198,7 +199,7 @@ fn add_paths(prediction: &Prediction, shapes: &mut Vec<Shape>) {
                 layer,
                 meaning,
                 color,
-                opacity: 0.15 + 0.85 * path.confidence,
+                opacity: 0.15 + 0.85 * path.probability,
                 form: Form::Line(points, 0.3),
             });
         }

@@ -1,7 +1,8 @@
 //! What goes into the engine, and what comes out.
 
+use crate::entity::Entity;
 use crate::geometry::Pose;
-use crate::matching::{Entity, Match, Reason};
+use crate::matching::{Match, Reason};
 use crate::prediction::Prediction;
 
 pub(crate) const MAX_ENTITIES: usize = 50_000;

@@ -2,25 +2,32 @@
 
 mod frame;
 mod planner;
-mod roster;
+mod tracks;
 mod workers;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use crate::entity::{Entity, Kind, Motion};
 use crate::geometry::{Path, Point3};
 use crate::map::{LaneletId, LaneletMap};
-use crate::matching::{Entity, Kind, Matcher, Motion, Reason, Slope};
-use crate::parameters::Parameters;
+use crate::matching::{Matcher, Reason, Slope};
+use crate::parameters::{Parameters, Profile};
 use crate::prediction::{Context, Prediction, SignalGroup, Signals, Traffic};
 pub(crate) use frame::MAX_ENTITIES;
 pub use frame::{EntityResult, Frame, FrameError};
-use planner::EgoOnPath;
-use roster::Roster;
+use planner::{EgoOnPath, PlannedPath};
+use tracks::Tracks;
 use workers::Workers;
 
 /// The most signal messages that wait for the next frame.
 const MAX_PENDING_SIGNALS: usize = 16;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Work {
+    Match,
+    MatchAndPredict,
+}
 
 /// Matches and predicts frame after frame. It reads no clock and does no I/O, so equal input gives
 /// equal output.
@@ -42,13 +49,11 @@ const MAX_PENDING_SIGNALS: usize = 16;
 pub struct Engine {
     parameters: Parameters,
     map: Option<Arc<LaneletMap>>,
-    path: Option<Path>,
-    /// The path's stamp, and whether a frame has come since it was set.
-    path_time: (Option<f64>, bool),
+    path: Option<PlannedPath>,
     pending_signals: Vec<(Vec<SignalGroup>, Option<f64>)>,
     signals: Signals,
     time: f64,
-    roster: Roster,
+    tracks: Tracks,
     route: Vec<LaneletId>,
     traffic: Traffic,
     workers: Workers,
@@ -65,11 +70,10 @@ impl Engine {
             parameters,
             map: None,
             path: None,
-            path_time: (None, false),
             pending_signals: Vec::new(),
             signals: Signals::default(),
             time: f64::NEG_INFINITY,
-            roster: Roster::default(),
+            tracks: Tracks::default(),
             route: Vec::new(),
             traffic: Traffic::default(),
             results: Vec::new(),
@@ -80,7 +84,7 @@ impl Engine {
     /// Replaces the map, and forgets all entities.
     pub fn set_map(&mut self, map: impl Into<Arc<LaneletMap>>) {
         self.map = Some(map.into());
-        self.roster.clear();
+        self.tracks.clear();
         self.entity_count = 0;
     }
 
@@ -90,7 +94,7 @@ impl Engine {
             self.workers = Workers::new(parameters.node.threads);
         }
         if parameters.matching != self.parameters.matching {
-            self.roster.tracks_mut().for_each(|track| track.matching.invalidate_kept_match());
+            self.tracks.iter_mut().for_each(|track| track.matching.invalidate_kept_match());
         }
         self.parameters = parameters;
     }
@@ -98,7 +102,7 @@ impl Engine {
     /// Replaces the planner's path. It ages from `time`, or from the next frame if that is earlier
     /// or there is no `time`.
     pub fn set_path(&mut self, path: Option<Path>, time: Option<f64>) {
-        (self.path, self.path_time) = (path, (time, false));
+        self.path = path.map(|path| PlannedPath::new(path, time));
     }
 
     /// Updates these traffic lights. They age as the path does.
@@ -111,12 +115,12 @@ impl Engine {
 
     /// Matches and predicts every entity. A bad entity affects only its own result.
     pub fn process(&mut self, frame: &Frame) -> Result<&[EntityResult], FrameError> {
-        self.run(frame, true)
+        self.run(frame, Work::MatchAndPredict)
     }
 
     /// The same without predictions.
     pub fn match_frame(&mut self, frame: &Frame) -> Result<&[EntityResult], FrameError> {
-        self.run(frame, false)
+        self.run(frame, Work::Match)
     }
 
     pub(crate) fn map(&self) -> Option<&Arc<LaneletMap>> {
@@ -129,7 +133,7 @@ impl Engine {
 
     /// The planner's path, unless it was stale at the last frame.
     pub(crate) fn path(&self) -> Option<&Path> {
-        self.path.as_ref()
+        self.path.as_ref().map(|planned| &planned.path)
     }
 
     /// Those of the last frame.
@@ -143,15 +147,16 @@ impl Engine {
             .parameters
             .crosswalk
             .remember_lost
-            .then(|| self.roster.vanished(self.time, self.parameters.prediction.buffer_time));
+            .then(|| self.tracks.vanished(self.time, self.parameters.prediction.buffer_time));
         remembered.into_iter().flatten().map(|(entity, prediction)| (entity, prediction))
     }
 
-    fn run(&mut self, frame: &Frame, predicts: bool) -> Result<&[EntityResult], FrameError> {
+    pub(crate) fn run(&mut self, frame: &Frame, work: Work) -> Result<&[EntityResult], FrameError> {
         self.admit(frame)?;
-        let Self { parameters, roster, traffic, workers, route, .. } = self;
-        let (entities, results) = (&frame.entities[..], &mut self.results[..frame.entities.len()]);
-        let slots = &mut roster.slots[..entities.len()];
+        let Self { parameters, tracks, traffic, workers, route, .. } = self;
+        let entities = &frame.entities[..];
+        let results = &mut self.results[..entities.len()];
+        let slots = &mut tracks.slots[..entities.len()];
         let matcher = self.map.as_deref().map(|map| Matcher::new(map, parameters));
         let context = Context::new(self.map.as_deref(), parameters, &self.signals, frame.time, frame.delay);
 
@@ -160,47 +165,50 @@ impl Engine {
             .zip(&*results)
             .find(|(entity, result)| entity.kind == Kind::Ego && result.is_sound())
             .map(|(ego, _)| ego);
-        let on_path = self
-            .path
-            .as_ref()
-            .zip(ego)
-            .map(|(path, ego)| EgoOnPath::find(path, &prepared(ego, matcher).pose, &parameters.matching));
+        let on_path = self.path.as_ref().zip(ego).map(|(planned, ego)| {
+            EgoOnPath::find(&planned.path, &prepared(ego, matcher).pose, &parameters.matching)
+        });
         route.clear();
         on_path.iter().for_each(|on_path| on_path.route(route));
 
         workers.for_each(entities, slots, results, |given, slot, result, _| {
             let Some(track) = &mut slot.track else {
                 result.probe = None;
-                return slot.outlook.clear();
+                return slot.observation.clear();
             };
             let entity = prepared(given, matcher);
-            let elapsed = track.sight(&entity, frame.time, parameters);
+            let elapsed = track.update(&entity, frame.time, parameters);
             let is_ego = ego.is_some_and(|ego| std::ptr::eq(ego, given));
             let route = if is_ego { &route[..] } else { &[] };
+            track.matching.expect(track.history.expected_branch());
             result.matched = matcher.map_or(Err(Reason::NoMap), |matcher| {
                 track.matching.advance(&matcher, &entity, route, elapsed)
             });
             result.probe = Some((entity.pose, track.matching.half_bar));
             result.path_distance =
                 on_path.as_ref().map(|on_path| if is_ego { 0.0 } else { on_path.distance_to(&entity.pose) });
-            if predicts {
-                slot.outlook.observe(&context, &entity, &mut track.prediction);
+            let published =
+                result.matched.as_ref().ok().filter(|_| parameters.matching.profile == Profile::Robust);
+            track.history.update(&context, &entity, published.map(|found| &found.pose));
+            if work == Work::MatchAndPredict {
+                slot.observation.observe(&context, &entity, &mut track.history);
             }
         });
-        if predicts {
-            traffic.simulate(&context, slots.iter().map(|slot| &slot.outlook));
+        if work == Work::MatchAndPredict {
+            traffic.simulate(&context, slots.iter().map(|slot| slot.observation.road_user()));
             workers.for_each(entities, slots, results, |entity, slot, result, scratch| {
                 let Some(track) = slot.track.as_mut().filter(|_| entity.kind != Kind::Ego) else { return };
-                slot.outlook.predict(
+                slot.observation.predict(
                     &context,
                     traffic,
-                    &mut track.prediction,
+                    &mut track.history,
                     scratch,
                     &mut result.prediction,
                 );
-                track.is_crosswalk_user = slot.outlook.is_crosswalk_user();
+                track.is_crosswalk_user = slot.observation.is_crosswalk_user();
                 let is_remembered = track.is_crosswalk_user && parameters.crosswalk.remember_lost;
-                track.farewell = is_remembered.then(|| Box::new((entity.clone(), result.prediction.clone())));
+                track.last_published =
+                    is_remembered.then(|| Box::new((entity.clone(), result.prediction.clone())));
             });
         }
         Ok(self.results())
@@ -215,7 +223,7 @@ impl Engine {
             return Err(FrameError::TooManyEntities(frame.entities.len()));
         }
         if frame.time < std::mem::replace(&mut self.time, frame.time) {
-            self.roster.clear();
+            self.tracks.clear();
         }
         self.age_inputs();
 
@@ -229,29 +237,20 @@ impl Engine {
         self.results.resize_with(self.results.len().max(self.entity_count), blank);
         for (entity, result) in frame.entities.iter().zip(&mut self.results) {
             let checked = entity.check();
-            (result.matched, result.path_distance) = (checked.and(Err(Reason::NoMap)), None);
+            result.matched = Err(checked.map_or_else(Reason::from, |()| Reason::NoMap));
+            result.path_distance = None;
             result.probe = checked.ok().map(|()| (entity.pose, 0.0));
             result.prediction.clear();
         }
-        self.roster.seat(frame, &mut self.results[..self.entity_count], &self.parameters);
+        self.tracks.assign(frame, &mut self.results[..self.entity_count], &self.parameters);
         Ok(())
     }
 
     fn age_inputs(&mut self) {
         let now = self.time;
-        let or_now = |time: Option<f64>| time.map_or(now, |time| time.min(now));
-        if let (time, false) = self.path_time {
-            self.path_time = (Some(or_now(time)), true);
-        }
-        if !self
-            .path_time
-            .0
-            .is_some_and(|time| (0.0..=self.parameters.matching.path_timeout).contains(&(now - time)))
-        {
-            self.path = None;
-        }
+        self.path.take_if(|planned| planned.is_stale(now, self.parameters.matching.path_timeout));
         for (groups, time) in self.pending_signals.drain(..) {
-            self.signals.update(groups, or_now(time));
+            self.signals.update(groups, time.map_or(now, |time| time.min(now)));
         }
         self.signals.expire(now, self.parameters.prediction.signal_timeout);
     }

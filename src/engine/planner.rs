@@ -1,4 +1,4 @@
-//! The ego on the planner's path.
+//! The planner's path, and the ego on it.
 
 use crate::geometry::{Path, Pose, Thresholds};
 use crate::map::LaneletId;
@@ -9,6 +9,27 @@ const WINDOW: f64 = 5.0;
 
 /// The most lanelets that are tried first.
 const MAX_ROUTE: usize = 64;
+
+#[derive(Debug)]
+pub(super) struct PlannedPath {
+    pub path: Path,
+    stamp: Option<f64>,
+    /// The time of the first frame after it.
+    first_used: Option<f64>,
+}
+
+impl PlannedPath {
+    pub fn new(path: Path, stamp: Option<f64>) -> Self {
+        Self { path, stamp, first_used: None }
+    }
+
+    /// Whether it is too old for the frame at `now`, or from before a jump back in time.
+    pub fn is_stale(&mut self, now: f64, timeout: f64) -> bool {
+        let first_used = *self.first_used.get_or_insert(now);
+        let since = self.stamp.map_or(first_used, |stamp| stamp.min(first_used));
+        !(0.0..=timeout).contains(&(now - since))
+    }
+}
 
 pub(super) struct EgoOnPath<'a> {
     path: &'a Path,

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::EntityResult;
-use super::roster::Slot;
-use crate::matching::Entity;
+use super::tracks::Slot;
+use crate::entity::Entity;
 use crate::prediction::Scratch;
 
 /// With fewer entities than this for each, waking the threads costs more than they save.

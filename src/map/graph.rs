@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::raw::{LineRef, RawLanelet, RawMap};
 use super::tags::{Side, Turn};
-use super::{Lanelet, LaneletIndex, LaneletMap, Problem};
+use super::{BranchShape, Lanelet, LaneletIndex, LaneletMap, Problem};
 use crate::geometry::turn_between;
 
 /// No junction has this many lanes leaving one lane. It keeps the graph linear in the map's size.
@@ -55,6 +55,8 @@ pub(crate) struct Links {
     pub successors: SmallVec<[Lane; 4]>,
     pub predecessors: SmallVec<[Lane; 4]>,
     neighbors: [Option<Neighbor>; 2],
+    /// That of a straight, unless the lane is a branch of a fork.
+    pub shape: BranchShape,
 }
 
 impl Links {
@@ -74,6 +76,25 @@ pub(crate) enum Relation {
 }
 
 impl LaneletMap {
+    /// The lanes that follow. Against a one-way lane, they are those that lead into it.
+    #[inline]
+    pub(crate) fn onward(&self, lane: Lane) -> impl Iterator<Item = Lane> {
+        let is_against = lane.is_reversed() && !self.lanelet(lane.lanelet()).tags.two_way;
+        let lanes = if is_against {
+            &self.links(lane.reversed_if(true)).predecessors
+        } else {
+            &self.links(lane).successors
+        };
+        lanes.iter().map(move |next| next.reversed_if(is_against))
+    }
+
+    /// Whether `lane` comes right after the lanelet, or after one more.
+    pub(crate) fn follows(&self, from: LaneletIndex, lane: Lane) -> bool {
+        let before = |lane: Lane| self.links(lane).predecessors.iter().copied();
+        before(lane)
+            .any(|first| first.lanelet() == from || before(first).any(|second| second.lanelet() == from))
+    }
+
     pub(crate) fn relation(&self, from: LaneletIndex, to: LaneletIndex) -> Relation {
         if from == to {
             return Relation::Along;

@@ -52,6 +52,15 @@ impl GuidePoint {
 }
 
 impl LaneletMap {
+    /// Per metre, positive to the left of the direction of travel.
+    pub(crate) fn curvature(&self, lane: Lane, along: f64) -> f64 {
+        let lanelet = self.lanelet(lane.lanelet());
+        let (along, sign) =
+            if lane.is_reversed() { (lanelet.plan_length() - along, -1.0) } else { (along, 1.0) };
+        let before = lanelet.stations[1..].partition_point(|station| station.along < along);
+        sign * f64::from(lanelet.stations[before].curvature)
+    }
+
     /// A lane's guide points, in the order and direction of travel.
     #[inline]
     pub(crate) fn guide(&self, lane: Lane) -> impl DoubleEndedIterator<Item = GuidePoint> + Clone {

@@ -52,8 +52,8 @@ pub(crate) struct Lanelet {
     left_points: usize,
     /// No part of the lanelet is further than this from its centre line.
     pub reach: f64,
-    /// The radius of its tightest curve, and the plan metres from the start to where that begins.
-    pub tightest: (f64, f64),
+    /// Of its tightest curve; infinite on a straight.
+    pub least_radius: f64,
     pub signal: Option<Signal>,
 }
 
@@ -101,7 +101,7 @@ impl Lanelet {
             tags: raw.tags,
             is_drivable: raw.tags.is_drivable(),
             reach: to_center.chain(to_bounds).fold(0.0, f64::max).min(MAX_REACH),
-            tightest: tightest(&stations),
+            least_radius: f64::from(stations.iter().map(|it| it.curvature.abs()).fold(0.0, f32::max)).recip(),
             guide: GuidePoint::thin(&knots, &stations),
             plan_length: stations[stations.len() - 1].along,
             center,
@@ -190,12 +190,6 @@ pub(super) fn checked_line(line: LineRef, map: &RawMap) -> Result<Vec<Point3>, S
     } else {
         Ok(points)
     }
-}
-
-fn tightest(stations: &[Station]) -> (f64, f64) {
-    let curvature = stations.iter().map(|station| station.curvature.abs()).fold(0.0, f32::max);
-    let first = stations.iter().find(|station| station.curvature.abs() >= 0.9 * curvature);
-    (f64::from(curvature).recip(), first.map_or(0.0, |station| station.along))
 }
 
 fn generated_center(left: &[Point3], right: &[Point3]) -> Vec<Point3> {

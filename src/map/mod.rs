@@ -1,11 +1,13 @@
 //! The map: its readers, and the immutable model that is built once when it arrives.
 
+mod branch;
 mod error;
 mod files;
 mod graph;
 mod grid;
 mod guide;
 mod lanelet;
+mod lanelet_pose;
 mod loose_ends;
 mod mercator;
 mod mgrs;
@@ -21,11 +23,13 @@ mod tags;
 use std::io::Read;
 use std::ops::Range;
 
+pub(crate) use branch::BranchShape;
 pub use error::{MapError, Problem};
-pub(crate) use graph::{Lane, Links, Relation};
+pub(crate) use graph::{Lane, Links, Neighbor, Relation};
 pub(crate) use grid::Spans;
 pub use lanelet::LaneletId;
 pub(crate) use lanelet::{Foot, Lanelet, LaneletIndex, MAX_COORDINATE};
+pub use lanelet_pose::LaneletPose;
 pub use projection::Projection;
 pub(crate) use tags::{Side, Subtype, Turn};
 
@@ -129,7 +133,7 @@ impl LaneletMap {
             let lanelet = &lanelets[span.line as usize];
             Strip::around(lanelet, span.segments(), origin, lanelet.reach + OUTSIDE_MARGIN)
         });
-        Ok(Self {
+        let mut map = Self {
             grid,
             strips,
             walking_grid: Grid::new(COARSE_CELL, for_walking),
@@ -142,7 +146,9 @@ impl LaneletMap {
             fences,
             projection,
             problems,
-        })
+        };
+        map.shape_branches();
+        Ok(map)
     }
 
     /// Tells the user what was loaded, by which projection, and the first of its problems.

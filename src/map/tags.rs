@@ -109,6 +109,11 @@ pub(crate) enum Side {
 impl Side {
     pub const BOTH: [Self; 2] = [Self::Left, Self::Right];
 
+    /// That of an offset on this side.
+    pub fn sign(self) -> f64 {
+        if self == Self::Left { 1.0 } else { -1.0 }
+    }
+
     pub fn opposite(self) -> Self {
         match self {
             Self::Left => Self::Right,

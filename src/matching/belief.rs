@@ -7,7 +7,7 @@
 use arrayvec::ArrayVec;
 
 use super::probe::Fit;
-use crate::map::{LaneletIndex, LaneletMap, Relation};
+use crate::map::{Lane, LaneletIndex, LaneletMap, Relation};
 
 /// Seconds over which evidence fades.
 const MEMORY: f64 = 0.5;
@@ -15,6 +15,10 @@ const MEMORY: f64 = 0.5;
 /// The price, in units of misfit, of a move to a side neighbour and to any unrelated lanelet.
 const LANE_CHANGE: f64 = 2.0;
 const JUMP: f64 = 30.0;
+
+/// The lanelet that was chosen or expected stays until another has this much less doubt. So noise does
+/// not move a vehicle to and fro between the branches of a fork before they have parted.
+const HYSTERESIS: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
 struct Hypothesis {
@@ -28,6 +32,9 @@ struct Hypothesis {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Belief {
     hypotheses: ArrayVec<Hypothesis, 8>,
+    chosen: Option<LaneletIndex>,
+    /// The branch of the next fork that the vehicle's motion points to.
+    pub expected: Option<LaneletIndex>,
 }
 
 impl Belief {
@@ -55,13 +62,16 @@ impl Belief {
     ) -> Option<&'f Fit> {
         let earlier = self.hypotheses.take();
         let mut best: Option<(&Fit, f64)> = None;
+        let mut least = f64::INFINITY;
         for (fit, misfit) in fits {
             let inherited =
                 earlier.iter().map(|from| from.doubt + price(map.relation(from.lanelet, fit.lanelet)));
             let doubt = misfit + inherited.fold(JUMP, f64::min);
-            if best.is_none_or(|(_, least)| doubt < least) {
-                best = Some((fit, doubt));
+            let score = if self.continues(map, fit.lanelet) { doubt - HYSTERESIS } else { doubt };
+            if best.is_none_or(|(_, best)| score < best) {
+                best = Some((fit, score));
             }
+            least = least.min(doubt);
             let hypothesis = Hypothesis { lanelet: fit.lanelet, piece: fit.point.piece, doubt };
             if self.hypotheses.try_push(hypothesis).is_err()
                 && let Some(worst) = self.hypotheses.iter_mut().max_by(|a, b| a.doubt.total_cmp(&b.doubt))
@@ -70,12 +80,20 @@ impl Belief {
                 *worst = hypothesis;
             }
         }
-        let (fit, least) = best?;
+        let (fit, _) = best?;
+        self.chosen = Some(fit.lanelet);
         self.hypotheses.retain(|hypothesis| {
             hypothesis.doubt -= least;
             hypothesis.doubt < JUMP
         });
         Some(fit)
+    }
+
+    /// Whether choosing this lanelet is no change of mind.
+    fn continues(&self, map: &LaneletMap, lanelet: LaneletIndex) -> bool {
+        let is_only_way_on = |chosen| matches!(map.links(Lane::forward(chosen)).successors[..], [next] if next.lanelet() == lanelet);
+        Some(lanelet) == self.expected
+            || self.chosen.is_some_and(|chosen| chosen == lanelet || is_only_way_on(chosen))
     }
 }
 

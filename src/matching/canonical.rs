@@ -2,9 +2,9 @@
 
 use nalgebra::Rotation3;
 
-use super::{CanonicalPose, LaneError, LaneletPose, Matcher};
+use super::{CanonicalPose, LaneError, Matcher};
 use crate::geometry::{Pose, SplinePoint, left_of};
-use crate::map::{Lane, LaneletId, LaneletIndex, MAX_COORDINATE};
+use crate::map::{Lane, LaneletId, LaneletIndex, LaneletPose, MAX_COORDINATE};
 
 /// The most lanelets that one walk visits. It is what ends a walk round a loop.
 pub(super) const MAX_STEPS: usize = 10_000;

@@ -4,9 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::probe::Probe;
 use super::route::{Leg, Routes};
-use super::{CanonicalPose, Entity, Kind, LaneError, LaneletPose, Matcher, Slope};
+use super::{CanonicalPose, LaneError, Matcher, Slope};
+use crate::entity::{Entity, Kind};
 use crate::geometry::{Bar, Pose};
-use crate::map::{Lane, LaneletIndex, Side};
+use crate::map::{Lane, LaneletIndex, LaneletPose, Side};
 
 /// Half the bar that finds a pose on the lanelets around its own.
 const ADJACENT_HALF_BAR: f64 = 5.0;

@@ -1,9 +1,10 @@
 //! Matching from frame to frame: which cascade an entity gets, and what is kept for the next.
 
 use super::belief::Belief;
-use super::{Cascade, Entity, Kind, Match, Matcher, Motion, Reason, Step};
+use super::{Cascade, Match, Matcher, Reason, Step};
+use crate::entity::{Entity, Kind, Motion};
 use crate::geometry::Pose;
-use crate::map::LaneletId;
+use crate::map::{LaneletId, LaneletIndex};
 
 /// What matching remembers of one entity. The default is an entity never seen.
 #[derive(Clone, Debug, Default)]
@@ -43,6 +44,11 @@ impl Memory {
         };
         self.last = Some((entity.pose, result));
         result
+    }
+
+    /// Says which branch of its next fork the vehicle is taken to enter, until its poses tell.
+    pub fn expect(&mut self, branch: Option<LaneletIndex>) {
+        self.belief.expected = branch;
     }
 
     /// Keeps the evidence, but makes an entity that stands be matched again.

@@ -3,7 +3,6 @@
 mod belief;
 mod canonical;
 mod distance;
-mod entity;
 mod lanelet_pose;
 mod memory;
 mod outcome;
@@ -14,12 +13,12 @@ mod simulator;
 
 pub use canonical::Slope;
 pub use distance::{Distance, DistanceOptions};
-pub use entity::{Altitude, BoundingBox, Class, Entity, EntityName, Heading, Kind, Motion};
-pub use lanelet_pose::{CanonicalPose, LaneError, LaneletPose};
+pub use lanelet_pose::{CanonicalPose, LaneError};
 pub(crate) use memory::Memory;
 pub use outcome::{Match, Reason, Step};
 
-use crate::map::{LaneletId, LaneletMap};
+use crate::entity::{Entity, Kind};
+use crate::map::{LaneletId, LaneletMap, LaneletPose};
 use crate::parameters::{MatchingParameters, Parameters, Profile};
 use belief::Belief;
 use probe::{Fit, Probe};

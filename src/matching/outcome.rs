@@ -1,6 +1,7 @@
 //! What a match gives: a pose and the step that found it, or the reason that none did.
 
 use super::{CanonicalPose, LaneError};
+use crate::entity::Flaw;
 
 /// A successful match.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -67,13 +68,13 @@ pub enum Reason {
     DeadEnd,
     #[error("its lanelet is not in the map")]
     UnknownLanelet,
-    #[error("it holds a value that is NaN or infinite")]
+    #[error("{}", Flaw::NotFinite)]
     NotFinite,
-    #[error("it holds a value that is out of range")]
+    #[error("{}", Flaw::OutOfRange)]
     OutOfRange,
-    #[error("its orientation is a zero quaternion")]
+    #[error("{}", Flaw::ZeroQuaternion)]
     ZeroQuaternion,
-    #[error("it has a negative size")]
+    #[error("{}", Flaw::NegativeSize)]
     NegativeSize,
     #[error("an earlier entity of the frame has its name")]
     RepeatedName,
@@ -111,6 +112,17 @@ impl From<LaneError> for Reason {
             LaneError::DeadEnd(_) | LaneError::NoRoute(..) => Self::DeadEnd,
             LaneError::TooFar => Self::OutOfRange,
             LaneError::NotFinite => Self::NotFinite,
+        }
+    }
+}
+
+impl From<Flaw> for Reason {
+    fn from(flaw: Flaw) -> Self {
+        match flaw {
+            Flaw::NotFinite => Self::NotFinite,
+            Flaw::OutOfRange => Self::OutOfRange,
+            Flaw::ZeroQuaternion => Self::ZeroQuaternion,
+            Flaw::NegativeSize => Self::NegativeSize,
         }
     }
 }

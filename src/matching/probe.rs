@@ -3,9 +3,10 @@
 use std::cell::Cell;
 use std::ops::{Range, RangeInclusive};
 
-use super::{Entity, LaneletPose, Reason};
+use super::Reason;
+use crate::entity::Entity;
 use crate::geometry::{Bar, Point2, Pose, SplinePoint};
-use crate::map::{Lanelet, LaneletIndex};
+use crate::map::{Lanelet, LaneletIndex, LaneletPose};
 
 pub(super) struct Probe<'e> {
     pub entity: &'e Entity,

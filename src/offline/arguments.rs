@@ -40,6 +40,44 @@ pub(super) struct Common {
     pub output: Option<PathBuf>,
 }
 
+#[derive(Args)]
+pub(super) struct Recording {
+    /// CSV with t, id, x, y, yaw, and to predict vx, vy; optionally class, z, length, width,
+    /// acceleration, yaw_rate. `-` is standard input
+    pub tracks: PathBuf,
+    /// CSV of traffic lights with t, group_id, color; optionally shape, status, confidence
+    #[arg(long, value_name = "FILE", requires = "tracks")]
+    pub signals: Option<PathBuf>,
+}
+
+impl Common {
+    /// The arguments that give another command the same map and parameters.
+    pub fn words(&self) -> Vec<String> {
+        let map = self.map.iter().map(|path| ("--map", path.display().to_string()));
+        let files = self.params.iter().map(|path| ("--params", path.display().to_string()));
+        let settings = self.param.iter().map(|setting| ("-p", setting.clone()));
+        map.chain(files).chain(settings).flat_map(|(flag, value)| [flag.into(), value]).collect()
+    }
+}
+
+impl Recording {
+    /// The arguments that give another command the same recording.
+    pub fn words(&self) -> Vec<String> {
+        let signals = self.signals.iter().flat_map(|path| ["--signals".into(), path.display().to_string()]);
+        [self.tracks.display().to_string()].into_iter().chain(signals).collect()
+    }
+}
+
+#[derive(Args)]
+pub(super) struct ScoreOptions {
+    /// Write JSON instead of tables
+    #[arg(long)]
+    pub json: bool,
+    /// How many of the worst moments to list
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    pub worst: u16,
+}
+
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Match each pose on its own
@@ -61,23 +99,26 @@ pub(super) enum Command {
     },
     /// Match tracks over time, remembering each entity's last match
     #[command(after_help = "Example:\n  lane-matcher track --map town.osm tracks.csv -o matches.csv")]
-    Track {
-        /// CSV with t, id, x, y, yaw; optionally class, z, vx, vy, length, width. `-` is standard input
-        tracks: PathBuf,
-    },
+    Track(Recording),
     /// Predict paths for each row of tracks, as JSON Lines
     #[command(
         after_help = "Example:\n  lane-matcher predict --map town.osm tracks.csv -p prediction_time_horizon:=5"
     )]
-    Predict {
-        /// CSV with t, id, x, y, yaw, vx, vy; optionally class, z, length, width. `-` is standard input
-        tracks: PathBuf,
+    Predict(Recording),
+    /// Score the predictions against what the objects then did
+    #[command(after_help = "Example:\n  lane-matcher score --map town.osm tracks.csv")]
+    Score {
+        #[command(flatten)]
+        recording: Recording,
+        #[command(flatten)]
+        options: ScoreOptions,
     },
     /// Draw the map, and the matches and predicted paths of one frame, as SVG
     #[command(after_help = "Example:\n  lane-matcher render --map town.osm tracks.csv --at 6 -o scene.svg")]
+    #[command(mut_arg("tracks", |tracks| tracks.required(false)))]
     Render {
-        /// CSV as for `predict`
-        tracks: Option<PathBuf>,
+        #[command(flatten)]
+        recording: Option<Recording>,
         /// The time of the frame [default: the last]
         #[arg(long, value_name = "T", requires = "tracks", allow_negative_numbers = true)]
         at: Option<f64>,

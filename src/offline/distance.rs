@@ -6,8 +6,8 @@ use std::path::Path;
 use super::failure::Result;
 use super::output::{Output, write_number};
 use super::table::Table;
-use crate::map::LaneletMap;
-use crate::matching::{DistanceOptions, LaneError, LaneletPose, Matcher};
+use crate::map::{LaneletMap, LaneletPose};
+use crate::matching::{DistanceOptions, LaneError, Matcher};
 use crate::parameters::Parameters;
 
 /// This many rows are named when they fail for another cause than that no route joins them.

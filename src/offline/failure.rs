@@ -11,6 +11,8 @@ pub(super) enum Failure {
     Usage(String),
     #[error(transparent)]
     Map(#[from] crate::map::MapError),
+    #[error(transparent)]
+    Frame(#[from] crate::engine::FrameError),
     #[error("the output could not be written: {0}")]
     Output(#[from] io::Error),
 }

@@ -7,9 +7,10 @@ use super::failure::Result;
 use super::output::{Output, write_number};
 use super::summary::Summary;
 use super::table::Table;
+use crate::entity::{Altitude, BoundingBox, Entity, Kind};
 use crate::geometry::Pose;
 use crate::map::{LaneletId, LaneletMap};
-use crate::matching::{Altitude, BoundingBox, Cascade, Entity, Kind, Match, Matcher};
+use crate::matching::{Cascade, Match, Matcher};
 use crate::parameters::Parameters;
 
 pub(super) const MATCH_HEADER: &str = "matched,lanelet_id,s,offset,rel_roll,rel_pitch,rel_yaw";

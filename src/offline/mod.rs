@@ -6,8 +6,11 @@ mod failure;
 mod info;
 mod locate;
 mod output;
+mod playback;
 mod render;
-mod replay;
+mod rows;
+mod score;
+mod signals;
 mod summary;
 mod svg;
 mod table;
@@ -27,6 +30,7 @@ use crate::parameters::{ParameterError, Parameters};
 use crate::text::quoted;
 use arguments::{Arguments, Command, Common};
 use failure::{Failure, Result};
+use playback::Playback;
 
 /// The whole of the program.
 pub fn main() -> ExitCode {
@@ -59,12 +63,14 @@ fn run(Arguments { command, common }: Arguments) -> Result<()> {
     if !matches!(command, Command::Info { lanelets: false }) {
         map.report();
     }
-    output::write_to(common.output.as_deref(), |output| match command {
-        Command::Locate { poses } => locate::run(map, parameters, &poses, output),
-        Command::Distance { pairs } => distance::run(map, parameters, &pairs, output),
-        Command::Track { tracks } => replay::track(map, parameters, &tracks, output),
-        Command::Predict { tracks } => replay::predict(map, parameters, &tracks, output),
-        Command::Render { tracks, at } => render::run(map, parameters, tracks.as_deref(), at, output),
+    let playback = |recording| Playback { map, parameters, recording };
+    output::write_to(common.output.as_deref(), |output| match &command {
+        Command::Locate { poses } => locate::run(map, parameters, poses, output),
+        Command::Distance { pairs } => distance::run(map, parameters, pairs, output),
+        Command::Track(recording) => rows::track(&playback(recording), output),
+        Command::Predict(recording) => rows::predict(&playback(recording), output),
+        Command::Score { recording, options } => score::run(&playback(recording), &common, options, output),
+        Command::Render { recording, at } => render::run(map, recording.as_ref().map(playback), *at, output),
         Command::Info { lanelets: true } => info::list_lanelets(map, output),
         Command::Info { lanelets: false } => info::describe(map, output),
     })

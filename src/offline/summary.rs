@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::engine::{EntityResult, Frame};
 use crate::geometry::Point3;
 use crate::map::LaneletMap;
 use crate::matching::{Match, Reason};
@@ -31,6 +32,12 @@ impl<'m> Summary<'m> {
             if distance > FAR {
                 self.far = (self.far.0 + 1, self.far.1.min(distance));
             }
+        }
+    }
+
+    pub fn count_frame(&mut self, frame: &Frame, results: &[EntityResult]) {
+        for (entity, result) in frame.entities.iter().zip(results) {
+            self.count(entity.pose.position, &result.matched);
         }
     }
 

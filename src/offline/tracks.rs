@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::failure::Result;
 use super::table::{Column, Table};
-use crate::engine::{Frame, MAX_ENTITIES};
+use crate::engine::{Frame, MAX_ENTITIES, Work};
+use crate::entity::{Altitude, Class, Entity, Kind};
 use crate::geometry::{Pose, Vector3};
-use crate::matching::{Altitude, Class, Entity, Kind};
 
 /// A file that is not in order of time is sorted in memory, up to this many rows.
 const MAX_UNSORTED_ROWS: usize = 2_000_000;
@@ -23,43 +23,44 @@ const CLASSES: [(&str, Class); 8] = [
     ("unknown", Class::Unknown),
 ];
 
-/// Whether a command needs the columns of the velocity.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Velocity {
-    Required,
-    Optional,
-}
-
 struct Rows {
     table: Table,
-    columns: [Column; 11],
-    velocity: Velocity,
+    time: Column,
+    /// Of what an entity is, where it is, and how it moves.
+    identity: [Column; 4],
+    pose: [Column; 4],
+    motion: [Column; 4],
+    work: Work,
 }
 
 impl Rows {
-    fn open(path: &Path, velocity: Velocity) -> Result<Self> {
-        let names = ["t", "id", "x", "y", "yaw", "vx", "vy", "z", "class", "length", "width"];
-        let table = Table::open(path, &names[..if velocity == Velocity::Required { 7 } else { 5 }])?;
-        Ok(Self { columns: table.columns(names)?, table, velocity })
+    fn open(path: &Path, work: Work) -> Result<Self> {
+        let required: &[&str] = match work {
+            Work::Match => &["t", "id", "x", "y", "yaw"],
+            Work::MatchAndPredict => &["t", "id", "x", "y", "yaw", "vx", "vy"],
+        };
+        let table = Table::open(path, required)?;
+        Ok(Self {
+            time: table.columns(["t"])?[0],
+            identity: table.columns(["id", "class", "length", "width"])?,
+            pose: table.columns(["x", "y", "z", "yaw"])?,
+            motion: table.columns(["vx", "vy", "acceleration", "yaw_rate"])?,
+            table,
+            work,
+        })
     }
 
     fn next_time(&mut self) -> Result<Option<f64>> {
-        if !self.table.next_row()? {
-            return Ok(None);
-        }
-        let time = self.table.number(self.columns[0])?;
-        if time.abs() <= 1e12 {
-            Ok(Some(time))
-        } else {
-            Err(self.table.refuse(self.columns[0], "a time in seconds"))
-        }
+        self.table.next_row()?.then(|| self.table.time(self.time)).transpose()
     }
 
     fn entity(&self) -> Result<Entity> {
-        let (table, [_, id, x, y, yaw, vx, vy, z, class, length, width]) = (&self.table, self.columns);
+        let table = &self.table;
+        let [id, class, length, width] = self.identity;
+        let [x, y, z, yaw] = self.pose;
+        let [vx, vy, acceleration, yaw_rate] = self.motion;
         let or_zero = |column| table.optional_number(column).map(Option::unwrap_or_default);
-        let speed =
-            |column| if self.velocity == Velocity::Required { table.number(column) } else { or_zero(column) };
+        let speed = |column| if self.work == Work::Match { or_zero(column) } else { table.number(column) };
         let height = table.optional_number(z)?;
         let pose = Pose::new(
             [table.number(x)?, table.number(y)?, height.unwrap_or(0.0)],
@@ -83,6 +84,8 @@ impl Rows {
         entity.class = class;
         entity.altitude = if height.is_some() { Altitude::Ground } else { Altitude::Unknown };
         entity.velocity = (pose.rotation.inverse() * Vector3::new(speed(vx)?, speed(vy)?, 0.0)).xy().into();
+        entity.acceleration = table.optional_number(acceleration)?;
+        entity.yaw_rate = or_zero(yaw_rate)?;
         entity.bounding_box.size = [or_zero(length)?, or_zero(width)?, 0.0];
         Ok(entity)
     }
@@ -116,12 +119,12 @@ impl Rows {
 /// Gives `visit` each frame in order of time, until it breaks off.
 pub(super) fn for_each_frame(
     path: &Path,
-    velocity: Velocity,
+    work: Work,
     mut visit: impl FnMut(&Frame) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
     // A pipe can be read only once, so only a file is checked for its order beforehand.
-    let must_sort = path != Path::new("-") && path.is_file() && !Rows::open(path, velocity)?.check_order()?;
-    let mut rows = Rows::open(path, velocity)?;
+    let must_sort = path != Path::new("-") && path.is_file() && !Rows::open(path, work)?.check_order()?;
+    let mut rows = Rows::open(path, work)?;
     let mut sorted = must_sort.then(|| rows.sorted()).transpose()?.map(Vec::into_iter);
     let mut frame = Frame::new(f64::NEG_INFINITY, Vec::new());
     loop {

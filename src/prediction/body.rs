@@ -2,15 +2,15 @@
 
 use std::ops::RangeInclusive;
 
-use super::PathPose;
+use super::path::PathPose;
+use crate::entity::{Class, Entity, Kind};
 use crate::geometry::{Point2, Pose, Vector2, Vector3};
-use crate::matching::Entity;
 
 /// Metres that a lanelet may be above or below an object. A tracker's z is rougher than a simulator's.
 const HEIGHT_TOLERANCE: f64 = 2.0;
 
 /// A vehicle that goes backwards faster than this, in metres per second, is reversing.
-const REVERSING_SPEED: f64 = 0.5;
+pub(super) const REVERSING_SPEED: f64 = 0.5;
 
 #[derive(Clone, Debug)]
 pub(super) struct Body {
@@ -21,6 +21,10 @@ pub(super) struct Body {
     pub velocity: Vector3,
     pub speed: f64,
     pub is_reversing: bool,
+    pub is_ego: bool,
+    pub class: Class,
+    /// Whether it stands, with its front and rear in doubt.
+    pub may_face_backwards: bool,
     pub length: f64,
     pub width: f64,
     /// The heights at which its lanelet can be.
@@ -30,14 +34,19 @@ pub(super) struct Body {
 impl Body {
     pub fn of(entity: &Entity) -> Self {
         let pose = Pose { position: entity.pose.place(entity.bounding_box.center.into()), ..entity.pose };
+        let [length, width, _] = entity.bounding_box.size;
+        let [usual_length, usual_width] = usual_size(entity);
         Self {
             pose,
             heading: pose.heading(),
             velocity: pose.rotation * Vector2::from(entity.velocity).push(0.0),
             speed: entity.speed(),
             is_reversing: entity.velocity[0] < -REVERSING_SPEED,
-            length: entity.bounding_box.size[0],
-            width: entity.bounding_box.size[1],
+            is_ego: entity.kind == Kind::Ego,
+            class: entity.class,
+            may_face_backwards: entity.may_face_backwards(),
+            length: if length > 0.0 { length } else { usual_length },
+            width: if width > 0.0 { width } else { usual_width },
             ground: entity.ground(HEIGHT_TOLERANCE),
         }
     }
@@ -54,9 +63,14 @@ impl Body {
     pub fn start(&self) -> PathPose {
         PathPose::new(self.pose.position, self.heading)
     }
+}
 
-    /// The pose after `seconds` at constant velocity.
-    pub fn coasted(&self, seconds: f64) -> PathPose {
-        PathPose::new(self.pose.position + self.velocity * seconds, self.heading)
+/// The length and width of an entity that gives none: those of road design's standard vehicles.
+fn usual_size(entity: &Entity) -> [f64; 2] {
+    match entity.class {
+        Class::Truck | Class::Bus | Class::Trailer => [10.0, 2.5],
+        Class::Bicycle | Class::Motorcycle => [1.8, 0.6],
+        _ if entity.kind.is_vehicle() => [4.5, 1.8],
+        _ => [0.5, 0.5],
     }
 }

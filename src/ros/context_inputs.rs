@@ -28,27 +28,12 @@ pub(super) fn path(message: PlannedPath, transform: Option<&Isometry3<f64>>) -> 
 #[cfg(has_signals)]
 pub(super) fn signals(message: &super::interfaces::TrafficLights) -> Vec<crate::prediction::SignalGroup> {
     use super::interfaces::perception::TrafficLightElement as Element;
-    use crate::prediction::{Light, SignalGroup};
+    use crate::prediction::{Lamp, SignalGroup};
 
-    let light = |element: &Element| {
-        let is_shape = |shapes: &[u8]| shapes.contains(&element.shape);
-        match element.color {
-            color if color == Element::RED as u8 => Light::Red,
-            color if color == Element::AMBER as u8 => Light::Amber,
-            color if color != Element::GREEN as u8 => Light::Unknown,
-            _ if is_shape(&[Element::LEFT_ARROW as u8, Element::UP_LEFT_ARROW as u8]) => {
-                Light::GreenLeftArrow
-            }
-            _ if is_shape(&[Element::RIGHT_ARROW as u8, Element::UP_RIGHT_ARROW as u8]) => {
-                Light::GreenRightArrow
-            }
-            _ if is_shape(&[Element::UP_ARROW as u8]) => Light::GreenStraightArrow,
-            _ => Light::Green,
-        }
+    let light = |&Element { color, shape, status, confidence }: &Element| {
+        Lamp { color, shape, status, confidence }.light()
     };
-    let lit = |elements: &[Element]| {
-        elements.iter().filter(|element| element.status != Element::SOLID_OFF as u8).map(light).collect()
-    };
+    let lit = |elements: &[Element]| elements.iter().filter_map(light).collect();
     message
         .traffic_light_groups
         .iter()

@@ -5,9 +5,9 @@ use r2r::builtin_interfaces::msg::Time;
 use r2r::geometry_msgs::msg as geometry;
 use r2r::lane_matcher::msg as own;
 
+use crate::entity::{Class, Flaw, Kind};
 use crate::geometry::{Point3, Pose};
-use crate::map::LaneletId;
-use crate::matching::{Class, Kind, LaneletPose, Reason};
+use crate::map::{LaneletId, LaneletPose};
 
 pub(super) fn seconds(time: &Time) -> f64 {
     f64::from(time.sec) + f64::from(time.nanosec) * 1e-9
@@ -35,15 +35,15 @@ pub(super) fn vector(vector: &geometry::Vector3) -> [f64; 3] {
 }
 
 /// Normalizes it.
-pub(super) fn rotation(quaternion: &geometry::Quaternion) -> Result<UnitQuaternion<f64>, Reason> {
+pub(super) fn rotation(quaternion: &geometry::Quaternion) -> Result<UnitQuaternion<f64>, Flaw> {
     let quaternion = Quaternion::new(quaternion.w, quaternion.x, quaternion.y, quaternion.z);
     if !quaternion.norm_squared().is_finite() {
-        return Err(Reason::NotFinite);
+        return Err(Flaw::NotFinite);
     }
-    UnitQuaternion::try_new(quaternion, 1e-9).ok_or(Reason::ZeroQuaternion)
+    UnitQuaternion::try_new(quaternion, 1e-9).ok_or(Flaw::ZeroQuaternion)
 }
 
-pub(super) fn pose(pose: &geometry::Pose) -> Result<Pose, Reason> {
+pub(super) fn pose(pose: &geometry::Pose) -> Result<Pose, Flaw> {
     Ok(Pose { position: point(&pose.position).into(), rotation: rotation(&pose.orientation)?.into() })
 }
 
@@ -75,11 +75,11 @@ pub(super) fn lanelet_pose_message(
 }
 
 /// The simulator's numbers, which are ours too.
-pub(super) fn kind(number: u8) -> Result<Kind, Reason> {
+pub(super) fn kind(number: u8) -> Result<Kind, Flaw> {
     [Kind::Ego, Kind::Vehicle, Kind::Pedestrian, Kind::MiscObject]
         .get(usize::from(number))
         .copied()
-        .ok_or(Reason::OutOfRange)
+        .ok_or(Flaw::OutOfRange)
 }
 
 /// Labels that prediction has no rules for count as unknown.

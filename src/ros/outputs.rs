@@ -14,8 +14,8 @@ use super::interfaces::perception::TrackedObject;
 use super::interfaces::{FLOAT_STAMPED, PREDICTED_OBJECTS};
 use super::markers::{self, FrameMarkers};
 use crate::engine::Engine;
+use crate::entity::Entity;
 use crate::map::LaneletMap;
-use crate::matching::Entity;
 use crate::scene;
 
 /// Markers for more lanelets would make a message of hundreds of megabytes.

@@ -6,8 +6,9 @@ use r2r::lane_matcher::srv::{Canonicalize, Distance, ToLaneletPose, ToMapPose};
 use r2r::{Node, QosProfile, WrappedServiceTypeSupport};
 
 use super::convert;
+use crate::entity::{Altitude, BoundingBox, Entity};
 use crate::map::LaneletId;
-use crate::matching::{Altitude, BoundingBox, Cascade, DistanceOptions, Entity, Matcher, Reason, Slope};
+use crate::matching::{Cascade, DistanceOptions, Matcher, Reason, Slope};
 
 /// A request of any service, which answers itself when it is given the matcher.
 pub(super) type Call = Box<dyn FnOnce(Option<Matcher>) + Send>;

@@ -201,6 +201,11 @@ impl Table {
         self.optional_number(column)?.ok_or_else(|| self.refuse(column, "a number"))
     }
 
+    pub fn time(&self, column: Column) -> Result<f64> {
+        let time = self.number(column)?;
+        if time.abs() <= 1e12 { Ok(time) } else { Err(self.refuse(column, "a time in seconds")) }
+    }
+
     /// False for an empty cell or an absent column.
     pub fn flag(&self, column: Column) -> Result<bool> {
         let is_any = |words: &[&str]| {
@@ -261,8 +266,8 @@ impl Table {
 fn column_name(cell: &[u8]) -> String {
     let name = String::from_utf8_lossy(cell).to_lowercase().replace('[', "(").replace(']', ")");
     let name = name.trim_start_matches(['#', '\u{feff}']);
-    let bare =
-        ["(m)", "(s)", "(rad)", "(m/s)"].iter().find_map(|unit| name.strip_suffix(unit)).unwrap_or(name);
+    let units = ["(m)", "(s)", "(rad)", "(m/s)", "(rad/s)", "(m/s2)", "(m/s^2)", "(m/s\u{b2})"];
+    let bare = units.iter().find_map(|unit| name.strip_suffix(unit)).unwrap_or(name);
     bare.split(|c: char| c.is_whitespace() || "-_\"".contains(c))
         .filter(|word| !word.is_empty())
         .collect::<Vec<_>>()

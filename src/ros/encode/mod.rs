@@ -10,8 +10,8 @@ use super::convert;
 use super::interfaces::PREDICTED_OBJECTS;
 use super::interfaces::perception::TrackedObject;
 use crate::engine::EntityResult;
+use crate::entity::{Class, Entity, Kind};
 use crate::geometry::Pose;
-use crate::matching::{Class, Entity, Kind};
 use crate::prediction::Prediction;
 
 const NO_COVARIANCE: [f64; 36] = [0.0; 36];

@@ -6,7 +6,7 @@ use std::time::Instant;
 use r2r::nav_msgs::msg::Odometry;
 
 use super::{Input, moving};
-use crate::matching::{Altitude, BoundingBox, Class, Entity, Heading, Kind};
+use crate::entity::{Altitude, BoundingBox, Class, Entity, Heading, Kind};
 use crate::parameters::Parameters;
 use crate::ros::convert;
 use crate::ros::interfaces::TrackedObjects;

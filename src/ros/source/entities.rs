@@ -3,7 +3,7 @@
 use r2r::lane_matcher::msg::{EntityState, EntityStateArray};
 
 use super::{Input, moving};
-use crate::matching::{BoundingBox, Entity, Motion, Reason};
+use crate::entity::{BoundingBox, Entity, Flaw, Motion};
 use crate::ros::convert;
 
 pub(super) fn input(message: EntityStateArray) -> Input {
@@ -21,7 +21,7 @@ fn entity(state: EntityState) -> Entity {
         Motion::Polyline,
         Motion::None,
     ];
-    let motion = motions.get(usize::from(state.motion)).copied().ok_or(Reason::OutOfRange);
+    let motion = motions.get(usize::from(state.motion)).copied().ok_or(Flaw::OutOfRange);
     let kind = convert::kind(state.kind);
     // A tread that is NaN or negative must reach the entity's check, which `max` would hide it from.
     let treads = [state.front_tread, state.rear_tread];

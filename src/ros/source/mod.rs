@@ -11,7 +11,7 @@ use r2r::std_msgs::msg::Header;
 
 use super::convert;
 use super::interfaces::perception::TrackedObject;
-use crate::matching::{Entity, Reason};
+use crate::entity::{Entity, Flaw};
 use crate::parameters::Source;
 
 /// One decoded frame.
@@ -55,7 +55,7 @@ fn moving(name: String, pose: &Pose, twist: &Twist, accel: &Accel) -> Entity {
         yaw_rate: twist.angular.z,
         // A publisher that does not know the acceleration leaves it zero.
         acceleration: Some(accel.linear.x).filter(|forward| *forward != 0.0),
-        flaw: pose.err().or((!is_finite).then_some(Reason::NotFinite)),
+        flaw: pose.err().or((!is_finite).then_some(Flaw::NotFinite)),
         ..Entity::new(name, Default::default(), pose.unwrap_or_default())
     }
 }

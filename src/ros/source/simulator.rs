@@ -4,8 +4,8 @@ use r2r::std_msgs::msg::Header;
 use r2r::traffic_simulator_msgs::msg::EntityStatusWithTrajectory;
 
 use super::{Input, moving};
-use crate::map::LaneletId;
-use crate::matching::{BoundingBox, Entity, Kind, LaneletPose, Motion};
+use crate::entity::{BoundingBox, Entity, Kind, Motion};
+use crate::map::{LaneletId, LaneletPose};
 use crate::ros::convert;
 use crate::ros::interfaces::SimulatorStatus;
 

@@ -3,10 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{EntityResult, Frame};
+use crate::entity::{Entity, EntityName, Kind};
 use crate::geometry::Point3;
-use crate::matching::{self, Entity, EntityName, Kind, Reason};
-use crate::parameters::Parameters;
-use crate::prediction::{self, Outlook, Prediction};
+use crate::matching::{self, Reason};
+use crate::parameters::{Parameters, Profile};
+use crate::prediction::{ObjectHistory, Observation, Prediction};
 
 /// The most absent entities that are remembered. Time that stands still would expire none.
 const MAX_ABSENT: usize = 20_000;
@@ -15,22 +16,22 @@ const MAX_ABSENT: usize = 20_000;
 const TELEPORT_DISTANCE: f64 = 5.0;
 
 /// The most new crosswalk users per frame for which a vanished one is sought.
-const MAX_HEIRS: usize = 64;
+const MAX_NEW_USERS: usize = 64;
 
 /// All that is remembered of one entity.
 #[derive(Debug, Default)]
 pub(super) struct Track {
     name: EntityName,
     pub matching: matching::Memory,
-    pub prediction: prediction::Memory,
-    last: Option<Sighting>,
+    pub history: ObjectHistory,
+    last: Option<LastSeen>,
     pub is_crosswalk_user: bool,
     /// What is published for a crosswalk user after it vanished, if that is asked for.
-    pub farewell: Option<Box<(Entity, Prediction)>>,
+    pub last_published: Option<Box<(Entity, Prediction)>>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Sighting {
+struct LastSeen {
     time: f64,
     kind: Kind,
     position: Point3,
@@ -38,20 +39,20 @@ struct Sighting {
 }
 
 impl Track {
-    /// Notes a sighting, forgets what it makes obsolete, and gives the seconds since the last one.
-    pub fn sight(&mut self, entity: &Entity, time: f64, parameters: &Parameters) -> f64 {
-        let now = Sighting { time, kind: entity.kind, position: entity.pose.position, speed: entity.speed() };
+    /// Notes where it is seen, forgets what it makes obsolete, and gives the seconds since the last one.
+    pub fn update(&mut self, entity: &Entity, time: f64, parameters: &Parameters) -> f64 {
+        let now = LastSeen { time, kind: entity.kind, position: entity.pose.position, speed: entity.speed() };
         let Some(last) = self.last.replace(now) else { return 0.0 };
         let elapsed = time - last.time;
         let explained = TELEPORT_DISTANCE + 2.0 * now.speed.max(last.speed) * elapsed;
         let is_another =
             now.kind != last.kind || (now.position - last.position).norm_squared() > explained * explained;
-        let is_robust = parameters.matching.profile == crate::parameters::Profile::Robust;
+        let is_robust = parameters.matching.profile == Profile::Robust;
         if (is_another && is_robust) || elapsed > parameters.matching.memory_timeout {
             self.matching = matching::Memory::default();
         }
         if is_another || elapsed > parameters.prediction.buffer_time {
-            self.prediction = prediction::Memory::default();
+            self.history = ObjectHistory::default();
         }
         elapsed
     }
@@ -66,36 +67,36 @@ impl Track {
 pub(super) struct Slot {
     /// `None` for bad input.
     pub track: Option<Box<Track>>,
-    pub outlook: Outlook,
+    pub observation: Observation,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Roster {
+pub(super) struct Tracks {
     /// At least as many as the frame has entities.
     pub slots: Vec<Slot>,
     absent: FxHashMap<EntityName, Box<Track>>,
 }
 
-impl Roster {
+impl Tracks {
     pub fn clear(&mut self) {
         self.slots.iter_mut().for_each(|slot| slot.track = None);
         self.absent.clear();
     }
 
-    pub fn tracks_mut(&mut self) -> impl Iterator<Item = &mut Box<Track>> {
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Box<Track>> {
         self.slots.iter_mut().filter_map(|slot| slot.track.as_mut()).chain(self.absent.values_mut())
     }
 
     /// Gives each entity that `results` has no fault for its track, and marks repeated names.
-    pub fn seat(&mut self, frame: &Frame, results: &mut [EntityResult], parameters: &Parameters) {
+    pub fn assign(&mut self, frame: &Frame, results: &mut [EntityResult], parameters: &Parameters) {
         let entities = &frame.entities;
         if self.slots.len() < entities.len() {
             self.slots.resize_with(entities.len(), Slot::default);
         }
         // Entities mostly come in the last frame's order, and then no name is hashed.
-        let is_seated =
+        let is_in_place =
             |slot: &Slot, entity: &Entity| slot.track.as_ref().is_some_and(|track| track.name == entity.name);
-        if !self.slots.iter().zip(entities).all(|(slot, entity)| is_seated(slot, entity)) {
+        if !self.slots.iter().zip(entities).all(|(slot, entity)| is_in_place(slot, entity)) {
             let mut names = FxHashSet::with_capacity_and_hasher(entities.len(), Default::default());
             for (entity, result) in entities.iter().zip(&mut *results).filter(|(_, result)| result.is_sound())
             {
@@ -107,7 +108,7 @@ impl Roster {
         for (index, slot) in self.slots.iter_mut().enumerate() {
             let stays = entities
                 .get(index)
-                .is_some_and(|entity| is_seated(slot, entity) && results[index].is_sound());
+                .is_some_and(|entity| is_in_place(slot, entity) && results[index].is_sound());
             if !stays && let Some(mut track) = slot.track.take() {
                 self.absent.insert(std::mem::take(&mut track.name), track);
             }
@@ -135,21 +136,21 @@ impl Roster {
     /// The crosswalk users that vanished within the last `timeout` seconds, as they were last seen.
     pub fn vanished(&self, time: f64, timeout: f64) -> Vec<&(Entity, Prediction)> {
         let recent = self.absent.values().filter(|track| track.absence(time) <= timeout);
-        let mut farewells: Vec<_> = recent.filter_map(|track| track.farewell.as_deref()).collect();
-        farewells.sort_by_key(|(entity, _)| &entity.name);
-        farewells
+        let mut last_published: Vec<_> = recent.filter_map(|track| track.last_published.as_deref()).collect();
+        last_published.sort_by_key(|(entity, _)| &entity.name);
+        last_published
     }
 
     fn pass_on_intentions(&mut self, entities: &[Entity]) {
-        let seated = self
+        let present = self
             .slots
             .iter_mut()
             .zip(entities)
             .filter_map(|(slot, entity)| Some((slot.track.as_mut()?, entity)));
-        let heirs = seated.filter(|(track, entity)| {
+        let new_users = present.filter(|(track, entity)| {
             track.last.is_none() && (entity.kind == Kind::Pedestrian || entity.class.is_ridden())
         });
-        for (heir, entity) in heirs.take(MAX_HEIRS) {
+        for (new_user, entity) in new_users.take(MAX_NEW_USERS) {
             let distance = |track: &Track| {
                 track.last.map_or(f64::INFINITY, |last| (last.position - entity.pose.position).norm())
             };
@@ -161,7 +162,7 @@ impl Roster {
                 .min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)).then(a.0.cmp(b.0)))
                 .map(|(name, _)| name.clone());
             if let Some(vanished) = nearest.and_then(|name| self.absent.remove(&name)) {
-                heir.prediction.inherit(&vanished.prediction);
+                new_user.history.inherit(&vanished.history);
             }
         }
     }

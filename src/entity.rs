@@ -5,9 +5,8 @@ use std::fmt;
 
 use nalgebra::Rotation3;
 
-use super::{LaneletPose, Reason};
 use crate::geometry::{Pose, Vector2};
-use crate::map::MAX_COORDINATE;
+use crate::map::{LaneletPose, MAX_COORDINATE};
 
 /// No real size (m), speed (m/s), acceleration or yaw rate comes near this.
 const MAX_MAGNITUDE: f64 = 1000.0;
@@ -128,6 +127,19 @@ pub struct BoundingBox {
     pub size: [f64; 3],
 }
 
+/// What is wrong with an entity that cannot be used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Flaw {
+    #[error("it holds a value that is NaN or infinite")]
+    NotFinite,
+    #[error("it holds a value that is out of range")]
+    OutOfRange,
+    #[error("its orientation is a zero quaternion")]
+    ZeroQuaternion,
+    #[error("it has a negative size")]
+    NegativeSize,
+}
+
 /// A road user or obstacle at one instant. Start from [`Entity::new`], and set what is known.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Entity {
@@ -156,7 +168,7 @@ pub struct Entity {
     /// The wider of the front and rear tread. Without it, the box's width is used.
     pub tread: Option<f64>,
     /// A fault of its message that the other fields cannot show.
-    pub(crate) flaw: Option<Reason>,
+    pub(crate) flaw: Option<Flaw>,
 }
 
 impl Entity {
@@ -166,10 +178,11 @@ impl Entity {
     }
 
     /// Refuses values that no real entity has. All later arithmetic relies on this.
-    pub(crate) fn check(&self) -> Result<(), Reason> {
+    pub(crate) fn check(&self) -> Result<(), Flaw> {
         self.flaw.map_or(Ok(()), Err)?;
         let BoundingBox { center, size } = self.bounding_box;
-        let (tread, acceleration) = (self.tread.unwrap_or(0.0), self.acceleration.unwrap_or(0.0));
+        let tread = self.tread.unwrap_or(0.0);
+        let acceleration = self.acceleration.unwrap_or(0.0);
         let values =
             [center, size, [self.velocity[0], self.velocity[1], self.yaw_rate], [tread, acceleration, 0.0]];
         let values = values.as_flattened();
@@ -178,13 +191,9 @@ impl Entity {
             && self.pose.rotation.matrix().sum().is_finite();
         if !plausible {
             let finite = self.pose.is_finite() && values.iter().all(|value| value.is_finite());
-            return Err(if finite { Reason::OutOfRange } else { Reason::NotFinite });
+            return Err(if finite { Flaw::OutOfRange } else { Flaw::NotFinite });
         }
-        if size.iter().chain([&tread]).any(|&metres| metres < 0.0) {
-            Err(Reason::NegativeSize)
-        } else {
-            Ok(())
-        }
+        if size.iter().chain([&tread]).any(|&metres| metres < 0.0) { Err(Flaw::NegativeSize) } else { Ok(()) }
     }
 
     pub(crate) fn speed(&self) -> f64 {

@@ -1,6 +1,8 @@
 //! Minimum-jerk motion along and across a reference path (Werling et al., ICRA 2010).
 //! Both start and end without acceleration.
 
+use crate::geometry::lesser;
+
 /// A change of speed by 1 m/s, after which the speed holds: a quartic in time.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Quartic {
@@ -8,10 +10,10 @@ pub(super) struct Quartic {
 }
 
 impl Quartic {
-    /// The distance gained by time `t`.
-    pub const fn gain(self, t: f64) -> f64 {
-        let u = (t / self.duration).min(1.0);
-        self.duration * u * u * u * (1.0 - 0.5 * u) + (t - self.duration).max(0.0)
+    /// The speed gained by time `t`.
+    pub fn speed(self, t: f64) -> f64 {
+        let u = lesser(t / self.duration, 1.0);
+        u * u * (3.0 - 2.0 * u)
     }
 }
 
@@ -39,12 +41,14 @@ impl Quintic {
     }
 
     pub fn offset(&self, t: f64) -> f64 {
-        let ([c0, c1, c3, c4, c5], u) = (self.coefficients, t * self.per_second);
+        let [c0, c1, c3, c4, c5] = self.coefficients;
+        let u = t * self.per_second;
         if u < 1.0 { c0 + u * (c1 + u * u * (c3 + u * (c4 + u * c5))) } else { self.end_offset }
     }
 
     pub fn rate(&self, t: f64) -> f64 {
-        let ([_, c1, c3, c4, c5], u) = (self.coefficients, t * self.per_second);
+        let [_, c1, c3, c4, c5] = self.coefficients;
+        let u = t * self.per_second;
         if u < 1.0 {
             (c1 + u * u * (3.0 * c3 + u * (4.0 * c4 + u * 5.0 * c5))) * self.per_second
         } else {
@@ -76,7 +80,7 @@ mod tests {
 
     #[test]
     fn quartic_changes_the_speed_by_one() {
-        let speeds = [0.0, 2.0, 4.0, 7.0].map(|t| slope(|t| Quartic { duration: 4.0 }.gain(t), t));
+        let speeds = [0.0, 2.0, 4.0, 7.0].map(|t| Quartic { duration: 4.0 }.speed(t));
         assert!(
             speeds.iter().zip([0.0, 0.5, 1.0, 1.0]).all(|(found, want)| (found - want).abs() < 1e-6),
             "{speeds:?}"

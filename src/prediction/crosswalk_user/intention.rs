@@ -2,8 +2,8 @@
 
 use arrayvec::ArrayVec;
 
-use super::Context;
 use crate::map::LaneletIndex;
+use crate::prediction::context::Context;
 
 /// One end of a crosswalk: 0 is where its lanelet starts.
 pub(super) type End = (LaneletIndex, usize);
@@ -20,7 +20,7 @@ struct Intention {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Intentions {
+pub(in crate::prediction) struct Intentions {
     /// Only those that hold or are about to.
     intentions: ArrayVec<Intention, 16>,
     was_crossing: Option<bool>,
@@ -29,14 +29,15 @@ pub(super) struct Intentions {
 }
 
 impl Intentions {
-    /// Starts a frame. Stepping onto or off a crosswalk voids all earlier intentions.
-    pub fn begin(&mut self, is_crossing: bool) {
-        self.is_fresh = self.was_crossing.replace(is_crossing) == Some(!is_crossing);
+    /// Starts a frame. There are no earlier intentions at first sight, and stepping onto or off a
+    /// crosswalk voids them.
+    pub(super) fn begin(&mut self, is_crossing: bool) {
+        self.is_fresh = self.was_crossing.replace(is_crossing) != Some(is_crossing);
         self.intentions.retain(|intention| std::mem::take(&mut intention.is_seen) && !self.is_fresh);
     }
 
     /// Takes in this frame's evidence, and says whether the user intends to reach the end.
-    pub fn weigh(&mut self, context: &Context, end: End, evidence: bool) -> bool {
+    pub(super) fn weigh(&mut self, context: &Context, end: End, evidence: bool) -> bool {
         let parameters = &context.parameters.crosswalk;
         if evidence && self.find(end).is_none() && !self.intentions.is_full() {
             self.intentions.push(Intention {
@@ -52,14 +53,15 @@ impl Intentions {
         let since = intention.contradicted_since.unwrap_or(context.time);
         intention.contradicted_since = (evidence != intention.holds).then_some(since);
         if evidence != intention.holds && context.time - since >= patience - 1e-6 {
-            (intention.holds, intention.contradicted_since) = (evidence, None);
+            intention.holds = evidence;
+            intention.contradicted_since = None;
         }
         intention.is_seen = intention.holds || evidence;
         intention.holds
     }
 
     /// For how many seconds the user has been waiting to go to that end.
-    pub fn waited(&mut self, context: &Context, end: End, is_waiting: bool) -> Option<f64> {
+    pub(super) fn waited(&mut self, context: &Context, end: End, is_waiting: bool) -> Option<f64> {
         let intention = self.find(end)?;
         intention.waiting_since = is_waiting.then(|| intention.waiting_since.unwrap_or(context.time));
         intention.waiting_since.map(|since| context.time - since)

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::geometry::{Point3, Pose, Vector2};
+use crate::map::Side;
 
 /// What an object does along a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +22,10 @@ pub enum Maneuver {
 }
 
 impl Maneuver {
+    pub(super) fn change_to(side: Side) -> Self {
+        if side == Side::Left { Self::LeftLaneChange } else { Self::RightLaneChange }
+    }
+
     /// The word used in files.
     pub fn name(self) -> &'static str {
         match self {
@@ -63,10 +68,38 @@ impl PathPose {
 pub struct PredictedPath<'a> {
     /// What it does.
     pub maneuver: Maneuver,
-    /// From 0 to 1.
+    /// From 0 to 1. It selects the planners that read the path: those that they must all read tie
+    /// with the best guess.
     pub confidence: f64,
+    /// How likely the model finds it, from 0 to 1.
+    pub probability: f64,
     /// At least two, one time step apart. The first is where the object is now.
     pub poses: &'a [PathPose],
+}
+
+/// Whether planners must see a path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Need {
+    Guaranteed,
+    Optional,
+}
+
+/// What a model says about a path.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Proposal {
+    pub maneuver: Maneuver,
+    /// On any scale that an object's paths share. It must be positive.
+    pub probability: f64,
+    pub need: Need,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Entry {
+    pub maneuver: Maneuver,
+    pub probability: f64,
+    pub need: Need,
+    pub confidence: f64,
+    pub poses: Range<usize>,
 }
 
 /// All paths of one object.
@@ -75,17 +108,19 @@ pub struct Prediction {
     /// The pose of the box's centre now.
     pub(crate) start: Pose,
     time_step: f64,
-    paths: Vec<(Maneuver, f64, Range<usize>)>,
-    poses: Vec<PathPose>,
+    pub(super) entries: Vec<Entry>,
+    pub(super) poses: Vec<PathPose>,
 }
 
 impl Prediction {
-    /// The most confident first. Their confidences sum to 1. The ego and bad input have none.
+    /// The best guess first, then by confidence. The confidences sum to 1, and so do the
+    /// probabilities. The ego and bad input have none.
     pub fn paths(&self) -> impl ExactSizeIterator<Item = PredictedPath<'_>> {
-        self.paths.iter().map(|(maneuver, confidence, poses)| PredictedPath {
-            maneuver: *maneuver,
-            confidence: *confidence,
-            poses: &self.poses[poses.clone()],
+        self.entries.iter().map(|entry| PredictedPath {
+            maneuver: entry.maneuver,
+            confidence: entry.confidence,
+            probability: entry.probability,
+            poses: &self.poses[entry.poses.clone()],
         })
     }
 
@@ -95,38 +130,39 @@ impl Prediction {
     }
 
     pub(crate) fn clear(&mut self) {
-        self.paths.clear();
+        self.entries.clear();
         self.poses.clear();
     }
 
-    /// Makes room for the most that will be added, so that later frames allocate nothing.
+    /// Makes room for as much as is usually proposed, so that later frames allocate nothing.
     pub(super) fn begin(&mut self, start: Pose, time_step: f64, paths: usize, steps: usize) {
         self.clear();
-        (self.start, self.time_step) = (start, time_step);
-        self.paths.reserve(paths);
+        self.start = start;
+        self.time_step = time_step;
+        self.entries.reserve(paths);
         self.poses.reserve(paths * (steps + 1));
     }
 
-    /// Adds a path from the start through `later`, which must not be empty.
+    /// Adds a path from `start` through `later`. If that is empty, the object stays where it is.
     #[inline]
-    pub(super) fn add(
+    pub(super) fn propose(
         &mut self,
-        maneuver: Maneuver,
-        weight: f64,
+        Proposal { maneuver, probability, need }: Proposal,
         start: PathPose,
         later: impl Iterator<Item = PathPose>,
     ) {
         let first = self.poses.len();
         self.poses.push(start);
         self.poses.extend(later);
-        self.paths.push((maneuver, weight, first..self.poses.len()));
-    }
-
-    /// Keeps the heaviest paths, in order, and turns their weights into confidences.
-    pub(super) fn finish(&mut self, max_paths: usize) {
-        self.paths.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.2.start.cmp(&b.2.start)));
-        self.paths.truncate(max_paths);
-        let total: f64 = self.paths.iter().map(|path| path.1).sum();
-        self.paths.iter_mut().for_each(|path| path.1 /= total);
+        if self.poses.len() == first + 1 {
+            self.poses.push(start);
+        }
+        self.entries.push(Entry {
+            maneuver,
+            probability,
+            need,
+            confidence: 0.0,
+            poses: first..self.poses.len(),
+        });
     }
 }

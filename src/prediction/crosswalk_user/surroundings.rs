@@ -1,0 +1,126 @@
+//! The roads and fences that lie in a user's way.
+
+use smallvec::SmallVec;
+
+use crate::geometry::{Point2, Vector2, direction_of, polyline};
+use crate::map::{Lanelet, LaneletMap, Spans, Subtype};
+use crate::prediction::body::Body;
+
+/// Crosswalks, roads and fences are sought no further than this, in metres.
+pub(super) const MAX_RANGE: f64 = 150.0;
+
+/// A way that runs this many metres on the road, outside crosswalks, crosses it.
+const ROAD_WIDTH: usize = 3;
+
+/// How far into traffic a place is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Surface {
+    Footway,
+    Shoulder,
+    Road,
+}
+
+impl Surface {
+    fn of(lanelet: &Lanelet) -> Self {
+        match lanelet.tags.subtype {
+            _ if !lanelet.is_drivable => Self::Footway,
+            Subtype::Shoulder => Self::Shoulder,
+            _ => Self::Road,
+        }
+    }
+}
+
+/// Every way starts where the user is.
+#[derive(Clone, Copy)]
+pub(super) struct Surroundings<'a> {
+    pub map: &'a LaneletMap,
+    pub body: &'a Body,
+}
+
+impl Surroundings<'_> {
+    pub fn crosses_road(&self, way: Vector2) -> bool {
+        let metres = way.norm().min(MAX_RANGE) as usize;
+        let step = direction_of(way);
+        let on_road = (0..metres).map(|metre| self.is_open_road(self.body.position() + step * metre as f64));
+        // Leaving the road that the user is on does not count.
+        let mut run = 0;
+        on_road.skip_while(|&is_road| is_road).any(|is_road| {
+            run = if is_road { run + 1 } else { 0 };
+            run >= ROAD_WIDTH
+        })
+    }
+
+    /// Whether the point is on a road, and on no crosswalk.
+    pub fn is_open_road(&self, point: Point2) -> bool {
+        let mut on_road = false;
+        let mut on_crosswalk = false;
+        self.for_each_under(point, |lanelet| {
+            on_road |= Surface::of(lanelet) == Surface::Road;
+            on_crosswalk |= lanelet.tags.subtype.is_for_walking();
+        });
+        on_road && !on_crosswalk
+    }
+
+    /// How much of `way` lies before the first fence.
+    pub fn share_before_fence(&self, way: Vector2) -> Option<f64> {
+        let from = self.body.position();
+        let radius = way.norm().min(MAX_RANGE) / 2.0;
+        let spans = &mut Spans::new();
+        let fences = self.map.fences_near(from + direction_of(way) * radius, radius, spans);
+        fences.filter_map(|fence| polyline::intersection([from, from + way], fence)).min_by(f64::total_cmp)
+    }
+
+    /// The edges beyond which one of `ways` would be further into traffic than `straight` ever is.
+    pub fn kerbs(&self, straight: Vector2, ways: impl Iterator<Item = Vector2>) -> Kerbs {
+        let from = self.body.position();
+        let mut kerbs = Kerbs { from, edges: SmallVec::new() };
+        let mut reached = Surface::Footway;
+        self.for_each_under(from, |lanelet| reached = reached.max(Surface::of(lanelet)));
+        if reached == Surface::Road {
+            return kerbs;
+        }
+        let [low, high] =
+            ways.fold([from; 2], |[low, high], way| [low.inf(&(from + way)), high.sup(&(from + way))]);
+        let radius = ((high - low).max() / 2.0).min(MAX_RANGE);
+        self.map.for_each_near(nalgebra::center(&low, &high), radius + 3.0, |_, lanelet, pieces| {
+            let surface = Surface::of(lanelet);
+            let mut heights = (pieces.start..=pieces.end).map(|knot| lanelet.center.knot(knot).z);
+            if surface > reached && heights.any(|z| self.body.ground.contains(&z)) {
+                let near =
+                    polyline::edges(&lanelet.outline).filter(|[a, b]| a.inf(b) <= high && a.sup(b) >= low);
+                kerbs.edges.extend(near.map(|edge| (edge, surface)));
+            }
+        });
+        for (edge, surface) in &kerbs.edges {
+            if *surface > reached && polyline::intersection([from, from + straight], *edge).is_some() {
+                reached = *surface;
+            }
+        }
+        kerbs.edges.retain(|(_, surface)| *surface > reached);
+        kerbs
+    }
+
+    fn for_each_under(&self, point: Point2, mut visit: impl FnMut(&Lanelet)) {
+        self.map.for_each_near(point, 0.0, |_, lanelet, pieces| {
+            if lanelet.contains(point)
+                && lanelet.foot(point, pieces, |z| self.body.ground.contains(&z)).is_some()
+            {
+                visit(lanelet);
+            }
+        });
+    }
+}
+
+pub(super) struct Kerbs {
+    from: Point2,
+    edges: SmallVec<[([Point2; 2], Surface); 128]>,
+}
+
+impl Kerbs {
+    /// How much of `way` lies before the first of them.
+    pub fn share_before(&self, way: Vector2) -> Option<f64> {
+        let crossing =
+            |(edge, _): &([Point2; 2], Surface)| polyline::intersection([self.from, self.from + way], *edge);
+        self.edges.iter().filter_map(crossing).min_by(f64::total_cmp)
+    }
+}

@@ -1,0 +1,92 @@
+//! Turns the paths that a model proposed into what planners read.
+//!
+//! No planner of Autoware weighs paths. Each selects some by their confidence, and takes those as
+//! certain. So the confidence says who is to read a path, and only the probability how likely it is.
+
+use super::path::{Entry, Maneuver, Need, PathPose, Prediction};
+
+/// Some planners ignore paths below 0.1. This stays above it as an `f32`, and in six decimals.
+const LEAST_TOP_CONFIDENCE: f64 = 0.105;
+
+/// No more paths can share that confidence.
+const MAX_TIED: usize = 9;
+
+/// The top confidence is at least this multiple of any other, so that rounding makes no new tie.
+const LEAD: f64 = 1.05;
+
+/// Two paths that are never further apart than this, in metres, are one path to a planner.
+const SAME_PLACE: f64 = 0.5;
+
+/// The first path that was proposed is the best guess, and the guaranteed ones came in order of urgency.
+pub(super) fn rank(prediction: &mut Prediction, max_paths: usize) {
+    let Prediction { entries, poses, .. } = prediction;
+    merge_duplicates(entries, poses);
+    entries[1..].sort_unstable_by(|a, b| {
+        let by_probability = match a.need {
+            Need::Guaranteed => std::cmp::Ordering::Equal,
+            Need::Optional => b.probability.total_cmp(&a.probability),
+        };
+        a.need.cmp(&b.need).then(by_probability).then(a.poses.start.cmp(&b.poses.start))
+    });
+    let tied = make_room(entries, max_paths);
+    let total: f64 = entries.iter().map(|entry| entry.probability).sum();
+    entries.iter_mut().for_each(|entry| entry.probability /= total);
+    assign_confidences(entries, tied);
+}
+
+/// The earlier of two equal paths stays, with both probabilities, the poses that were guaranteed,
+/// and the maneuver that says more.
+fn merge_duplicates(entries: &mut Vec<Entry>, poses: &[PathPose]) {
+    let mut index = 1;
+    while index < entries.len() {
+        let later = &poses[entries[index].poses.clone()];
+        let Some(twin) = entries[..index].iter().position(|it| are_same(&poses[it.poses.clone()], later))
+        else {
+            index += 1;
+            continue;
+        };
+        let mut duplicate = entries.remove(index);
+        if duplicate.need < entries[twin].need {
+            std::mem::swap(&mut duplicate, &mut entries[twin]);
+        }
+        entries[twin].probability += duplicate.probability;
+        if entries[twin].maneuver == Maneuver::Straight {
+            entries[twin].maneuver = duplicate.maneuver;
+        }
+    }
+}
+
+/// A path that ends sooner holds its last pose. Paths mostly differ at their ends, so those go first.
+fn are_same(first: &[PathPose], second: &[PathPose]) -> bool {
+    let at = |poses: &[PathPose], step: usize| poses[step.min(poses.len() - 1)].position.xy();
+    (0..first.len().max(second.len()))
+        .rev()
+        .all(|step| (at(first, step) - at(second, step)).norm_squared() <= SAME_PLACE * SAME_PLACE)
+}
+
+/// Keeps at most `max_paths`, and says how many of the first ones tie.
+fn make_room(entries: &mut Vec<Entry>, max_paths: usize) -> usize {
+    let room = max_paths.min(MAX_TIED);
+    let mut tied = 1 + entries[1..].iter().filter(|entry| entry.need == Need::Guaranteed).count();
+    // A guess never takes the place of a path that a planner needs.
+    if tied > room && entries[0].need == Need::Optional {
+        let guess = entries.remove(0);
+        entries[0].probability += guess.probability;
+        tied -= 1;
+    }
+    entries.truncate(if tied > room { room } else { max_paths });
+    tied.min(room)
+}
+
+/// The others keep their probability as far as that leaves the tied paths their lead.
+fn assign_confidences(entries: &mut [Entry], tied: usize) {
+    let (top, others) = entries.split_at_mut(tied);
+    let count = tied as f64;
+    let total = others.iter().fold(0.0, |total, entry| total + entry.probability);
+    let likeliest = others.first().map_or(0.0, |entry| entry.probability);
+    let scale =
+        f64::min((1.0 - count * LEAST_TOP_CONFIDENCE) / total, (total + LEAD * count * likeliest).recip());
+    let scale = scale.min(1.0);
+    others.iter_mut().for_each(|entry| entry.confidence = scale * entry.probability);
+    top.iter_mut().for_each(|entry| entry.confidence = (1.0 - scale * total) / count);
+}

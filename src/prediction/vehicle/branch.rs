@@ -1,0 +1,173 @@
+//! Which branch of a fork a vehicle can take, and which it will.
+
+use std::f64::consts::FRAC_PI_2;
+
+use arrayvec::ArrayVec;
+
+use super::motion::Kinematics;
+use super::physics::GRIP;
+use crate::geometry::{greater, lesser};
+use crate::map::{BranchShape, Lane, LaneletMap};
+use crate::prediction::context::Context;
+
+/// The most branches of one fork that are considered.
+pub(super) const MAX_BRANCHES: usize = 8;
+
+/// A driver shows nothing of a choice that lies more than this many seconds, or lanes, ahead.
+const EVIDENCE_TIME: f64 = 6.0;
+const EVIDENCE_LANES: usize = 8;
+
+/// Seconds over which evidence fades.
+const MEMORY: f64 = 0.7;
+
+/// Another branch becomes the favourite once it is this many times as likely.
+const HYSTERESIS: f64 = 1.3;
+
+/// The differences that halve a branch's weight: the braking (m/s2) that is lacking for it, the speed
+/// (m/s) that is given up needlessly, and the heading (rad) after `STEERING_TIME` seconds.
+const BRAKING_TOLERANCE: f64 = 1.0;
+const SLOWING_TOLERANCE: f64 = 2.5;
+const STEERING_TOLERANCE: f64 = 0.2;
+const STEERING_TIME: f64 = 1.0;
+
+/// The share of slowing drivers who do so for something else than their branch: a queue, or a light.
+const OTHER_REASONS: f64 = 0.2;
+
+/// A driver gains about this many metres for braking by using the width of the lane.
+const CORNER_CUT: f64 = 2.0;
+
+/// Whether tyres can take a vehicle round `lane`, which begins in `distance` metres.
+pub(super) fn can_be_driven(
+    context: &Context,
+    map: &LaneletMap,
+    lane: Lane,
+    distance: f64,
+    speed: f64,
+) -> bool {
+    let shape = map.links(lane).shape;
+    let room = greater(distance + f64::from(shape.curve_start), 0.0) + CORNER_CUT;
+    !context.parameters.prediction.check_curves
+        || speed * speed <= GRIP * (f64::from(shape.radius) + 2.0 * room)
+}
+
+/// Its weight before any evidence. Going straight on is twice as common as either turn.
+pub(super) fn prior(map: &LaneletMap, lane: Lane) -> f64 {
+    let share = f64::from(map.links(lane).shape.turn) / FRAC_PI_2;
+    1.0 - 0.5 * lesser(share * share, 1.0)
+}
+
+/// The evidence for each branch of a vehicle's next fork, gathered over frames.
+#[derive(Clone, Debug, Default)]
+pub(super) struct ForkBelief {
+    /// The lane that ends in the fork; `None` while no fork is near.
+    approach: Option<Lane>,
+    /// Each branch with its weight.
+    branches: ArrayVec<(Lane, f64), MAX_BRANCHES>,
+    favourite: usize,
+    time: f64,
+}
+
+impl ForkBelief {
+    pub fn favourite(&self) -> Option<Lane> {
+        self.approach.map(|_| self.branches[self.favourite].0)
+    }
+
+    /// The weight of a branch after `approach`, if that is the fork in question. The favourite's is
+    /// the greatest, even while another is slightly likelier.
+    pub fn weight(&self, approach: Lane, branch: Lane) -> Option<f64> {
+        if self.approach != Some(approach) {
+            return None;
+        }
+        let (_, weight) = *self.branches.iter().find(|(lane, _)| *lane == branch)?;
+        let (favourite, greatest) = self.branches[self.favourite];
+        Some(if branch == favourite { weight } else { lesser(weight, 0.99 * greatest) })
+    }
+
+    /// Takes in a frame in which the vehicle is `along` metres into `lane`, and heads `yaw` off it.
+    pub fn update(
+        &mut self,
+        context: &Context,
+        map: &LaneletMap,
+        motion: &Kinematics,
+        lane: Lane,
+        along: f64,
+        yaw: f64,
+    ) {
+        let elapsed = context.time - std::mem::replace(&mut self.time, context.time);
+        let Some((approach, distance)) =
+            next_fork(map, lane, along, greater(motion.speed, 3.0) * EVIDENCE_TIME)
+        else {
+            self.approach = None;
+            return;
+        };
+        let is_new = self.approach.replace(approach) != Some(approach);
+        if is_new {
+            self.branches =
+                map.onward(approach).take(MAX_BRANCHES).map(|lane| (lane, prior(map, lane))).collect();
+            self.favourite = self.likeliest();
+        }
+        // With no earlier frame, this one is all that there is to go by.
+        let gain = if is_new && motion.time_under_way == 0.0 { 1.0 } else { elapsed / (MEMORY + elapsed) };
+        let reach = motion.speed * STEERING_TIME - distance;
+        let steering = (reach > 0.0)
+            .then(|| yaw + (motion.yaw_rate - motion.speed * map.curvature(lane, along)) * STEERING_TIME);
+        for (lane, weight) in &mut self.branches {
+            let shape = &map.links(*lane).shape;
+            let likelihood = by_speed(context, motion, shape, distance)
+                * steering.map_or(1.0, |turn| by_steering(shape, turn));
+            *weight += gain * (prior(map, *lane) * likelihood - *weight);
+            if !can_be_driven(context, map, *lane, distance, motion.speed) {
+                *weight *= 1e-3;
+            }
+        }
+        let likeliest = self.likeliest();
+        if self.branches[likeliest].1 > HYSTERESIS * self.branches[self.favourite].1 {
+            self.favourite = likeliest;
+        }
+    }
+
+    /// Of equals, the one that the map prefers.
+    fn likeliest(&self) -> usize {
+        (0..self.branches.len())
+            .rev()
+            .max_by(|&a, &b| self.branches[a].1.total_cmp(&self.branches[b].1))
+            .unwrap_or(0)
+    }
+}
+
+/// The lane that ends in the next fork within `range`, and the metres to there.
+pub(super) fn next_fork(map: &LaneletMap, mut lane: Lane, along: f64, range: f64) -> Option<(Lane, f64)> {
+    let mut distance = -along;
+    for _ in 0..EVIDENCE_LANES {
+        distance += map.lanelet(lane.lanelet()).plan_length();
+        let mut branches = map.onward(lane);
+        let first = branches.next().filter(|_| distance < range)?;
+        if branches.next().is_some() {
+            return Some((lane, distance));
+        }
+        lane = first;
+    }
+    None
+}
+
+fn agreement(difference: f64, tolerance: f64) -> f64 {
+    tolerance * tolerance / (tolerance * tolerance + difference * difference)
+}
+
+/// How well the speed at which the vehicle is going to arrive suits the branch.
+fn by_speed(context: &Context, motion: &Kinematics, shape: &BranchShape, distance: f64) -> f64 {
+    let room = greater(distance + f64::from(shape.curve_start), greater(motion.speed / 2.0, 1.0));
+    let arriving = greater(motion.speed * motion.speed + 2.0 * lesser(motion.acceleration, 0.0) * room, 0.0);
+    let in_curve = context.parameters.prediction.max_lateral_acceleration * f64::from(shape.radius);
+    if arriving > in_curve {
+        return agreement((arriving - in_curve) / (2.0 * room), BRAKING_TOLERANCE);
+    }
+    let wanted = lesser(in_curve, motion.peak_speed * motion.peak_speed);
+    OTHER_REASONS + (1.0 - OTHER_REASONS) * agreement(wanted.sqrt() - arriving.sqrt(), SLOWING_TOLERANCE)
+}
+
+/// Steering towards a branch speaks for it. Not steering yet speaks against none.
+fn by_steering(shape: &BranchShape, steering: f64) -> f64 {
+    let turn = f64::from(shape.turn);
+    agreement(steering - steering.clamp(lesser(turn, 0.0), greater(turn, 0.0)), STEERING_TOLERANCE)
+}

@@ -1,0 +1,106 @@
+//! The speed model `constant`: the rules of Autoware's map_based_prediction.
+
+use super::branch;
+use super::frenet::Quintic;
+use super::history::VehicleHistory;
+use super::hypotheses::Scratch;
+use super::lane_change;
+use super::placement::{Locator, Placement, Precedence};
+use super::routes::{Branching, Routes};
+use super::sampling::{self, Course};
+use super::speed_profile;
+use super::state::{RoadUser, Vehicle};
+use crate::map::{LaneletMap, Side};
+use crate::prediction::body::Body;
+use crate::prediction::context::Context;
+use crate::prediction::path::{Maneuver, Need, Prediction, Proposal};
+
+/// The weights of a lane change against 1 for following the lane.
+const DETECTED_CHANGE: f64 = 1.0 / 0.9;
+const POSSIBLE_CHANGE: f64 = 0.3;
+
+fn speed(context: &Context, body: &Body) -> Option<f64> {
+    Some(body.speed).filter(|speed| *speed >= context.parameters.prediction.min_velocity && *speed > 0.0)
+}
+
+pub(super) fn find_routes(
+    context: &Context,
+    map: &LaneletMap,
+    body: &Body,
+    history: &mut VehicleHistory,
+    vehicle: &mut Vehicle,
+) {
+    let locator = Locator { context, map, body, admits_wrong_way: false };
+    let Vehicle { placements, routes, .. } = vehicle;
+    *placements = locator.place(Precedence { earlier: &history.lanelets, matched: None, expected: None });
+    history.lanelets = placements.iter().map(|placement| placement.lane.lanelet()).collect();
+    let detected = history.lane_change.update(context, map, body, placements.first());
+    let speed = speed(context, body).unwrap_or(0.0);
+    for placement in placements.iter().filter(|placement| !placement.is_too_short(context, map, speed)) {
+        let likelihood = placement.misfit(context, body).max(1e-6).recip();
+        routes.propose(*placement, Maneuver::LaneFollow, likelihood, Need::Optional);
+        if speed > 0.0 && !body.is_reversing {
+            propose_changes(&locator, placement, detected, likelihood, routes);
+        }
+    }
+    let proposed = routes.all();
+    let best = (0..proposed.len())
+        .rev()
+        .max_by(|&a, &b| proposed[a].probability.total_cmp(&proposed[b].probability));
+    let branching = Branching {
+        range: speed * context.horizon(),
+        guaranteed_range: 0.0,
+        split_range: f64::INFINITY,
+        max_routes: context.parameters.prediction.max_paths,
+        divides_probability: false,
+        weight: |_, lane, distance| f64::from(branch::can_be_driven(context, map, lane, distance, speed)),
+    };
+    routes.branch(map, best.unwrap_or(0), &branching);
+}
+
+fn propose_changes(
+    locator: &Locator,
+    from: &Placement,
+    detected: Option<Side>,
+    likelihood: f64,
+    routes: &mut Routes,
+) {
+    let neighbor = |side| lane_change::neighbor(locator.context, locator.map, from, side);
+    for side in Side::BOTH {
+        let Some(next) = neighbor(side) else { continue };
+        let weight = match detected.filter(|&detected| neighbor(detected).is_some()) {
+            Some(detected) if detected == side => DETECTED_CHANGE,
+            None if next.is_open => POSSIBLE_CHANGE,
+            _ => continue,
+        };
+        if let Some(target) = locator.beside(next.lane) {
+            routes.propose(target, Maneuver::change_to(side), likelihood * weight, Need::Optional);
+        }
+    }
+}
+
+/// One path for each route. Those with the greatest probability tie.
+pub(super) fn propose(
+    context: &Context,
+    map: &LaneletMap,
+    user: RoadUser,
+    scratch: &mut Scratch,
+    prediction: &mut Prediction,
+) {
+    let RoadUser { body, vehicle } = user;
+    let Some(speed) = speed(context, body) else {
+        return sampling::propose_standing(context, body, 1.0, prediction);
+    };
+    let routes = vehicle.routes.all();
+    let (reference, profile) = scratch.first_buffers();
+    speed_profile::constant(context, speed, profile);
+    for route in routes.iter().take(context.parameters.prediction.max_paths) {
+        reference.build(context, map, vehicle, route, 0.0, speed * context.horizon());
+        let horizon = context.parameters.prediction.vehicle_horizon;
+        let lateral = Quintic::new(route.start.offset, route.start.lateral_speed(body), 0.0, horizon);
+        let need = if route.probability == routes[0].probability { Need::Guaranteed } else { Need::Optional };
+        let course = Course { start: &route.start, reference, lateral, passing: None, rear_axle: 0.0 };
+        let proposal = Proposal { maneuver: route.maneuver, probability: route.probability, need };
+        prediction.propose(proposal, body.start(), course.poses(context, body, profile));
+    }
+}

@@ -1,0 +1,218 @@
+//! What a driver wants when nobody is in the way: a speed to head for, and a reason for each braking.
+
+use super::branch;
+use super::motion::Kinematics;
+use super::occupancy::Leader;
+use super::routes::Route;
+use super::state::RoadUser;
+use super::stops::Stop;
+use crate::entity::Class;
+use crate::geometry::{greater, lesser};
+use crate::map::{Lane, LaneletMap};
+use crate::prediction::context::{Context, STEP};
+
+/// The free speed in m/s on a town street that has no limit in the map, 40 km/h, and that of a cyclist, 18 km/h.
+const TOWN_SPEED: f64 = 11.0;
+const CYCLING_SPEED: f64 = 5.0;
+
+/// A driver who means to hold a speed still strays by this much, in m/s2: the acceleration noise of
+/// traffic engineering.
+const ACCELERATION_NOISE: f64 = 0.3;
+
+/// Braking beyond the first of these, in m/s2, is more than adjusting a speed, and beyond the second
+/// it is meant to end in a stop.
+const FIRM_BRAKING: [f64; 2] = [1.5, 2.5];
+
+/// Seconds, and at least metres, ahead in which a reason for slowing is sought.
+const SIGHT_TIME: f64 = 7.0;
+const LEAST_SIGHT: f64 = 20.0;
+
+/// A vehicle this many seconds before a curve is already driving for it.
+const TURN_IN_TIME: f64 = 2.0;
+
+/// A curve that is driven at less than this share of the street's speed is a turn, after which a driver speeds up.
+const TURN_SPEED_SHARE: f64 = 0.8;
+
+/// Braking is for a place if it is at least this share of what it takes to stop there, and at most its inverse.
+const EXPLAINS: f64 = 0.5;
+
+/// How a driver's own acceleration goes on.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct DesiredSpeed {
+    pub acceleration: f64,
+    /// The share of it that is left after each step.
+    pub decay: f64,
+    /// Braking ends at this speed.
+    pub floor: f64,
+    /// From this many metres on, and after a stop, the driver heads for the street's speed.
+    pub resume_at: f64,
+    pub street: f64,
+    /// Where the driver is seen to be stopping, though no known rule asks for it.
+    pub chosen_stop: Option<f64>,
+    /// Whether the braking is for a leader that stands.
+    pub joins_queue: bool,
+    pub turn: Option<Curve>,
+    /// Whether a junction is near, so that the driver may as well stop as go.
+    pub is_at_junction: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Curve {
+    /// Metres to where it is tightest, and to where that ends.
+    pub start: f64,
+    pub end: f64,
+    /// At which it is comfortable.
+    pub speed: f64,
+}
+
+impl DesiredSpeed {
+    /// `stop` is the first that the rules ask for.
+    pub fn of(
+        context: &Context,
+        map: &LaneletMap,
+        user: RoadUser,
+        route: &Route,
+        stop: Option<&Stop>,
+        leader: Option<&Leader>,
+    ) -> Self {
+        let motion = &user.vehicle.kinematics;
+        let street = street_speed(map, user, route);
+        let sight = greater(motion.speed * SIGHT_TIME, LEAST_SIGHT);
+        let turn = next_turn(context, map, user, route, sight, TURN_SPEED_SHARE * street);
+        let fork = branch::next_fork(map, route.start.lane, route.start.along, sight);
+        let mut desired = Self {
+            acceleration: motion.acceleration * certainty(motion),
+            decay: context.acceleration_decay,
+            floor: 0.0,
+            resume_at: f64::INFINITY,
+            street,
+            chosen_stop: None,
+            joins_queue: false,
+            turn,
+            is_at_junction: fork.is_some() || turn.is_some(),
+        };
+        if let Some(turn) = turn.filter(|turn| turn.start < motion.speed * TURN_IN_TIME) {
+            desired.resume_at = (turn.start + turn.end) / 2.0;
+        }
+        if desired.acceleration > 0.0 {
+            desired.speed_up(motion);
+        } else if desired.acceleration < 0.0 {
+            let standstill = context.parameters.traffic.standstill_gap;
+            let queue = leader.filter(|leader| leader.speed == 0.0).map(|leader| leader.gap - standstill);
+            let junction = fork.map(|(_, distance)| distance - user.body.length / 2.0);
+            let turn = turn.or_else(|| tightest_branch(context, map, fork?));
+            desired.explain_braking(motion, stop.map(|stop| stop.at), queue, turn, junction);
+        }
+        desired
+    }
+
+    /// A slow vehicle goes on to the speed of the street. In one that cruises, the acceleration just fades.
+    fn speed_up(&mut self, motion: &Kinematics) {
+        let gain = certainty(motion) * (self.street - motion.speed);
+        self.decay = greater(self.decay, gain / (greater(gain, 0.0) + self.acceleration * STEP));
+    }
+
+    /// Each place is given as the metres to it.
+    fn explain_braking(
+        &mut self,
+        motion: &Kinematics,
+        line: Option<f64>,
+        queue: Option<f64>,
+        turn: Option<Curve>,
+        junction: Option<f64>,
+    ) {
+        let braking = -motion.acceleration;
+        let to_reach = |speed: f64, room: f64| {
+            (motion.speed * motion.speed - speed * speed) / (2.0 * greater(room, 0.5))
+        };
+        let explains = |needed: f64| braking >= EXPLAINS * needed && EXPLAINS * braking <= needed;
+        let doubt = |needed: f64| {
+            (braking - needed).powi(2) / (motion.acceleration_variance + ACCELERATION_NOISE.powi(2))
+        };
+        let is_sure = certainty(motion) > 0.5;
+        let for_turn = turn.map(|turn| (turn, to_reach(turn.speed, turn.start)));
+        // Most who brake before a junction go on, so a stop must fit clearly better than a turn does.
+        let junction = junction.filter(|&room| {
+            let needed = to_reach(0.0, room);
+            is_sure
+                && room > 0.0
+                && explains(needed)
+                && doubt(needed) < 4.0
+                && for_turn.is_none_or(|(_, for_turn)| doubt(needed) + 4.0 < doubt(for_turn))
+        });
+        let ruled = line.into_iter().chain(queue).min_by(f64::total_cmp);
+        if let Some(room) = ruled.filter(|&room| is_sure && explains(to_reach(0.0, room))).or(junction) {
+            self.acceleration = -to_reach(0.0, room);
+            self.decay = 1.0;
+            self.joins_queue = Some(room) == queue;
+            self.chosen_stop = Some(room).filter(|_| Some(room) != ruled);
+        } else if let Some((turn, _)) =
+            for_turn.filter(|(_, needed)| braking < greater(FIRM_BRAKING[1], *needed / EXPLAINS))
+        {
+            self.floor = lesser(turn.speed, motion.speed);
+            self.resume_at = (turn.start + turn.end) / 2.0;
+        } else {
+            let firmness = ((-self.acceleration - FIRM_BRAKING[0]) / (FIRM_BRAKING[1] - FIRM_BRAKING[0]))
+                .clamp(0.0, 1.0);
+            self.decay += (1.0 - self.decay) * firmness;
+        }
+    }
+}
+
+/// The share of the estimated acceleration that is meant, and is neither the tracker's noise nor the driver's.
+fn certainty(motion: &Kinematics) -> f64 {
+    let squared = motion.acceleration * motion.acceleration;
+    squared / (squared + motion.acceleration_variance + ACCELERATION_NOISE * ACCELERATION_NOISE)
+}
+
+fn street_speed(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser, route: &Route) -> f64 {
+    let limit = map.lanelet(route.start.lane.lanelet()).tags.speed_limit.map_or(TOWN_SPEED, f64::from);
+    let usual = if body.class == Class::Bicycle { limit.min(CYCLING_SPEED) } else { limit };
+    usual.max(vehicle.kinematics.peak_speed)
+}
+
+/// The first curve within `sight` that is driven slower than `speed`.
+fn next_turn(
+    context: &Context,
+    map: &LaneletMap,
+    user: RoadUser,
+    route: &Route,
+    sight: f64,
+    speed: f64,
+) -> Option<Curve> {
+    let lateral = context.parameters.prediction.max_lateral_acceleration;
+    let widest = speed * speed / lateral;
+    let mut found: Option<(Curve, f64)> = None;
+    let lanes = user.vehicle.routes.entries(map, route).take_while(|&(_, entry)| entry < sight);
+    'lanes: for (lane, entry) in lanes.filter(|(lane, _)| map.lanelet(lane.lanelet()).least_radius < widest) {
+        for point in map.guide(lane).filter(|point| entry + point.along > 0.0) {
+            let at = entry + point.along;
+            let radius = f64::from(point.radius);
+            match &mut found {
+                None if at > sight => break 'lanes,
+                Some((curve, _)) if radius >= widest || at > curve.end + LEAST_SIGHT => break 'lanes,
+                Some((curve, tightest)) if radius > 0.8 * *tightest => {
+                    if radius < 1.5 * *tightest {
+                        curve.end = at;
+                    }
+                }
+                _ if radius < widest => {
+                    found = Some((Curve { start: at, end: at, speed: (lateral * radius).sqrt() }, radius))
+                }
+                _ => {}
+            }
+        }
+    }
+    found.map(|(curve, _)| curve)
+}
+
+/// A driver who slows before a fork may be doing so for any of its branches.
+fn tightest_branch(context: &Context, map: &LaneletMap, (approach, distance): (Lane, f64)) -> Option<Curve> {
+    let shape = map
+        .onward(approach)
+        .map(|lane| map.links(lane).shape)
+        .min_by(|a, b| a.radius.total_cmp(&b.radius))?;
+    let speed = (context.parameters.prediction.max_lateral_acceleration * f64::from(shape.radius)).sqrt();
+    let start = distance + f64::from(shape.curve_start);
+    (speed < TURN_SPEED_SHARE * TOWN_SPEED).then_some(Curve { start, end: start, speed })
+}

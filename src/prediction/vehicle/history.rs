@@ -1,0 +1,50 @@
+//! What is remembered of a vehicle between frames.
+
+use std::f64::consts::PI;
+
+use arrayvec::ArrayVec;
+
+use super::branch::ForkBelief;
+use super::lane_change::Detector;
+use super::motion::{Kinematics, MotionFilter};
+use super::placement::MAX_PLACEMENTS;
+use crate::entity::Entity;
+use crate::geometry::wrap_angle;
+use crate::map::{Lane, LaneletIndex};
+use crate::matching::CanonicalPose;
+use crate::prediction::body::REVERSING_SPEED;
+use crate::prediction::context::Context;
+use crate::prediction::path::Maneuver;
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::prediction) struct VehicleHistory {
+    motion: MotionFilter,
+    /// This frame's.
+    pub(super) kinematics: Kinematics,
+    /// The lanelet that is published in this frame, if the first path must agree with it.
+    pub(super) matched: Option<LaneletIndex>,
+    pub(super) fork: ForkBelief,
+    pub(super) lane_change: Detector,
+    /// Those that held it when it was last observed. The first path started on the first.
+    pub(super) lanelets: ArrayVec<LaneletIndex, MAX_PLACEMENTS>,
+    /// That of the last first path.
+    pub(super) maneuver: Option<Maneuver>,
+}
+
+impl VehicleHistory {
+    pub fn update(&mut self, context: &Context, entity: &Entity, matched: Option<&CanonicalPose>) {
+        self.kinematics = self.motion.update(context.parameters, context.time, entity);
+        self.matched = matched.map(|pose| pose.index);
+        if let Some((map, pose)) = context.map.zip(matched) {
+            let is_reversed = pose.faces_backwards() != (entity.velocity[0] < -REVERSING_SPEED);
+            let lane = Lane::forward(pose.index).reversed_if(is_reversed);
+            let along = if is_reversed { map.lanelet(pose.index).plan_length() - pose.s } else { pose.s };
+            let yaw = if pose.faces_backwards() { wrap_angle(pose.rpy[2] + PI) } else { pose.rpy[2] };
+            self.fork.update(context, map, &self.kinematics, lane, along, yaw);
+        }
+    }
+
+    pub fn expected_branch(&self) -> Option<LaneletIndex> {
+        self.fork.favourite().map(Lane::lanelet)
+    }
+}

@@ -1,0 +1,158 @@
+//! What a vehicle may do from the lanes that hold it: follow each, or change to a neighbour.
+
+use super::branch;
+use super::history::VehicleHistory;
+use super::lane_change;
+use super::physics::GRIP;
+use super::placement::{Locator, Placement, Precedence};
+use super::routes::{Branching, Routes};
+use super::state::Vehicle;
+use crate::map::{LaneletMap, Side, Subtype};
+use crate::prediction::body::Body;
+use crate::prediction::context::Context;
+use crate::prediction::path::{Maneuver, Need};
+
+/// The weights of the maneuvers against 1 for following the lane.
+const UNSEEN_CHANGE: f64 = 0.03;
+const RETURN_FROM_OVERTAKING: f64 = 0.7;
+
+/// A detected lane change is as likely as not if the centre would reach the bound in this many seconds.
+const CHANGE_TIME: f64 = 2.0;
+
+/// The first path keeps its maneuver until another is this many times as likely.
+const HYSTERESIS: f64 = 1.25;
+
+/// Past a route's first fork, it splits only at those within this many seconds. Paths that part
+/// later would crowd out the speed hypotheses, which part at once.
+const FORK_HORIZON: f64 = 6.0;
+
+/// A slower vehicle may get to this speed, in m/s, and its routes must be long enough for that.
+const LEAST_PLANNED_SPEED: f64 = 11.0;
+
+pub(super) fn find_routes(
+    context: &Context,
+    map: &LaneletMap,
+    body: &Body,
+    history: &mut VehicleHistory,
+    vehicle: &mut Vehicle,
+) {
+    let locator = Locator { context, map, body, admits_wrong_way: true };
+    let expected = history.expected_branch();
+    vehicle.placements =
+        locator.place(Precedence { earlier: &history.lanelets, matched: history.matched, expected });
+    history.lanelets = vehicle.placements.iter().map(|placement| placement.lane.lanelet()).collect();
+    let detected = history.lane_change.update(context, map, body, vehicle.placements.first());
+    let Vehicle { placements, kinematics, routes, range } = vehicle;
+    let Some(first) = placements.first().filter(|first| !first.is_too_short(context, map, kinematics.speed))
+    else {
+        return;
+    };
+    if history.matched.is_none() {
+        history.fork.update(
+            context,
+            map,
+            kinematics,
+            first.lane,
+            first.along,
+            first.direction.perp(&body.course()),
+        );
+    }
+
+    // Autoware's reciprocal has a pole on the centre line. This has its tail, and no pole.
+    let likelihood = |placement: &Placement| {
+        branch::prior(map, placement.lane) * (1.0 + placement.misfit(context, body) / 4.0).powi(-2)
+    };
+    let greatest = placements.iter().map(likelihood).fold(1e-9, f64::max);
+    routes.propose(*first, Maneuver::LaneFollow, 1.0, Need::Guaranteed);
+    if !kinematics.stands() && !body.is_reversing {
+        propose_changes(&locator, first, detected, routes);
+    }
+    let best = best_maneuver(routes, &mut history.maneuver);
+    for other in placements[1..].iter().filter(|other| is_another_way(&locator, first, other)) {
+        routes.propose(
+            *other,
+            Maneuver::LaneFollow,
+            (likelihood(other) / greatest).max(1e-6),
+            Need::Guaranteed,
+        );
+    }
+
+    let parameters = context.parameters;
+    let planned_speed = body.speed.max(kinematics.peak_speed).max(LEAST_PLANNED_SPEED)
+        + 2.0 * (kinematics.acceleration.max(0.0) + parameters.traffic.speed_spread);
+    *range = planned_speed * context.horizon();
+    let branching = Branching {
+        range: *range,
+        // A slow vehicle's best guess may well get further than its present speed would take it.
+        guaranteed_range: if kinematics.stands() { 0.0 } else { *range },
+        split_range: body.speed.max(LEAST_PLANNED_SPEED / 2.0) * FORK_HORIZON,
+        max_routes: parameters.prediction.max_paths,
+        divides_probability: true,
+        weight: |approach, lane, distance| {
+            if branch::can_be_driven(context, map, lane, distance, body.speed.min(kinematics.speed)) {
+                history.fork.weight(approach, lane).unwrap_or_else(|| branch::prior(map, lane)).max(1e-6)
+            } else {
+                0.0
+            }
+        },
+    };
+    routes.branch(map, best, &branching);
+}
+
+/// The index of the likeliest, which the last frame's is taken for unless it has fallen well behind.
+fn best_maneuver(routes: &Routes, last: &mut Option<Maneuver>) -> usize {
+    let routes = routes.all();
+    let weight = |index: usize| {
+        routes[index].probability * if Some(routes[index].maneuver) == *last { HYSTERESIS } else { 1.0 }
+    };
+    let best = (0..routes.len()).rev().max_by(|&a, &b| weight(a).total_cmp(&weight(b))).unwrap_or(0);
+    *last = Some(routes[best].maneuver);
+    best
+}
+
+/// Whether a lane that also holds the vehicle leads elsewhere than the first, and can still be followed.
+fn is_another_way(
+    &Locator { context, map, body, .. }: &Locator,
+    first: &Placement,
+    other: &Placement,
+) -> bool {
+    let is_neighbor = Side::BOTH
+        .iter()
+        .any(|&side| map.links(first.lane).neighbor(side).is_some_and(|it| it.lane == other.lane));
+    let merges = map.onward(first.lane).any(|next| map.onward(other.lane).any(|same| same == next));
+    let drift = other.lateral_speed(body);
+    let side = if drift > 0.0 { Side::Left } else { Side::Right };
+    // A driver who has almost missed a turn also uses the edge of the next lane.
+    let room = other.half_widths[side as usize] - side.sign() * other.offset + body.width / 2.0;
+    !is_neighbor
+        && !merges
+        && drift * drift <= 2.0 * GRIP * room
+        && branch::can_be_driven(context, map, other.lane, -other.along, body.speed)
+}
+
+fn propose_changes(locator: &Locator, from: &Placement, detected: Option<Side>, routes: &mut Routes) {
+    let Locator { context, map, body, .. } = *locator;
+    if from.is_against
+        && let Some(own) = locator.own_lane()
+    {
+        let side = if own.offset < 0.0 { Side::Left } else { Side::Right };
+        routes.propose(own, Maneuver::change_to(side), RETURN_FROM_OVERTAKING, Need::Optional);
+    }
+    let room = |side: Side| from.half_widths[side as usize] - side.sign() * from.offset;
+    let crossed = Side::BOTH.into_iter().find(|&side| room(side) < 0.0);
+    let seen = crossed.or(detected).filter(|&side| lane_change::neighbor(context, map, from, side).is_some());
+    for side in Side::BOTH {
+        let Some(neighbor) = lane_change::neighbor(context, map, from, side) else { continue };
+        let is_lane = map.lanelet(neighbor.lane.lanelet()).tags.subtype != Subtype::Shoulder;
+        let weight = match seen {
+            Some(seen) if seen == side => {
+                (side.sign() * from.lateral_speed(body) * CHANGE_TIME / room(side).max(0.1)).clamp(0.2, 4.0)
+            }
+            None if neighbor.is_open && is_lane => UNSEEN_CHANGE,
+            _ => continue,
+        };
+        if let Some(target) = locator.beside(neighbor.lane) {
+            routes.propose(target, Maneuver::change_to(side), weight, Need::Optional);
+        }
+    }
+}

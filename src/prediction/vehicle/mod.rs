@@ -1,0 +1,95 @@
+//! The paths of vehicles, and of riders in a lane.
+//!
+//! | step | files |
+//! |---|---|
+//! | how it moves, and which branch it will take | `motion`, `branch`, kept in `history` |
+//! | which lanes hold it, and where it may go | `placement`, `lane_change`, `maneuvers`, `routes` |
+//! | what holds it back on a route | `occupancy`, `stops`, `desired_speed`, gathered in `driver` |
+//! | how all vehicles act on each other | `following`, `traffic` |
+//! | how far it gets | `reference_path`, `speed_profile`, chosen in `hypotheses` |
+//! | the poses | `frenet`, `sampling` |
+//!
+//! `classic` replaces `maneuvers` and `hypotheses` with Autoware's rules.
+
+mod branch;
+mod classic;
+mod desired_speed;
+mod driver;
+mod following;
+mod frenet;
+mod history;
+mod hypotheses;
+mod lane_change;
+mod maneuvers;
+mod motion;
+mod occupancy;
+mod physics;
+mod placement;
+mod reference_path;
+mod routes;
+mod sampling;
+mod speed_profile;
+mod state;
+mod stops;
+mod traffic;
+
+pub(super) use history::VehicleHistory;
+pub(crate) use hypotheses::Scratch;
+pub(crate) use state::RoadUser;
+pub(super) use state::Vehicle;
+pub(crate) use traffic::Traffic;
+
+use super::body::Body;
+use super::context::Context;
+use super::path::Prediction;
+use super::straight;
+use crate::geometry::Vector3;
+use crate::parameters::SpeedModel;
+
+/// A rider within this angle of a lane that holds it is riding along it: 0.6 rad, as its cosine.
+const RIDING_ALONG: f64 = 0.825;
+
+impl Vehicle {
+    pub fn clear(&mut self) {
+        self.placements.clear();
+        self.routes.clear();
+    }
+
+    pub fn observe(&mut self, context: &Context, body: &Body, history: &mut VehicleHistory) {
+        self.kinematics = history.kinematics;
+        let Some(map) = context.map else { return };
+        match context.parameters.prediction.speed_model {
+            SpeedModel::Traffic => maneuvers::find_routes(context, map, body, history, self),
+            SpeedModel::Constant => classic::find_routes(context, map, body, history, self),
+        }
+    }
+
+    pub fn travels_along_a_lane(&self, body: &Body) -> bool {
+        self.placements
+            .iter()
+            .any(|lane| lane.is_inside && lane.direction.dot(&body.course()) >= RIDING_ALONG)
+    }
+
+    pub fn propose(
+        &self,
+        context: &Context,
+        traffic: &Traffic,
+        body: &Body,
+        scratch: &mut Scratch,
+        prediction: &mut Prediction,
+    ) {
+        let user = RoadUser { body, vehicle: self };
+        let map = context.map.filter(|_| !self.routes.all().is_empty());
+        match (context.parameters.prediction.speed_model, map) {
+            (SpeedModel::Traffic, Some(map)) => {
+                hypotheses::propose(context, map, traffic, user, scratch, prediction)
+            }
+            (SpeedModel::Constant, Some(map)) => classic::propose(context, map, user, scratch, prediction),
+            // What a tracker reports for a parked car is noise.
+            (SpeedModel::Traffic, None) if self.kinematics.stands() => {
+                straight::propose(context, body, Vector3::zeros(), context.vehicle_steps, prediction);
+            }
+            (_, None) => straight::propose(context, body, body.velocity, context.vehicle_steps, prediction),
+        }
+    }
+}

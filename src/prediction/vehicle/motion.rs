@@ -1,0 +1,207 @@
+//! A vehicle's speed, acceleration and yaw rate, read from a track that may jitter.
+//!
+//! Speed and acceleration come from a Kalman filter with Singer's model of a manoeuvring target. It
+//! measures the track's noise as it goes, so it follows a clean track at once and smooths a rough one.
+
+use arrayvec::ArrayVec;
+
+use super::physics::{HARDEST_ACCELERATION, HARDEST_BRAKING};
+use crate::entity::Entity;
+use crate::geometry::{Point2, Vector2, greater, lesser};
+use crate::parameters::Parameters;
+
+/// The spread of accelerations in town driving, in m/s2.
+const USUAL_ACCELERATION: f64 = 1.0;
+
+/// A tracker smooths, so its errors last for about this many seconds. Frames that come faster add
+/// no more knowledge, and the noise is measured between samples this far apart.
+const SAMPLE_TIME: f64 = 0.45;
+
+/// The noise of a measured speed in m/s: what is assumed at first, and the least.
+const FIRST_NOISE: f64 = 0.3;
+const LEAST_NOISE: f64 = 0.05;
+
+/// The noise is the mean over at most this many samples.
+const NOISE_SAMPLES: f64 = 10.0;
+
+/// A vehicle creeps if it is faster than this, in m/s, and its position shows that too.
+const CREEPING_SPEED: f64 = 0.25;
+
+/// Below this speed, in m/s, a vehicle is stopping or moving off.
+const WALKING_PACE: f64 = 2.0;
+
+/// Seconds for which a vehicle's highest speed says how fast its street is driven.
+const PEAK_MEMORY: f64 = 60.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Movement {
+    #[default]
+    Standing,
+    Moving,
+}
+
+/// How a vehicle moves now, along its course. Speeds and rates are zero if it stands.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Kinematics {
+    pub movement: Movement,
+    pub speed: f64,
+    pub speed_variance: f64,
+    pub acceleration: f64,
+    pub acceleration_variance: f64,
+    pub yaw_rate: f64,
+    /// The highest speed of the last minute or so.
+    pub peak_speed: f64,
+    /// Seconds since it was at a walking pace, or else since it was first seen.
+    pub time_under_way: f64,
+}
+
+impl Kinematics {
+    pub fn stands(&self) -> bool {
+        self.movement == Movement::Standing
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Sample {
+    time: f64,
+    speed: f64,
+    position: Point2,
+    heading: Vector2,
+}
+
+/// Its speeds are negative backwards.
+#[derive(Clone, Debug, Default)]
+pub(super) struct MotionFilter {
+    time: f64,
+    speed: f64,
+    acceleration: f64,
+    /// Of speed with speed, speed with acceleration, and acceleration with acceleration.
+    covariance: [f64; 3],
+    noise_variance: f64,
+    noise_samples: f64,
+    peak_speed: f64,
+    last_slow: f64,
+    /// The oldest first. Empty before the first frame.
+    samples: ArrayVec<Sample, 3>,
+}
+
+impl MotionFilter {
+    pub fn update(&mut self, parameters: &Parameters, time: f64, entity: &Entity) -> Kinematics {
+        let [forward, _] = entity.velocity;
+        let measured = entity.speed();
+        let is_fast = measured >= parameters.prediction.min_velocity && measured > 0.0;
+        let now = Sample {
+            time,
+            // The norm of mere noise would be a speed.
+            speed: if is_fast { measured.copysign(forward) } else { forward },
+            position: entity.pose.position.xy(),
+            heading: entity.pose.forward().xy(),
+        };
+        if self.samples.last().is_some_and(|last| last.heading.dot(&now.heading) > 0.0) {
+            self.filter(now, parameters.traffic.trend_time);
+        } else {
+            self.start(now);
+        }
+        let sign = now.speed.signum();
+        let mut kinematics = Kinematics {
+            peak_speed: self.peak_speed,
+            time_under_way: time - self.last_slow,
+            ..Kinematics::default()
+        };
+        if is_fast || self.creeps(now) {
+            let (acceleration, variance) = match entity.acceleration {
+                _ if !parameters.prediction.use_acceleration => (0.0, 0.0),
+                Some(given) => (given, 0.0),
+                None => (self.acceleration, self.covariance[2]),
+            };
+            kinematics.movement = Movement::Moving;
+            kinematics.speed = greater(sign * self.speed, 0.0);
+            kinematics.speed_variance = self.covariance[0];
+            kinematics.acceleration = (sign * acceleration).clamp(-HARDEST_BRAKING, HARDEST_ACCELERATION);
+            kinematics.acceleration_variance = variance;
+            kinematics.yaw_rate = if entity.yaw_rate == 0.0 { self.yaw_rate(now) } else { entity.yaw_rate };
+        }
+        kinematics
+    }
+
+    /// At first sight, and when the tracker has swapped front and rear.
+    fn start(&mut self, now: Sample) {
+        let noise_variance = FIRST_NOISE * FIRST_NOISE;
+        *self = Self {
+            time: now.time,
+            speed: now.speed,
+            covariance: [noise_variance, 0.0, USUAL_ACCELERATION * USUAL_ACCELERATION],
+            noise_variance,
+            noise_samples: 1.0,
+            peak_speed: now.speed.abs(),
+            last_slow: now.time,
+            ..Self::default()
+        };
+        self.samples.push(now);
+    }
+
+    /// An acceleration is taken to last for about `lasting` seconds.
+    fn filter(&mut self, now: Sample, lasting: f64) {
+        let elapsed = now.time - std::mem::replace(&mut self.time, now.time);
+        if self.samples.last().is_some_and(|last| now.time - last.time >= SAMPLE_TIME) {
+            self.measure_noise(now);
+        }
+        let kept = lasting / (lasting + elapsed);
+        let jolt = USUAL_ACCELERATION * USUAL_ACCELERATION * (1.0 - kept * kept);
+        let [vv, va, aa] = self.covariance;
+        let vv = vv + elapsed * (2.0 * va + elapsed * (aa + jolt / 3.0));
+        let va = kept * (va + elapsed * aa) + elapsed * jolt / 2.0;
+        let aa = kept * kept * aa + jolt;
+
+        let noise = greater(self.noise_variance, LEAST_NOISE * LEAST_NOISE);
+        let weight = (vv + noise * greater(SAMPLE_TIME / greater(elapsed, 1e-3), 1.0)).recip();
+        let expected = self.speed + self.acceleration * elapsed;
+        let surprise = now.speed - expected;
+        self.speed = expected + vv * weight * surprise;
+        self.acceleration = kept * self.acceleration + va * weight * surprise;
+        self.covariance = [vv - vv * vv * weight, va - vv * va * weight, aa - va * va * weight];
+
+        // No noise explains more than this, so the speed has really jumped.
+        let margin = 3.0 * noise.sqrt();
+        self.speed = lesser(greater(self.speed, now.speed - margin), now.speed + margin);
+        self.peak_speed = greater(self.peak_speed * PEAK_MEMORY / (PEAK_MEMORY + elapsed), self.speed.abs());
+        if self.speed.abs() < WALKING_PACE {
+            self.last_slow = now.time;
+        }
+    }
+
+    /// How far a sample lies off the line between its neighbours is noise, whatever the acceleration.
+    fn measure_noise(&mut self, now: Sample) {
+        if let [.., before, middle] = self.samples[..] {
+            let share = (middle.time - before.time) / (now.time - before.time);
+            let residual = middle.speed - before.speed - share * (now.speed - before.speed);
+            let variance = residual * residual / (1.0 + share * share + (1.0 - share) * (1.0 - share));
+            // The onset of braking is one large residual, and must not pass for noise.
+            let variance = lesser(variance, 9.0 * greater(self.noise_variance, LEAST_NOISE * LEAST_NOISE));
+            self.noise_samples = lesser(self.noise_samples + 1.0, NOISE_SAMPLES);
+            self.noise_variance += (variance - self.noise_variance) / self.noise_samples;
+        }
+        if self.samples.is_full() {
+            self.samples.remove(0);
+        }
+        self.samples.push(now);
+    }
+
+    /// Whether both the speeds and the positions show a slow motion beyond doubt.
+    fn creeps(&self, now: Sample) -> bool {
+        let oldest = &self.samples[0];
+        let age = now.time - oldest.time;
+        let speed = self.speed * now.speed.signum();
+        let moved = (now.position - oldest.position).dot(&now.heading) * now.speed.signum();
+        age >= 2.0 * SAMPLE_TIME
+            && speed > CREEPING_SPEED
+            && speed * speed > 4.0 * self.covariance[0]
+            && moved > CREEPING_SPEED * age
+    }
+
+    /// The mean over the last half second or more, as a sine, which is near enough for vehicles.
+    fn yaw_rate(&self, now: Sample) -> f64 {
+        let earlier = self.samples.iter().rfind(|sample| now.time - sample.time >= SAMPLE_TIME);
+        earlier.map_or(0.0, |earlier| earlier.heading.perp(&now.heading) / (now.time - earlier.time))
+    }
+}

@@ -1,0 +1,203 @@
+//! The line that a vehicle follows along a route, with the speed that the road allows on it.
+
+use super::physics::GRIP;
+use super::routes::Route;
+use super::state::Vehicle;
+use crate::geometry::{Point3, Vector2, Vector3, greater, left_of, lesser};
+use crate::map::{Lane, LaneletMap};
+use crate::prediction::context::Context;
+
+/// Points closer than this in plan are one.
+const MIN_STEP: f64 = 0.01;
+
+/// Above any speed, in metres per second, but finite so that it can be interpolated.
+const NO_LIMIT: f64 = 1e4;
+
+/// Who sets the highest speed.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Ceiling {
+    /// The driver, by what is comfortable in a curve and by the speed limit.
+    Comfort,
+    /// The tyres alone.
+    Grip,
+}
+
+/// A straight piece. Its values change linearly from its start. The last one never ends.
+#[derive(Clone, Copy, Debug)]
+struct Segment {
+    /// Plan metres from the vehicle.
+    start: f64,
+    end: f64,
+    position: Point3,
+    direction: Vector2,
+    /// The changes of both per metre.
+    slope: Vector3,
+    bend: Vector2,
+    /// For each [`Ceiling`], the square of the highest speed on it.
+    limit_squared: [f64; 2],
+    /// The same at its end, such that all that follows can be met by braking.
+    exit_squared: [f64; 2],
+}
+
+#[derive(Debug, Default)]
+pub(super) struct ReferencePath {
+    segments: Vec<Segment>,
+    /// For each [`Ceiling`], the square of its lowest value, and twice the deceleration before it.
+    lowest_squared: [f64; 2],
+    braking: [f64; 2],
+}
+
+impl ReferencePath {
+    /// The line `offset` metres left of the route's centre lines, for at least `range` metres.
+    pub fn build(
+        &mut self,
+        context: &Context,
+        map: &LaneletMap,
+        vehicle: &Vehicle,
+        route: &Route,
+        offset: f64,
+        range: f64,
+    ) {
+        let parameters = &context.parameters.prediction;
+        let motion = &vehicle.kinematics;
+        // A driver who already corners harder than usual goes on doing so.
+        let usual = parameters.max_lateral_acceleration.max((motion.speed * motion.yaw_rate).abs().min(GRIP));
+        let [comfort, grip] =
+            if parameters.check_curves { [usual, GRIP.max(usual)] } else { [f64::INFINITY; 2] };
+        let limit_on = |lane: Lane| {
+            let limit = map.lanelet(lane.lanelet()).tags.speed_limit;
+            limit.map_or(NO_LIMIT, |limit| f64::from(limit) * parameters.speed_limit_multiplier)
+        };
+        // A driver who ignores this limit will not slow down for the next, but gets no faster.
+        let least_limit = if motion.speed > limit_on(route.start.lane) { motion.speed } else { 0.0 };
+
+        self.segments.clear();
+        let mut direction = route.start.direction;
+        let mut turned = 0.0;
+        'lanes: for (lane, entry) in vehicle.routes.entries(map, route) {
+            let limit = limit_on(lane).max(least_limit);
+            for point in map.guide(lane) {
+                // The line is shorter than the centre line on the inside of a curve.
+                if entry + point.along <= 0.0 {
+                    turned = route.start.direction.perp(&point.direction());
+                } else {
+                    turned += direction.perp(&point.direction());
+                }
+                direction = point.direction();
+                let s = entry + point.along - offset * turned;
+                let radius = f64::from(point.radius);
+                let limits =
+                    [lesser(comfort * radius, limit * limit), lesser(grip * radius, NO_LIMIT * NO_LIMIT)];
+                self.extend(s, point.position + (left_of(direction) * offset).push(0.0), direction, limits);
+                if s > range {
+                    break 'lanes;
+                }
+            }
+        }
+        self.braking = [-2.0 * parameters.curve_braking, 2.0 * GRIP];
+        self.plan_braking();
+    }
+
+    /// Ends the last segment at a point, from which a new one goes straight on.
+    #[inline]
+    fn extend(&mut self, s: f64, position: Point3, direction: Vector2, limit_squared: [f64; 2]) {
+        let slope = direction.push(0.0);
+        if let Some(last) = self.segments.last_mut() {
+            if s < last.start + MIN_STEP {
+                // The end of one lanelet and the start of the next: the way on is the second's.
+                *last = Segment { direction, slope, limit_squared, ..*last };
+                return;
+            }
+            let per_metre = (s - last.start).recip();
+            last.end = s;
+            last.slope = (position - last.position) * per_metre;
+            last.bend = (direction - last.direction) * per_metre;
+            if s <= 0.0 {
+                self.segments.clear();
+            }
+        }
+        self.segments.push(Segment {
+            start: s,
+            end: f64::INFINITY,
+            position,
+            direction,
+            slope,
+            bend: Vector2::zeros(),
+            limit_squared,
+            exit_squared: [0.0; 2],
+        });
+    }
+
+    fn plan_braking(&mut self) {
+        let mut exit = [f64::INFINITY; 2];
+        self.lowest_squared = exit;
+        for segment in self.segments.iter_mut().rev() {
+            segment.exit_squared = exit;
+            for (ceiling, exit) in exit.iter_mut().enumerate() {
+                let limit = segment.limit_squared[ceiling];
+                *exit = lesser(limit, *exit + self.braking[ceiling] * (segment.end - segment.start));
+                self.lowest_squared[ceiling] = lesser(self.lowest_squared[ceiling], limit);
+            }
+        }
+    }
+
+    pub fn cursor(&self) -> Cursor<'_> {
+        Cursor { segments: &self.segments }
+    }
+
+    pub fn speed_limits(&self, ceiling: Ceiling) -> SpeedLimits<'_> {
+        let ceiling = ceiling as usize;
+        SpeedLimits {
+            cursor: self.cursor(),
+            ceiling,
+            lowest_squared: self.lowest_squared[ceiling],
+            braking: self.braking[ceiling],
+        }
+    }
+}
+
+/// Reads a reference path at distances that never decrease.
+pub(super) struct Cursor<'a> {
+    /// The first is the present one.
+    segments: &'a [Segment],
+}
+
+impl<'a> Cursor<'a> {
+    #[inline]
+    fn seek(&mut self, s: f64) -> &'a Segment {
+        while self.segments[0].end <= s {
+            self.segments = &self.segments[1..];
+        }
+        &self.segments[0]
+    }
+
+    /// The position and the direction, which is a unit vector to within the bend of one segment.
+    #[inline]
+    pub fn at(&mut self, s: f64) -> (Point3, Vector2) {
+        let segment = self.seek(s);
+        let along = s - segment.start;
+        (segment.position + segment.slope * along, segment.direction + segment.bend * along)
+    }
+}
+
+/// Reads one ceiling in the same way.
+pub(super) struct SpeedLimits<'a> {
+    cursor: Cursor<'a>,
+    ceiling: usize,
+    lowest_squared: f64,
+    braking: f64,
+}
+
+impl SpeedLimits<'_> {
+    /// `speed`, or the highest speed that the road allows at `s` if that is lower.
+    #[inline]
+    pub fn limit(&mut self, s: f64, speed: f64) -> f64 {
+        if speed * speed.abs() <= self.lowest_squared {
+            return speed;
+        }
+        let segment = self.cursor.seek(s);
+        let before_exit = segment.exit_squared[self.ceiling] + self.braking * (segment.end - s);
+        let squared = lesser(before_exit, segment.limit_squared[self.ceiling]);
+        if speed * speed > squared { greater(squared, 0.0).sqrt() } else { speed }
+    }
+}
