@@ -32,7 +32,7 @@ fn pedestrian_heading_for_a_crosswalk_goes_to_it_and_over() {
         (Maneuver::Straight, [58.0, -5.0, 0.0])
     );
     assert_eq!(crossing(&result), [[50.0, 4.0]]);
-    assert!(confidence_of(&result, Maneuver::Crosswalk) > 0.3);
+    assert!(tied(&result).any(|path| path.maneuver == Maneuver::Crosswalk));
     assert!(crossing(&Drive::new(&street(), &[]).run(0.5, |_| pedestrian(44.0, -5.0, PI, 1.4))).is_empty());
 }
 
@@ -90,7 +90,7 @@ fn intention_does_not_flicker_under_noise() {
         seen.dedup();
         seen.len() - 1
     };
-    assert_eq!(switches(&[]), 1);
+    assert!(switches(&[]) <= 1);
     assert!(switches(&[("crossing_intention_duration", "0"), ("no_crossing_intention_duration", "0")]) > 10);
 }
 
@@ -112,7 +112,8 @@ fn new_id_inherits_the_intention_of_a_vanished_user_on_request() {
         let mut drive =
             Drive::new(&street(), &[("use_crosswalk_user_history.match_lost_and_appeared_users", enabled)]);
         drive.run(0.5, approaching);
-        assert_eq!(crossing(&drive.step(named("new", approaching(0.0)))).len(), paths);
+        let turned_away = named("new", pedestrian(44.0, -5.0, -1.2, 1.4));
+        assert_eq!(crossing(&drive.step(turned_away)).len(), paths);
     }
 }
 

@@ -31,9 +31,7 @@ fn traffic() -> impl Strategy<Value = Vec<Entity>> {
 }
 
 fn drive(settings: Settings) -> Drive {
-    let mut engine = Engine::new(parameters(settings));
-    engine.set_map(CITY.clone());
-    Drive { engine, time: 0.0, delay: 0.0 }
+    Drive::on(CITY.clone(), parameters(settings))
 }
 
 proptest! {

@@ -1,7 +1,8 @@
 //! What a driver wants when nobody is in the way: a speed to head for, and a reason for each braking.
 
 use super::branch;
-use super::motion::Kinematics;
+use super::following::Progress;
+use super::motion::{Kinematics, Movement};
 use super::occupancy::Leader;
 use super::routes::Route;
 use super::state::RoadUser;
@@ -30,11 +31,21 @@ const LEAST_SIGHT: f64 = 20.0;
 /// A vehicle this many seconds before a curve is already driving for it.
 const TURN_IN_TIME: f64 = 2.0;
 
+/// Drivers slow for a curve at about this rate, in m/s2: the figure of road design's speed profiles.
+const APPROACH_BRAKING: f64 = 0.85;
+
 /// A curve that is driven at less than this share of the street's speed is a turn, after which a driver speeds up.
 const TURN_SPEED_SHARE: f64 = 0.8;
 
 /// Braking is for a place if it is at least this share of what it takes to stop there, and at most its inverse.
 const EXPLAINS: f64 = 0.5;
+
+/// One who slows or stops at a junction for no reason that can be seen gives way, and goes on after
+/// this many seconds: the usual delay at a stop sign in light traffic.
+const GIVE_WAY_TIME: f64 = 7.0;
+
+/// In a vehicle that already cruises, an acceleration is a correction that lasts this share as long as usual.
+const CORRECTION: f64 = 0.25;
 
 /// How a driver's own acceleration goes on.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +57,8 @@ pub(super) struct DesiredSpeed {
     pub floor: f64,
     /// From this many metres on, and after a stop, the driver heads for the street's speed.
     pub resume_at: f64,
+    /// And from this many seconds on.
+    pub resume_time: f64,
     pub street: f64,
     /// Where the driver is seen to be stopping, though no known rule asks for it.
     pub chosen_stop: Option<f64>,
@@ -76,7 +89,7 @@ impl DesiredSpeed {
         leader: Option<&Leader>,
     ) -> Self {
         let motion = &user.vehicle.kinematics;
-        let street = street_speed(map, user, route);
+        let street = street_speed(map, user, route, leader);
         let sight = greater(motion.speed * SIGHT_TIME, LEAST_SIGHT);
         let turn = next_turn(context, map, user, route, sight, TURN_SPEED_SHARE * street);
         let fork = branch::next_fork(map, route.start.lane, route.start.along, sight);
@@ -85,6 +98,7 @@ impl DesiredSpeed {
             decay: context.acceleration_decay,
             floor: 0.0,
             resume_at: f64::INFINITY,
+            resume_time: f64::INFINITY,
             street,
             chosen_stop: None,
             joins_queue: false,
@@ -94,7 +108,10 @@ impl DesiredSpeed {
         if let Some(turn) = turn.filter(|turn| turn.start < motion.speed * TURN_IN_TIME) {
             desired.resume_at = (turn.start + turn.end) / 2.0;
         }
-        if desired.acceleration > 0.0 {
+        if motion.movement == Movement::Creeping {
+            desired.acceleration = lesser(desired.acceleration, 0.0);
+            desired.resume_at = f64::INFINITY;
+        } else if desired.acceleration > 0.0 {
             desired.speed_up(motion);
         } else if desired.acceleration < 0.0 {
             let standstill = context.parameters.traffic.standstill_gap;
@@ -106,10 +123,20 @@ impl DesiredSpeed {
         desired
     }
 
+    /// `wanted`, or the speed after one step of braking evenly for the turn, once that is due.
+    #[inline]
+    pub fn before_turn(&self, at: Progress, wanted: f64) -> f64 {
+        let Some(turn) = self.turn.filter(|turn| at.s < turn.start && wanted > turn.speed) else { return wanted };
+        let room = greater(turn.start - at.s, at.speed * STEP);
+        let needed = (at.speed * at.speed - turn.speed * turn.speed) / (2.0 * room);
+        if needed >= APPROACH_BRAKING { lesser(wanted, at.speed - lesser(needed, FIRM_BRAKING[1]) * STEP) } else { wanted }
+    }
+
     /// A slow vehicle goes on to the speed of the street. In one that cruises, the acceleration just fades.
     fn speed_up(&mut self, motion: &Kinematics) {
-        let gain = certainty(motion) * (self.street - motion.speed);
-        self.decay = greater(self.decay, gain / (greater(gain, 0.0) + self.acceleration * STEP));
+        let gain = certainty(motion) * greater(self.street - motion.speed, 0.0);
+        let lasting = greater(gain / self.acceleration, CORRECTION * STEP * self.decay / (1.0 - self.decay));
+        self.decay = lasting / (lasting + STEP);
     }
 
     /// Each place is given as the metres to it.
@@ -145,13 +172,21 @@ impl DesiredSpeed {
             self.acceleration = -to_reach(0.0, room);
             self.decay = 1.0;
             self.joins_queue = Some(room) == queue;
-            self.chosen_stop = Some(room).filter(|_| Some(room) != ruled);
-        } else if let Some((turn, _)) =
-            for_turn.filter(|(_, needed)| braking < greater(FIRM_BRAKING[1], *needed / EXPLAINS))
-        {
+            if Some(room) != ruled {
+                self.chosen_stop = Some(room);
+                self.resume_time = GIVE_WAY_TIME + 2.0 * room / greater(motion.speed, 0.5);
+            }
+        } else if let Some((turn, _)) = for_turn.filter(|&(turn, needed)| {
+            let is_under_way = turn.start < motion.speed * STEP;
+            (needed > 0.0 || is_under_way) && braking < greater(FIRM_BRAKING[1], needed / EXPLAINS)
+        }) {
             self.floor = lesser(turn.speed, motion.speed);
-            self.resume_at = (turn.start + turn.end) / 2.0;
+            self.resume_time = GIVE_WAY_TIME;
         } else {
+            self.resume_at = f64::INFINITY;
+            if self.is_at_junction {
+                self.resume_time = GIVE_WAY_TIME;
+            }
             let firmness = ((-self.acceleration - FIRM_BRAKING[0]) / (FIRM_BRAKING[1] - FIRM_BRAKING[0]))
                 .clamp(0.0, 1.0);
             self.decay += (1.0 - self.decay) * firmness;
@@ -165,10 +200,14 @@ fn certainty(motion: &Kinematics) -> f64 {
     squared / (squared + motion.acceleration_variance + ACCELERATION_NOISE * ACCELERATION_NOISE)
 }
 
-fn street_speed(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser, route: &Route) -> f64 {
+/// The limit, or what the driver or the one ahead has been seen to do.
+fn street_speed(map: &LaneletMap, user: RoadUser, route: &Route, leader: Option<&Leader>) -> f64 {
     let limit = map.lanelet(route.start.lane.lanelet()).tags.speed_limit.map_or(TOWN_SPEED, f64::from);
-    let usual = if body.class == Class::Bicycle { limit.min(CYCLING_SPEED) } else { limit };
-    usual.max(vehicle.kinematics.peak_speed)
+    let usual = match user.body.class {
+        Class::Bicycle => limit.min(CYCLING_SPEED),
+        _ => limit.max(leader.map_or(0.0, |leader| leader.speed)),
+    };
+    usual.max(user.vehicle.kinematics.peak_speed)
 }
 
 /// The first curve within `sight` that is driven slower than `speed`.
@@ -180,7 +219,8 @@ fn next_turn(
     sight: f64,
     speed: f64,
 ) -> Option<Curve> {
-    let lateral = context.parameters.prediction.max_lateral_acceleration;
+    let parameters = &context.parameters.prediction;
+    let lateral = parameters.check_curves.then_some(parameters.max_lateral_acceleration)?;
     let widest = speed * speed / lateral;
     let mut found: Option<(Curve, f64)> = None;
     let lanes = user.vehicle.routes.entries(map, route).take_while(|&(_, entry)| entry < sight);

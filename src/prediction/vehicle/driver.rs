@@ -80,7 +80,7 @@ impl Situation {
             start: start(map, user, &rules, in_sight),
             offset,
             desired: DesiredSpeed::of(context, map, user, route, rules.stops.first(), in_sight),
-            following: in_sight.map(|leader| Following::new(parameters, leader.gap, speed)),
+            following: in_sight.map(|leader| Following::new(parameters, leader.gap, &user.vehicle.kinematics)),
             obstacles,
             rules,
             speed,
@@ -147,6 +147,7 @@ pub(super) struct Driver {
     /// What is left of the present acceleration.
     own: f64,
     resume_at: f64,
+    resume_time: f64,
     /// The speed that it will regain when it can.
     lacking: f64,
     /// The stop ahead, and how many of the rules' stops have been taken up.
@@ -158,7 +159,7 @@ impl Driver {
     pub fn new(situation: &Situation) -> Self {
         let desired = &situation.desired;
         let first = match situation.start {
-            Start::UnderWay => desired.chosen_stop.map(Stop::for_good),
+            Start::UnderWay => desired.chosen_stop.map(|at| Stop { at, until: desired.resume_time, wait: 0.0 }),
             Start::Stays => Some(Stop::for_good(0.0)),
             Start::AtGreen => Some(Stop { at: 0.0, until: START_UP_TIME, wait: 0.0 }),
             Start::BehindLeader => None,
@@ -168,6 +169,7 @@ impl Driver {
             own: desired.acceleration * desired.decay.sqrt(),
             // Once its leader has drawn it along by a metre, it drives on by itself.
             resume_at: if situation.start == Start::BehindLeader { 1.0 } else { desired.resume_at },
+            resume_time: desired.resume_time,
             lacking: 0.0,
             stop: first.or(situation.rules.stops.first().copied()),
             stops_taken: usize::from(first.is_none()),
@@ -191,7 +193,7 @@ impl Driver {
             self.stop = situation.rules.stops.get(self.stops_taken).copied();
             self.stops_taken += 1;
             self.resume(desired.street);
-        } else if at.s >= self.resume_at && (self.stop.is_none() || desired.decay < 1.0) {
+        } else if (at.s >= self.resume_at || time >= self.resume_time) && (self.stop.is_none() || desired.decay < 1.0) {
             self.resume(desired.street);
         }
         let regained = lesser(self.lacking * (STEP / APPROACH_TIME), situation.acceleration * STEP);
@@ -209,7 +211,7 @@ impl Driver {
             _ => free,
         };
         let wanted = at.speed + acceleration * STEP;
-        let allowed = situation.passing_speed(at, road(at.s + at.speed * STEP, wanted));
+        let allowed = situation.passing_speed(at, road(at.s + at.speed * STEP, desired.before_turn(at, wanted)));
         let mut speed = allowed;
         if let Some(ahead) = ahead {
             let limit =
@@ -231,6 +233,7 @@ impl Driver {
 
     fn resume(&mut self, speed: f64) {
         self.resume_at = f64::INFINITY;
+        self.resume_time = f64::INFINITY;
         self.own = 0.0;
         self.lacking = greater(speed - self.at.speed, 0.0);
     }

@@ -1,5 +1,6 @@
 //! How a driver reacts to the vehicle ahead.
 
+use super::motion::{Kinematics, Movement};
 use super::physics::{BRISK_ACCELERATION, HARDEST_BRAKING};
 use crate::geometry::{greater, lesser};
 use crate::parameters::TrafficParameters;
@@ -8,8 +9,8 @@ use crate::prediction::context::STEP;
 /// A driver starts to brake for an obstacle once that takes this much, in m/s2.
 const BRAKING_ONSET: f64 = 2.0;
 
-/// Slower drivers look as far ahead as at these speeds, in m/s. One who stands far behind the next
-/// vehicle stands for a reason of its own.
+/// Slower drivers look as far ahead as at these speeds, in m/s: for a leader that holds them back, and
+/// for one that draws them along. One who lingers far behind the next vehicle has a reason of its own.
 const TOWN_SPEED: f64 = 10.0;
 const QUEUE_SPEED: f64 = 3.5;
 
@@ -70,13 +71,15 @@ pub(super) struct Following {
     gap_gain: f64,
     time_gap: f64,
     attention_gap: f64,
-    least_judging_speed: f64,
+    /// The most that the leader adds to the acceleration.
+    pull: f64,
     /// The gap that this driver wants, apart from what grows with speed.
     base_gap: f64,
 }
 
 impl Following {
-    pub fn new(parameters: &TrafficParameters, gap: f64, speed: f64) -> Self {
+    pub fn new(parameters: &TrafficParameters, gap: f64, motion: &Kinematics) -> Self {
+        let speed = motion.speed;
         let speed_gain = parameters.response_time.max(STEP).recip();
         let surplus = gap - parameters.standstill_gap - parameters.time_gap * speed;
         Self {
@@ -84,7 +87,7 @@ impl Following {
             gap_gain: speed_gain / parameters.gap_closing_time,
             time_gap: parameters.time_gap,
             attention_gap: parameters.attention_gap,
-            least_judging_speed: if speed > 0.0 { TOWN_SPEED } else { QUEUE_SPEED },
+            pull: if motion.movement == Movement::Creeping { 0.0 } else { BRISK_ACCELERATION },
             base_gap: parameters.standstill_gap
                 + HABIT * surplus.min(speed * parameters.time_gap + parameters.standstill_gap),
         }
@@ -95,14 +98,15 @@ impl Following {
     #[inline]
     pub fn acceleration(&self, own: f64, kept: f64, at: Progress, ahead: Ahead) -> f64 {
         let gap = ahead.s - at.s;
-        let attention = (self.attention_gap * greater(at.speed, self.least_judging_speed)).powi(2);
-        let attention = attention / (attention + gap * gap);
         // A vehicle that stands behind another that stands may be parked, and does not close up.
         let eagerness = lesser(at.speed + ahead.speed, 1.0);
         let surplus = (gap - self.base_gap - self.time_gap * at.speed) * eagerness;
         let lag = ahead.speed - at.speed + eagerness * ANTICIPATION * (ahead.speed_beyond - ahead.speed);
-        let urge = lesser(attention * (lag * self.speed_gain + surplus * self.gap_gain), BRISK_ACCELERATION);
-        own * (1.0 - EXPLAINED * attention) + urge * (1.0 - kept / 2.0)
+        let urge = lag * self.speed_gain + surplus * self.gap_gain;
+        let judging_speed = greater(at.speed, if urge > 0.0 { QUEUE_SPEED } else { TOWN_SPEED });
+        let attention = (self.attention_gap * judging_speed).powi(2);
+        let attention = attention / (attention + gap * gap);
+        own * (1.0 - EXPLAINED * attention) + lesser(attention * urge, self.pull) * (1.0 - kept / 2.0)
     }
 }
 

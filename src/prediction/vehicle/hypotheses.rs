@@ -89,6 +89,7 @@ pub(super) fn propose(
     let routes = user.vehicle.routes.all();
     let situations: ArrayVec<_, MAX_ROUTES> =
         routes.iter().map(|route| traffic.situation(context, map, user, route)).collect();
+    if std::env::var_os("DBG").is_some() && (context.time - context.time.round()).abs() < 0.01 { let d=&situations[0].desired; let k=&user.vehicle.kinematics; eprintln!("DBG {} {:.2} {:.2} {} {} {} {} {} {} {} {} {} {} {} {} {} {:?}", context.time.round(), user.body.position().x, user.body.position().y, k.speed, k.acceleration, k.acceleration_variance, d.acceleration, d.decay, d.floor, d.resume_at, d.chosen_stop.unwrap_or(-1.0), d.turn.map_or(-1.0,|t| t.start), d.turn.map_or(-1.0,|t| t.speed), situations[0].obstacles.leader.map_or(-1.0,|l| l.gap), k.peak_speed, u8::from(d.is_at_junction), situations[0].start); } // DBG
     if situations.iter().all(|situation| situation.start == Start::Stays) {
         return sampling::propose_standing(context, user.body, 1.0, prediction);
     }

@@ -21,6 +21,9 @@ const SAMPLE_TIME: f64 = 0.45;
 const FIRST_NOISE: f64 = 0.3;
 const LEAST_NOISE: f64 = 0.05;
 
+/// No tracker misjudges a speed by more than this share of it.
+const GREATEST_ERROR: f64 = 0.3;
+
 /// The noise is the mean over at most this many samples.
 const NOISE_SAMPLES: f64 = 10.0;
 
@@ -37,6 +40,8 @@ const PEAK_MEMORY: f64 = 60.0;
 pub(super) enum Movement {
     #[default]
     Standing,
+    /// Slower than `min_velocity_for_map_based_prediction`, but beyond doubt.
+    Creeping,
     Moving,
 }
 
@@ -114,7 +119,7 @@ impl MotionFilter {
                 Some(given) => (given, 0.0),
                 None => (self.acceleration, self.covariance[2]),
             };
-            kinematics.movement = Movement::Moving;
+            kinematics.movement = if is_fast { Movement::Moving } else { Movement::Creeping };
             kinematics.speed = greater(sign * self.speed, 0.0);
             kinematics.speed_variance = self.covariance[0];
             kinematics.acceleration = (sign * acceleration).clamp(-HARDEST_BRAKING, HARDEST_ACCELERATION);
@@ -162,7 +167,7 @@ impl MotionFilter {
         self.covariance = [vv - vv * vv * weight, va - vv * va * weight, aa - va * va * weight];
 
         // No noise explains more than this, so the speed has really jumped.
-        let margin = 3.0 * noise.sqrt();
+        let margin = lesser(3.0 * noise.sqrt(), FIRST_NOISE + GREATEST_ERROR * now.speed.abs());
         self.speed = lesser(greater(self.speed, now.speed - margin), now.speed + margin);
         self.peak_speed = greater(self.peak_speed * PEAK_MEMORY / (PEAK_MEMORY + elapsed), self.speed.abs());
         if self.speed.abs() < WALKING_PACE {

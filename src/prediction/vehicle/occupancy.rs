@@ -80,7 +80,7 @@ pub(super) struct Passing {
 impl Passing {
     /// The shift at `s`, and its change per metre.
     pub fn swerve(&self, s: f64) -> (f64, f64) {
-        let before = greater(lesser(self.ramp, self.start), SWERVE_LENGTH / 2.0);
+        let before = greater(lesser(self.ramp, self.start), 0.7 * self.ramp);
         let share = |s: f64| {
             Quartic { duration: before }.speed(greater(s - greater(self.start - before, 0.0), 0.0))
                 - Quartic { duration: self.ramp }.speed(greater(s - self.end, 0.0))
@@ -193,7 +193,13 @@ impl Occupancy {
             for other in occupants[occupants.partition_point(is_behind)..].iter().take(MAX_PASSED) {
                 match encounter(user, offset, other, gap(other)) {
                     Encounter::Clear => {}
-                    Encounter::Pass(next) => {
+                    Encounter::Pass(mut next) => {
+                        if other.speed > 0.0 {
+                            next.end = next.end.min(gap(other) + leader(other).stays_for);
+                        }
+                        if next.start > next.end {
+                            continue;
+                        }
                         found.passing = Some(found.passing.map_or(next, |first| joined(first, next)))
                     }
                     Encounter::Blocked => {
@@ -250,7 +256,9 @@ fn encounter(RoadUser { body, vehicle }: RoadUser, offset: f64, other: &Occupant
     } else {
         other.room[0] >= other.room[1]
     };
-    let target = other.offset + (apart + CLEARANCE) * if is_left { 1.0 } else { -1.0 };
+    let (sign, room) = if is_left { (1.0, other.room[0]) } else { (-1.0, other.room[1]) };
+    // A rider who squeezes past stays in the lane.
+    let target = other.offset + sign * lesser(apart + CLEARANCE, other.half_extent[1] + room - body.width / 2.0);
     let stretch = if other.speed > 0.0 { speed / (speed - other.speed) } else { 1.0 };
     Encounter::Pass(Passing {
         start: gap.max(0.0) * stretch,

@@ -62,8 +62,9 @@ impl ReferencePath {
         let motion = &vehicle.kinematics;
         // A driver who already corners harder than usual goes on doing so.
         let usual = parameters.max_lateral_acceleration.max((motion.speed * motion.yaw_rate).abs().min(GRIP));
-        let [comfort, grip] =
-            if parameters.check_curves { [usual, GRIP.max(usual)] } else { [f64::INFINITY; 2] };
+        // Even a driver who is not taken to slow for curves does not speed up into them.
+        let kept_squared = if parameters.check_curves { 0.0 } else { motion.speed * motion.speed };
+        let grip = GRIP.max(usual);
         let limit_on = |lane: Lane| {
             let limit = map.lanelet(lane.lanelet()).tags.speed_limit;
             limit.map_or(NO_LIMIT, |limit| f64::from(limit) * parameters.speed_limit_multiplier)
@@ -86,8 +87,8 @@ impl ReferencePath {
                 direction = point.direction();
                 let s = entry + point.along - offset * turned;
                 let radius = f64::from(point.radius);
-                let limits =
-                    [lesser(comfort * radius, limit * limit), lesser(grip * radius, NO_LIMIT * NO_LIMIT)];
+                let held = lesser(grip * radius, NO_LIMIT * NO_LIMIT);
+                let limits = [lesser(greater(usual * radius, kept_squared), lesser(held, limit * limit)), held];
                 self.extend(s, point.position + (left_of(direction) * offset).push(0.0), direction, limits);
                 if s > range {
                     break 'lanes;
@@ -157,6 +158,7 @@ impl ReferencePath {
 }
 
 /// Reads a reference path at distances that never decrease.
+#[derive(Clone)]
 pub(super) struct Cursor<'a> {
     /// The first is the present one.
     segments: &'a [Segment],

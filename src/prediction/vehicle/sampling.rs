@@ -13,6 +13,9 @@ use crate::prediction::path::{Maneuver, Need, PathPose, Prediction, Proposal};
 /// A slower vehicle moves sideways as it would over the same distance at this speed, in m/s.
 const MIN_STEERING_SPEED: f64 = 2.0;
 
+/// In metres. It changes the length of a path by a hundredth in the tightest turn.
+const NEGLIGIBLE_OFFSET: f64 = 0.05;
+
 /// The way that all paths of one route take.
 pub(super) struct Course<'a> {
     pub start: &'a Placement,
@@ -36,6 +39,9 @@ impl Course<'_> {
         let lift = body.pose.position.z - self.start.height;
         let facing = if body.heading.dot(&self.start.direction) < 0.0 { -1.0 } else { 1.0 };
         let mut cursor = self.reference.cursor();
+        // The reference path is thinned, so its zero may be a little off the vehicle.
+        let (origin, mut forward) = cursor.at(0.0);
+        let mut lead = (body.position() - origin.xy()).dot(&forward);
         let mut trail = Trail::new(body.heading * facing, if facing > 0.0 { self.rear_axle } else { 0.0 });
         let mut last = body.start();
         let mut last_s = 0.0;
@@ -44,19 +50,22 @@ impl Course<'_> {
             let s = if time_step == STEP { profile[step as usize].s } else { interpolate(profile, time) };
             let stride = s - last_s;
             if stride > 1e-6 {
-                let (center, mut direction) = cursor.at(s);
-                let left = left_of(direction);
                 let steered = lesser(time, s / MIN_STEERING_SPEED);
                 let mut offset = self.lateral.offset(steered);
-                let rate = self.lateral.rate(steered);
-                if rate != 0.0 {
-                    direction += left * (rate * time_step / greater(stride, MIN_STEERING_SPEED * time_step));
-                }
+                let mut slope = self.lateral.rate(steered) * time_step / greater(stride, MIN_STEERING_SPEED * time_step);
                 if let Some(passing) = &self.passing {
-                    let (shift, slope) = passing.swerve(s);
+                    let (shift, shift_slope) = passing.swerve(s);
                     offset += shift;
-                    direction += left * slope;
+                    slope += shift_slope;
                 }
+                // On the inside of a curve, the same stride covers more of the reference path.
+                if offset.abs() > NEGLIGIBLE_OFFSET {
+                    lead += greater(offset * forward.perp(&cursor.clone().at(s + lead).1), -stride / 2.0);
+                }
+                let center;
+                (center, forward) = cursor.at(s + lead);
+                let left = left_of(forward);
+                let direction = forward + left * slope;
                 last = PathPose::new(
                     center + (left * offset).push(lift),
                     trail.follow(direction, stride) * facing,

@@ -108,7 +108,7 @@ impl Traffic {
                 let at = driver.at;
                 driver.advance(situation, step as f64 * STEP, kept, ahead, |s, speed| {
                     match situation.desired.turn {
-                        Some(turn) if s < turn.end && context.parameters.prediction.check_curves => {
+                        Some(turn) if s < turn.end => {
                             following::safe_speed(
                                 at,
                                 speed,

@@ -3,6 +3,7 @@ pub mod city_traffic;
 pub mod command;
 pub mod exercise;
 pub mod random;
+pub mod roads;
 pub mod shared;
 
 use builder::{MapBuilder, arc, map, straight};
@@ -87,8 +88,12 @@ pub struct Drive {
 
 impl Drive {
     pub fn new(map: &MapBuilder, settings: Settings) -> Self {
-        let mut engine = Engine::new(parameters(settings));
-        engine.set_map(map.build());
+        Self::on(map.build(), parameters(settings))
+    }
+
+    pub fn on(map: impl Into<std::sync::Arc<LaneletMap>>, parameters: Parameters) -> Self {
+        let mut engine = Engine::new(parameters);
+        engine.set_map(map);
         Self { engine, time: 0.0, delay: 0.0 }
     }
 
@@ -127,7 +132,13 @@ pub fn check_prediction(entity: &Entity, result: &EntityResult) {
         paths.is_sorted_by(|a, b| a.confidence >= b.confidence)
             && paths.iter().all(|path| path.confidence >= 0.0)
     );
-    for path in paths {
+    assert_near(paths.iter().map(|path| path.probability).sum(), 1.0, 1e-9);
+    // Planners read the confidence as an `f32`.
+    let top = paths[0].confidence;
+    assert!(top as f32 > 0.1, "{paths:?}");
+    assert!(paths.iter().all(|path| path.confidence == top || path.confidence < 0.99 * top), "{paths:?}");
+    for (index, &path) in paths.iter().enumerate() {
+        assert!(path.probability > 0.0 && !paths[..index].iter().any(|&earlier| is_twin(earlier, path)), "{paths:?}");
         assert!(path.poses.len() >= 2, "{path:?}");
         assert!(
             path.poses.iter().all(|pose| (pose.position().iter().sum::<f64>() + pose.yaw()).is_finite()),
@@ -136,6 +147,20 @@ pub fn check_prediction(entity: &Entity, result: &EntityResult) {
         let from_pose = entity.bounding_box.center == [0.0; 3] && !matches!(entity.motion, Motion::Lane(_));
         assert!(!from_pose || path.poses[0].position() == entity.pose.position());
     }
+}
+
+fn is_twin(first: PredictedPath, second: PredictedPath) -> bool {
+    let at = |path: PredictedPath, step: usize| path.poses[step.min(path.poses.len() - 1)].position();
+    (0..first.poses.len().max(second.poses.len())).all(|step| roads::distance(at(first, step), at(second, step)) < 0.1)
+}
+
+/// The paths that the lane change and run-out modules read.
+pub fn tied(result: &EntityResult) -> impl Iterator<Item = PredictedPath<'_>> {
+    result.prediction.paths().filter(|path| path.confidence == likeliest(result).confidence)
+}
+
+pub fn ego(x: f64, y: f64, yaw: f64, speed: f64) -> Entity {
+    with(named("ego", car(x, y, yaw, speed)), |ego| ego.kind = Kind::Ego)
 }
 
 pub fn lanelet(result: &EntityResult) -> Option<i64> {

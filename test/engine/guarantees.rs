@@ -1,0 +1,321 @@
+//! The guarantees to planners, over random traffic on whole maps. `Drive` checks on every prediction
+//! that the ties are exact and above 0.1, and that no path comes twice.
+
+use std::fmt::Write;
+use std::sync::LazyLock;
+
+use lane_matcher::*;
+use yaml_rust2::{Yaml, YamlLoader};
+
+use crate::support::command::Folder;
+use crate::support::random::Random;
+use crate::support::roads::*;
+use crate::support::*;
+
+static MAPS: LazyLock<Vec<Roads>> = LazyLock::new(Roads::all);
+
+/// The defaults, and Autoware's own parameter file.
+fn parameter_sets() -> [Parameters; 2] {
+    fn apply(parameters: &mut Parameters, name: &str, value: &Yaml) {
+        let text = match value {
+            Yaml::Hash(entries) => {
+                for (key, value) in entries {
+                    apply(parameters, format!("{name}.{}", key.as_str().unwrap()).trim_start_matches('.'), value);
+                }
+                return;
+            }
+            Yaml::Real(text) | Yaml::String(text) => text.clone(),
+            Yaml::Integer(number) => number.to_string(),
+            Yaml::Boolean(flag) => flag.to_string(),
+            _ => return,
+        };
+        assert!(matches!(parameters.set(name, &text), Ok(()) | Err(ParameterError::NoEffect(_))), "{name}");
+    }
+    let file = YamlLoader::load_from_str(include_str!("../autoware_parameters/2026.yaml")).unwrap();
+    let mut autoware = Parameters::default();
+    apply(&mut autoware, "", &file[0]["/**"]["ros__parameters"]);
+    assert_ne!(autoware, Parameters::default());
+    [Parameters::default(), autoware]
+}
+
+/// Runs `check` on each map, with each set of parameters and several seeds. It says how many cases it judged.
+fn for_all(least_cases: usize, check: impl Fn(&Roads, &mut Drive, &mut Random) -> usize) {
+    let mut cases = 0;
+    for roads in &*MAPS {
+        for (parameters, seed) in parameter_sets().iter().flat_map(|set| (0..12).map(move |seed| (set, seed))) {
+            println!("{}, seed {seed}", roads.file.display());
+            cases += check(roads, &mut Drive::on(roads.map.clone(), parameters.clone()), &mut Random(seed));
+        }
+    }
+    assert!(cases >= least_cases, "only {cases} cases");
+}
+
+/// A car, and where it is on its route.
+struct Driver {
+    route: Route,
+    s: f64,
+    entity: Entity,
+}
+
+/// Cars of which some stand, and the rest brake, cruise or speed up.
+fn traffic(roads: &Roads, random: &mut Random) -> Vec<Driver> {
+    let driver = |name| {
+        let route = roads.route(random);
+        let s = random.between(2.0, route.length - 20.0);
+        let speed = if random.uniform() < 0.3 { 0.0 } else { random.between(1.5, 13.0) };
+        let mut entity = route.car(name, s, speed);
+        entity.acceleration = Some(random.between(-4.0, 2.0));
+        entity.class = *random.pick(&[Class::Car, Class::Car, Class::Motorcycle, Class::Bicycle]);
+        if entity.class != Class::Car {
+            entity.bounding_box.size = [1.9, 0.6, 1.6];
+        }
+        Driver { route, s, entity }
+    };
+    (0..30).map(driver).collect()
+}
+
+fn entities(drivers: &[Driver]) -> Vec<Entity> {
+    drivers.iter().map(|driver| driver.entity.clone()).collect()
+}
+
+fn random_lights(roads: &Roads, drive: &mut Drive, random: &mut Random) {
+    drive.engine.set_signals(roads.signals(|| vec![*random.pick(&[Light::Red, Light::Amber, Light::Green])]), None);
+}
+
+/// Every fourth point of each path, for the message of a failure.
+fn outline(result: &EntityResult) -> String {
+    let of_path = |path: PredictedPath| {
+        let points: Vec<_> = points(path).into_iter().step_by(4).map(|[x, y, _]| (x, y)).collect();
+        format!("{:.2} {points:.1?}", path.confidence)
+    };
+    result.prediction.paths().map(of_path).collect::<Vec<_>>().join("; ")
+}
+
+/// The sharpest curvature of a path within some steps of one.
+fn curvature_near(path: PredictedPath, step: usize, steps: usize) -> f64 {
+    let points = points(path);
+    let near = &points[step.saturating_sub(steps)..points.len().min(step + steps + 2)];
+    let curvature = |at: &[Point]| {
+        let moves = distance(at[0], at[1]).min(distance(at[1], at[2])) > 0.3;
+        f64::from(moves) * 2.0 * angle_between(heading(at[0], at[1]), heading(at[1], at[2])) / distance(at[0], at[2]).max(0.1)
+    };
+    near.windows(3).map(curvature).fold(0.0, f64::max)
+}
+
+/// Whether a path is never slower than `speed`, but for braking into and speeding out of tight curves.
+fn never_slows(path: PredictedPath, speed: f64) -> bool {
+    let is_excused = |step| speed * speed * curvature_near(path, step, 2 + speed as usize) > 3.0;
+    // The last step cannot show the curve that it brakes for.
+    let judged = speeds(path).into_iter().enumerate().rev().skip(3);
+    judged.into_iter().all(|(step, found)| found >= 0.95 * speed || is_excused(step))
+}
+
+/// A place that tells a branch from its siblings, and the metres from the fork to there.
+fn landmark(roads: &Roads, branch: i64) -> (Point, f64) {
+    let lanelet = &roads.lanelets[&branch];
+    let metres = lanelet.length_2d.min(25.0);
+    (along(&lanelet.center, metres), metres)
+}
+
+#[test]
+fn each_branch_has_a_tied_path_that_is_never_slower() {
+    for_all(100, |roads, drive, random| {
+        let drivers = traffic(roads, random);
+        random_lights(roads, drive, random);
+        let mut cases = 0;
+        for (driver, result) in drivers.iter().zip(drive.frame(&entities(&drivers))) {
+            let speed = driver.entity.velocity[0];
+            if speed == 0.0 {
+                continue;
+            }
+            let steady: Vec<_> = tied(&result).filter(|path| never_slows(*path, speed)).map(points).collect();
+            assert!(!steady.is_empty(), "{:?}: {:?}", driver.entity, tied(&result).map(speeds).collect::<Vec<_>>());
+            let Some((index, room)) = driver.route.next_fork(roads, driver.s) else { continue };
+            // A car that is first seen within a junction may have been put on another lane that holds it.
+            if !lanelet(&result).is_some_and(|id| driver.route.ids[..=index].contains(&id)) {
+                continue;
+            }
+            for &branch in &roads.lanelets[&driver.route.ids[index]].next {
+                let (place, beyond) = landmark(roads, branch);
+                if speed * speed < 12.0 * room && room + beyond < 10.0 * speed {
+                    cases += 1;
+                    assert!(steady.iter().any(|path| distance_to_line(place, path) < 1.9), "{branch}: {}", outline(&result));
+                }
+            }
+        }
+        cases
+    });
+}
+
+#[test]
+fn ego_slows_a_guaranteed_path_only_if_it_is_wholly_in_the_lane() {
+    for_all(20, |roads, drive, random| {
+        let route = roads.route(random);
+        let speed = random.between(3.0, 7.0);
+        let mut blocking = with(route.car(1, 32.0, 0.0), |ego| ego.kind = Kind::Ego);
+        blocking.bounding_box.size = [3.0, 1.8, 1.5];
+        let [x, y, z] = blocking.pose.position();
+        let yaw = blocking.pose.rpy()[2];
+        let results = drive.frame(&[route.car(0, 5.0, speed), blocking.clone()]);
+        let lane = &roads.lanelets[&lanelet(&results[1]).unwrap()];
+        let half_width = distance_to_line([x, y, z], &lane.left_bound);
+        let is_narrow = [half_width, distance_to_line([x, y, z], &lane.right_bound)].iter().all(|half| (1.2..2.4).contains(half));
+        let is_straight = distance_to_line(along(&route.line, 18.0), &[along(&route.line, 0.0), [x, y, z]]) < 0.3;
+        if !is_straight || !is_narrow || route.next_fork(roads, 0.0).is_some_and(|fork| fork.1 < 40.0) {
+            return 0;
+        }
+        let in_lane = results[0].prediction.paths().filter(|path| path.maneuver == Maneuver::LaneFollow);
+        assert!(in_lane.map(points).all(|path| distance_to_line([x, y, z], &path) > 3.75), "{x} {y}: {}", outline(&results[0]));
+
+        let aside = half_width - 0.4;
+        blocking.pose = Pose::new([x - aside * yaw.sin(), y + aside * yaw.cos(), z], [0.0, 0.0, yaw - 0.3]);
+        let results = drive.frame(&[route.car(0, 5.0, speed), blocking]);
+        assert!(tied(&results[0]).any(|path| never_slows(path, speed)));
+        1
+    });
+}
+
+#[test]
+fn what_stands_stands_and_moves_only_for_a_reason() {
+    for_all(100, |roads, drive, random| {
+        let mut all = entities(&traffic(roads, random));
+        let stands = |entity: &Entity| entity.velocity[0] == 0.0;
+        random_lights(roads, drive, random);
+        for (entity, result) in all.iter().zip(drive.frame(&all)).filter(|(entity, _)| stands(entity)) {
+            assert!(points(likeliest(&result)).iter().all(|point| *point == entity.pose.position()), "{entity:?}");
+            assert!(result.prediction.paths().len() <= 2 || entity.class != Class::Car);
+        }
+        all.retain(|entity| stands(entity) && entity.class == Class::Car);
+        drive.engine.set_signals(roads.signals(|| vec![Light::Red]), None);
+        assert!(drive.frame(&all).iter().all(|result| result.prediction.paths().len() == 1));
+        all.len()
+    });
+}
+
+#[test]
+fn branch_stays_visible_and_the_first_path_agrees_with_the_match() {
+    for_all(1000, |roads, drive, random| {
+        let route = roads.route(random);
+        let speed = random.between(3.0, 5.0);
+        let mut recent: Vec<Option<i64>> = Vec::new();
+        let mut cases = 0;
+        for frame in 0..((route.length - 25.0).min(120.0) / speed * 10.0) as u32 {
+            let s = 2.0 + speed * f64::from(frame) / 10.0;
+            let mut car = route.car(0, s, speed + random.normal(0.2));
+            let position = car.pose.position().map(|metres| metres + random.normal(0.1));
+            car.pose = Pose::new(position, [0.0, 0.0, car.pose.rpy()[2] + random.normal(0.02)]);
+            let result = drive.step(car);
+            let passes = |path, place| distance_to_line(place, &points(path)) < 1.5;
+            let first = likeliest(&result);
+
+            let matched = result.matched.unwrap().pose;
+            let on = &roads.lanelets[&matched.lanelet_id.0];
+            let ahead = along(&on.center, matched.s + 12.0);
+            let gets_there = distance(position, end(first)) > 15.0 && distance(position, ahead) > 4.0;
+            assert!(!gets_there || first.maneuver != Maneuver::LaneFollow || passes(first, ahead), "at {s}: {matched:?} {}", outline(&result));
+
+            let fork = route.next_fork(roads, s).filter(|&(index, room)| room < 5.0 * speed && index + 1 < route.ids.len());
+            let Some((index, _)) = fork.filter(|fork| frame > 10 && route.ids[fork.0] == on.id) else {
+                recent.clear();
+                continue;
+            };
+            let (place, _) = landmark(roads, route.ids[index + 1]);
+            assert!(tied(&result).any(|path| passes(path, place)), "at {s} on {:?}: {}", route.ids, outline(&result));
+            let miss = |branch: &i64| distance_to_line(landmark(roads, *branch).0, &points(first));
+            recent.push(on.next.iter().copied().filter(|it| miss(it) < 1.5).min_by(|a, b| miss(a).total_cmp(&miss(b))));
+            if let [.., before, last, now] = recent[..] {
+                assert!(now != before || now == last, "at {s} on {:?}: {recent:?} {}", route.ids, outline(&result));
+            }
+            cases += 1;
+        }
+        cases
+    });
+}
+
+#[test]
+fn crossing_ties_at_first_sight_and_no_variant_steps_into_the_road_alone() {
+    for_all(50, |roads, drive, random| {
+        let lanes = roads.of_subtype("road");
+        let is_on_road = |point: Point| lanes.iter().any(|lane| lane.contains(point) && lane.center.iter().any(|knot| (knot[2] - point[2]).abs() < 2.0));
+        let enters = |path: PredictedPath| {
+            let points = points(path);
+            let mut fine = points.windows(2).flat_map(|ends| (0..8).map(|step| between(ends[0], ends[1], f64::from(step) / 7.0)));
+            fine.any(is_on_road)
+        };
+        for name in 0..6 {
+            let [x, y, z] = random.pick(&lanes).left_bound[0];
+            let mut walker = named(&name.to_string(), pedestrian(0.0, 0.0, 0.0, random.between(0.5, 2.0)));
+            walker.pose = Pose::new([x + random.normal(4.0), y + random.normal(4.0), z], [0.0, 0.0, random.between(-3.1, 3.1)]);
+            let result = drive.step(walker.clone());
+            assert!(tied(&result).any(enters) || !result.prediction.paths().any(enters), "{}", outline(&result));
+        }
+        let crosswalks = roads.of_subtype("crosswalk");
+        if crosswalks.is_empty() {
+            return 0;
+        }
+        let center = &random.pick(&crosswalks).center;
+        let far_end = center[center.len() - 1];
+        let mut walker = pedestrian(0.0, 0.0, 0.0, 1.2);
+        walker.pose = Pose::new(along(center, 0.5), [0.0, 0.0, heading(center[0], far_end) + random.between(-0.6, 0.6)]);
+        let result = drive.step(walker);
+        assert_eq!(likeliest(&result).maneuver == Maneuver::Crosswalk, tied(&result).count() == 1);
+        assert!(tied(&result).any(|path| distance_to_line(far_end, &points(path)) < 1.0));
+        assert!(result.prediction.paths().skip(tied(&result).count()).all(|path| path.maneuver != Maneuver::Crosswalk));
+        3
+    });
+}
+
+#[test]
+fn variants_keep_to_what_a_vehicle_can_do() {
+    for_all(500, |roads, drive, random| {
+        let drivers = traffic(roads, random);
+        random_lights(roads, drive, random);
+        let mut cases = 0;
+        for (driver, result) in drivers.iter().zip(drive.frame(&entities(&drivers))) {
+            for path in result.prediction.paths().skip(tied(&result).count()) {
+                let speeds = speeds(path);
+                // Chords are shorter than arcs, which adds to what is measured here.
+                assert!(speeds.windows(2).all(|pair| (-9.5..5.0).contains(&(2.0 * (pair[1] - pair[0])))), "{:?}: {speeds:?}", driver.entity);
+                // At first it may be too fast for a curve through no fault of the prediction.
+                let lateral = (4..speeds.len() - 1).map(|step| speeds[step] * speeds[step + 1] * curvature_near(path, step, 0).max(curvature_near(path, step + 1, 1)));
+                assert!(lateral.fold(0.0, f64::max) < 9.0, "{:?}: {}", driver.entity, outline(&result));
+                cases += 1;
+            }
+        }
+        cases
+    });
+}
+
+#[test]
+fn lamps_stop_and_release_only_those_that_they_speak_to() {
+    let mut maps_with_stops = 0;
+    for roads in &*MAPS {
+        let mut tracks = String::from("t,id,x,y,z,yaw,vx,vy\n");
+        for (time, seed) in (0..4).map(|seed| (10 * seed, seed)) {
+            for Driver { entity, .. } in traffic(roads, &mut Random(seed)) {
+                let [x, y, z] = entity.pose.position();
+                let yaw = entity.pose.rpy()[2];
+                let [vx, vy] = [yaw.cos(), yaw.sin()].map(|share| share * entity.velocity[0].max(2.0));
+                writeln!(tracks, "{time},{},{x},{y},{z},{yaw},{vx},{vy}", entity.name).unwrap();
+            }
+        }
+        let predict = |lamps: &[&str]| {
+            let mut signals = String::from("t,group_id,color,shape,status,confidence\n");
+            for group in roads.signals(Vec::new) {
+                lamps.iter().for_each(|lamp| writeln!(signals, "0,{},{lamp}", group.id).unwrap());
+            }
+            let arguments = ["predict", "--map", roads.file.to_str().unwrap(), "tracks.csv", "--signals", "signals.csv"];
+            Folder::new().write("tracks.csv", &tracks).write("signals.csv", signals).run(&arguments).ok()
+        };
+        let dark = predict(&[]);
+        let red = predict(&["red,circle,,"]);
+        maps_with_stops += usize::from(red != dark);
+        for lamp in ["amber,circle,flashing,1", "red,circle,solid_off,1", "red,circle,solid_on,0"] {
+            assert!(predict(&[lamp]) == dark, "{lamp}");
+        }
+        assert!(predict(&["red,circle,,", "green,down_arrow,,"]) == red);
+        let arrows = ["red,circle,,", "green,left_arrow,,", "green,up_arrow,,", "green,right_arrow,,"];
+        assert!(predict(&arrows) == predict(&["green,circle,,"]));
+    }
+    assert!(maps_with_stops > 0);
+}

@@ -1,0 +1,152 @@
+//! A map as `info --lanelets` lists it, and random drives over it. It shares no code with prediction.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use lane_matcher::*;
+use serde::Deserialize;
+
+use super::command::{self, TOWN};
+use super::random::Random;
+use super::{car, shared};
+
+pub type Point = [f64; 3];
+
+#[derive(Deserialize)]
+pub struct Listed {
+    pub id: i64,
+    pub subtype: String,
+    pub two_way: bool,
+    pub length_2d: f64,
+    pub traffic_light: Option<i64>,
+    pub next: Vec<i64>,
+    pub center: Vec<Point>,
+    pub left_bound: Vec<Point>,
+    pub right_bound: Vec<Point>,
+}
+
+pub struct Roads {
+    pub file: PathBuf,
+    pub map: Arc<LaneletMap>,
+    pub lanelets: BTreeMap<i64, Listed>,
+}
+
+pub fn distance(a: Point, b: Point) -> f64 {
+    (a[0] - b[0]).hypot(a[1] - b[1])
+}
+
+pub fn between(a: Point, b: Point, share: f64) -> Point {
+    std::array::from_fn(|axis| a[axis] + (b[axis] - a[axis]) * share)
+}
+
+pub fn heading(from: Point, to: Point) -> f64 {
+    (to[1] - from[1]).atan2(to[0] - from[0])
+}
+
+pub fn distance_to_line(point: Point, line: &[Point]) -> f64 {
+    let to_segment = |ends: &[Point]| {
+        let dot = |a: Point, b: Point| (0..2).map(|axis| (a[axis] - ends[0][axis]) * (b[axis] - ends[0][axis])).sum::<f64>();
+        distance(point, between(ends[0], ends[1], (dot(point, ends[1]) / dot(ends[1], ends[1]).max(1e-12)).clamp(0.0, 1.0)))
+    };
+    line.windows(2).map(to_segment).fold(f64::INFINITY, f64::min)
+}
+
+/// The point this many metres along a line, or its end.
+pub fn along(line: &[Point], mut metres: f64) -> Point {
+    for ends in line.windows(2) {
+        let length = distance(ends[0], ends[1]);
+        if metres < length {
+            return between(ends[0], ends[1], metres.max(0.0) / length);
+        }
+        metres -= length;
+    }
+    line[line.len() - 1]
+}
+
+pub fn points(path: PredictedPath) -> Vec<Point> {
+    path.poses.iter().map(PathPose::position).collect()
+}
+
+impl Listed {
+    pub fn contains(&self, [x, y, _]: Point) -> bool {
+        let outline = || self.left_bound.iter().chain(self.right_bound.iter().rev());
+        let edges = outline().zip(outline().cycle().skip(1));
+        let crosses = |(a, b): &(&Point, &Point)| {
+            (a[1] > y) != (b[1] > y) && x < a[0] + (b[0] - a[0]) * (y - a[1]) / (b[1] - a[1])
+        };
+        edges.filter(crosses).count() % 2 == 1
+    }
+}
+
+impl Roads {
+    /// The example town, and the maps from the field if they are there.
+    pub fn all() -> Vec<Self> {
+        let field = shared::folder().map_or(Vec::new(), |shared| shared::list(&shared.join("field_maps")));
+        let folders = field.iter().map(PathBuf::as_path).filter(|path| path.is_dir());
+        [Path::new(TOWN)].into_iter().chain(folders).map(Self::load).collect()
+    }
+
+    fn load(file: &Path) -> Self {
+        let listed = command::lanelets(file).into_iter().map(|value| serde_json::from_value::<Listed>(value).unwrap());
+        Self {
+            file: file.into(),
+            map: LaneletMap::load(file, None).unwrap().into(),
+            lanelets: listed.map(|lanelet| (lanelet.id, lanelet)).collect(),
+        }
+    }
+
+    pub fn of_subtype(&self, subtype: &str) -> Vec<&Listed> {
+        self.lanelets.values().filter(|lanelet| lanelet.subtype == subtype).collect()
+    }
+
+    /// Every light, showing the same.
+    pub fn signals(&self, mut lights: impl FnMut() -> Vec<Light>) -> Vec<SignalGroup> {
+        let ids = self.lanelets.values().filter_map(|lanelet| lanelet.traffic_light);
+        ids.map(|id| SignalGroup { id, lights: lights() }).collect()
+    }
+
+    /// One over one-way roads, of at least 40 m and up to about 300 m.
+    pub fn route(&self, random: &mut Random) -> Route {
+        let roads = self.of_subtype("road");
+        loop {
+            let mut lanelets = vec![*random.pick(&roads)];
+            while let Some(last) = lanelets.last().filter(|last| !last.next.is_empty())
+                && lanelets.iter().map(|lanelet| lanelet.length_2d).sum::<f64>() < 300.0
+            {
+                lanelets.push(&self.lanelets[random.pick(&last.next)]);
+            }
+            let length = lanelets.iter().map(|lanelet| lanelet.length_2d).sum();
+            if length > 40.0 && lanelets.iter().all(|lanelet| !lanelet.two_way) {
+                let line = lanelets.iter().flat_map(|lanelet| &lanelet.center).copied().collect();
+                return Route { ids: lanelets.iter().map(|lanelet| lanelet.id).collect(), line, length };
+            }
+        }
+    }
+}
+
+pub struct Route {
+    pub ids: Vec<i64>,
+    pub line: Vec<Point>,
+    pub length: f64,
+}
+
+impl Route {
+    /// A car that cuts the route's kinks a little.
+    pub fn car(&self, name: usize, s: f64, speed: f64) -> Entity {
+        let [behind, ahead] = [-1.0, 1.0].map(|metres| along(&self.line, s + metres));
+        let mut car = car(0.0, 0.0, 0.0, speed);
+        car.name.0 = name.to_string();
+        car.pose = Pose::new(between(behind, ahead, 0.5), [0.0, 0.0, heading(behind, ahead)]);
+        car
+    }
+
+    /// The first fork after `s`: the index of the lanelet that ends in it, and the metres to there.
+    pub fn next_fork(&self, roads: &Roads, s: f64) -> Option<(usize, f64)> {
+        let mut end = -s;
+        self.ids.iter().enumerate().find_map(|(index, id)| {
+            end += roads.lanelets[id].length_2d;
+            (end > 0.0 && roads.lanelets[id].next.len() > 1).then_some((index, end))
+        })
+    }
+}
