@@ -6,7 +6,7 @@ use std::fmt;
 use nalgebra::Rotation3;
 
 use crate::geometry::{Pose, Vector2};
-use crate::map::{LaneletPose, MAX_COORDINATE};
+use crate::map::{LaneletPose, MAX_COORDINATE, Users};
 
 /// No real size (m), speed (m/s), acceleration or yaw rate comes near this.
 const MAX_MAGNITUDE: f64 = 1000.0;
@@ -65,6 +65,15 @@ pub enum Class {
 impl Class {
     pub(crate) fn is_ridden(self) -> bool {
         matches!(self, Self::Bicycle | Self::Motorcycle)
+    }
+
+    /// Whose lanes a vehicle of this class uses. A cyclist rides wherever a car drives, whatever the map says.
+    pub(crate) fn users(self) -> Users {
+        match self {
+            Self::Bus => Users::MOTORIZED,
+            Self::Bicycle => Users::CAR | Users::BICYCLE,
+            _ => Users::CAR,
+        }
     }
 
     /// The kind of an entity of which only the class is known.
@@ -211,15 +220,20 @@ impl Entity {
             Heading::Unknown => self.velocity[1].atan2(self.velocity[0]),
             _ => return Cow::Borrowed(self),
         };
-        let turn = Rotation3::from_euler_angles(0.0, 0.0, turn);
-        Cow::Owned(Self {
+        Cow::Owned(self.turned(turn))
+    }
+
+    /// The same entity with its own frame turned to the left, and without its name.
+    pub(crate) fn turned(&self, angle: f64) -> Self {
+        let turn = Rotation3::from_euler_angles(0.0, 0.0, angle);
+        Self {
             // A name would have to be allocated, and no caller needs it.
             name: EntityName::default(),
             pose: Pose { rotation: self.pose.rotation * turn, ..self.pose },
             velocity: (turn.inverse() * Vector2::from(self.velocity).push(0.0)).xy().into(),
             acceleration: self.acceleration.map(|forward| forward * turn.matrix().m11),
             ..*self
-        })
+        }
     }
 
     /// Whether, after [`Entity::oriented`], front and rear may still be swapped.

@@ -70,3 +70,14 @@ pub(crate) fn quoted(text: &str) -> String {
     let start: String = text.chars().take(SHOWN).map(|c| if c.is_control() { '?' } else { c }).collect();
     format!("`{start}{}`", if text.chars().nth(SHOWN).is_some() { "..." } else { "" })
 }
+
+/// Appends a number that is not negative, with exactly these decimals, several times faster than `write!`.
+pub(crate) fn push_number<const DECIMALS: u32>(text: &mut String, value: f64) {
+    let scale = 10_u64.pow(DECIMALS);
+    let scaled = (value * scale as f64 + 0.5) as u64;
+    let mut digits = itoa::Buffer::new();
+    text.push_str(digits.format(scaled / scale));
+    text.push('.');
+    // A leading 1 keeps the fraction's leading zeros.
+    text.push_str(&digits.format(scale + scaled % scale)[1..]);
+}

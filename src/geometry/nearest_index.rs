@@ -15,7 +15,7 @@ pub struct PathPoint {
     pub lane_ids: Vec<i64>,
 }
 
-/// Soft limits on a nearest point: they are dropped, yaw first, if no point keeps them.
+/// Soft limits on a nearest point: if no point keeps both, the distance alone counts, then the yaw alone, then neither.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Thresholds {
     /// The greatest distance.
@@ -104,18 +104,18 @@ impl Path {
     pub fn nearest_index(&self, pose: &Pose, thresholds: Thresholds) -> usize {
         let position = pose.position.xy();
         let near = |index: usize| self.squared_distance(index, position) <= thresholds.distance.powi(2);
-        let first_run = |keeps: &dyn Fn(usize) -> bool| {
-            let start = self.indices_within(position, thresholds.distance).find(|&index| keeps(index))?;
+        let first_run = |within: f64, keeps: &dyn Fn(usize) -> bool| {
+            let start = self.indices_within(position, within).find(|&index| keeps(index))?;
             let end = (start..self.points.len()).find(|&index| !keeps(index)).unwrap_or(self.points.len());
             Some(self.nearest_among(start..end, position))
         };
-        let with_yaw = thresholds.yaw.is_finite().then(|| {
-            let yaw = pose.yaw();
-            first_run(&|index| {
-                near(index) && wrap_angle(self.points[index].yaw - yaw).abs() <= thresholds.yaw
-            })
-        });
-        with_yaw.flatten().or_else(|| first_run(&near)).unwrap_or_else(|| self.nearest_of_all(position))
+        let yaw = thresholds.yaw.is_finite().then(|| pose.yaw());
+        let is_aligned =
+            |index: usize, yaw: f64| wrap_angle(self.points[index].yaw - yaw).abs() <= thresholds.yaw;
+        (yaw.and_then(|yaw| first_run(thresholds.distance, &|index| near(index) && is_aligned(index, yaw))))
+            .or_else(|| first_run(thresholds.distance, &near))
+            .or_else(|| yaw.and_then(|yaw| first_run(f64::INFINITY, &|index| is_aligned(index, yaw))))
+            .unwrap_or_else(|| self.nearest_of_all(position))
     }
 
     /// The segment beside [`Path::nearest_index`] that the pose is on.

@@ -73,6 +73,18 @@ impl Spline {
         self.bulge
     }
 
+    /// Whether a piece runs against its own chord, as happens beside one that is several times as long.
+    pub fn doubles_back(&self) -> bool {
+        // The speed along the chord is a parabola in t, and least at an end or at its vertex.
+        let runs_back = |index: usize| {
+            let piece = self.piece(index);
+            let chord = self.knot(index + 1) - self.knot(index);
+            let vertex = -piece.b.dot(&chord) / (3.0 * piece.a.dot(&chord));
+            [0.0, 1.0, vertex.clamp(0.0, 1.0)].into_iter().any(|t| piece.tangent(t).dot(&chord) < 0.0)
+        };
+        self.pieces().any(runs_back)
+    }
+
     pub fn pieces(&self) -> Range<usize> {
         0..self.knots.len() - 1
     }

@@ -29,7 +29,9 @@ impl BranchShape {
         let mut shape = Self::default();
         let mut entry = 0.0;
         let mut direction = None;
-        let lanes = std::iter::successors(Some(first), |&lane| map.links(lane).successors.first().copied());
+        let lanes = std::iter::successors(Some(first), |&lane| {
+            map.links(lane).successors.first().map(|link| link.lane)
+        });
         for lane in lanes.take(MAX_LANES) {
             for point in map.guide(lane).take_while(|point| entry + point.along <= LENGTH) {
                 if point.radius < 0.9 * shape.radius {
@@ -49,7 +51,7 @@ impl BranchShape {
 impl LaneletMap {
     pub(super) fn shape_branches(&mut self) {
         let forks = self.links.iter().filter(|links| links.successors.len() > 1);
-        let branches: Vec<Lane> = forks.flat_map(|links| &links.successors).copied().collect();
+        let branches: Vec<Lane> = forks.flat_map(|links| &links.successors).map(|link| link.lane).collect();
         for branch in branches {
             self.links[branch.index()].shape = BranchShape::of(self, branch);
         }

@@ -1,7 +1,8 @@
-//! Why a map did not load, what was wrong with one that did, and the limits on its size.
+//! Why a map did not load, and the limits on its size.
 
-use std::fmt;
 use std::path::PathBuf;
+
+use super::Problem;
 
 pub(super) const MAX_LANELETS: usize = 1_000_000;
 
@@ -58,32 +59,4 @@ impl MapError {
 
 pub(super) fn check_limit(count: usize, limit: usize, what: &'static str) -> Result<(), MapError> {
     if count > limit { Err(MapError::TooLarge { what, limit }) } else { Ok(()) }
-}
-
-/// A flaw that did not keep the rest of the map from loading. Its text names the element.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Problem {
-    /// Orders the list: the map as a whole first, then by id.
-    id: Option<i64>,
-    text: String,
-}
-
-impl Problem {
-    pub(super) fn of_map(text: String) -> Self {
-        Self { id: None, text }
-    }
-
-    pub(super) fn of(element: &str, id: i64, text: impl fmt::Display) -> Self {
-        Self { id: Some(id), text: format!("{element} {id}: {text}") }
-    }
-
-    pub(super) fn skipped_lanelet(id: i64, cause: impl fmt::Display) -> Self {
-        Self::of("lanelet", id, format_args!("skipped, because {cause}"))
-    }
-}
-
-impl fmt::Display for Problem {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.text)
-    }
 }

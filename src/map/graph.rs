@@ -1,11 +1,12 @@
-//! How the lanelets that vehicles may use are joined.
+//! How lanelets are joined, for each kind of road user.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::problem::Problems;
 use super::raw::{LineRef, RawLanelet, RawMap};
 use super::tags::{Side, Turn};
-use super::{BranchShape, Lanelet, LaneletIndex, LaneletMap, Problem};
+use super::{BranchShape, Lanelet, LaneletIndex, LaneletMap, Users};
 use crate::geometry::turn_between;
 
 /// No junction has this many lanes leaving one lane. It keeps the graph linear in the map's size.
@@ -14,7 +15,7 @@ const MAX_BRANCHES: usize = 32;
 /// Branches whose change of heading differs by less than about this are equally straight.
 const STRAIGHTNESS_STEP: f64 = 0.05;
 
-/// A lanelet with a direction of travel. Only a two-way lanelet has links in reverse.
+/// A lanelet with a direction of travel. It has links in reverse for those who may travel it so.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Lane(u32);
 
@@ -41,27 +42,81 @@ impl Lane {
     }
 }
 
-/// A lane that runs the same way on the other side of a shared bound.
+/// The way from one lane into the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Link {
+    pub lane: Lane,
+    /// Those who may take it.
+    pub users: Users,
+    /// Whether it is read from the lanes' places, and not from nodes or a line that they share. Traffic
+    /// takes such a link; lane coordinates do not.
+    pub is_inferred: bool,
+}
+
+/// A lane alongside that runs the same way.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Neighbor {
-    pub lane: Lane,
+    pub link: Link,
     /// Whether the marking allows a change into it.
     pub is_open: bool,
+}
+
+/// What lies beyond a lane that nothing follows.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum DeadEnd {
+    /// The edge of the map, where the road may well go on.
+    #[default]
+    Open,
+    /// After this many metres, a lane that lies across the way.
+    Barred(f32),
+    /// The lane on that side goes on.
+    Drop(Side),
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Links {
     /// Both lists are in order of preference: straight on first, then by id.
-    pub successors: SmallVec<[Lane; 4]>,
-    pub predecessors: SmallVec<[Lane; 4]>,
-    neighbors: [Option<Neighbor>; 2],
+    pub successors: SmallVec<[Link; 3]>,
+    pub predecessors: SmallVec<[Link; 3]>,
+    pub neighbors: [Option<Neighbor>; 2],
     /// That of a straight, unless the lane is a branch of a fork.
     pub shape: BranchShape,
+    /// Metres by which the lanes that follow begin before this one ends. A gap makes it negative.
+    pub overlap: f32,
+    pub dead_end: DeadEnd,
+}
+
+impl Link {
+    fn is_mapped_for(&self, users: Users) -> bool {
+        self.users.meets(users) && !self.is_inferred
+    }
 }
 
 impl Links {
-    pub fn neighbor(&self, side: Side) -> Option<Neighbor> {
-        self.neighbors[side as usize]
+    /// The successors that share nodes with the lane.
+    pub fn next(&self, users: Users) -> impl DoubleEndedIterator<Item = Lane> + Clone {
+        self.successors.iter().filter(move |link| link.is_mapped_for(users)).map(|link| link.lane)
+    }
+
+    pub fn previous(&self, users: Users) -> impl DoubleEndedIterator<Item = Lane> + Clone {
+        self.predecessors.iter().filter(move |link| link.is_mapped_for(users)).map(|link| link.lane)
+    }
+
+    /// The neighbour that shares a line with the lane.
+    pub fn adjacent(&self, side: Side, users: Users) -> Option<Neighbor> {
+        self.neighbors[side as usize].filter(|neighbor| neighbor.link.is_mapped_for(users))
+    }
+
+    /// Any neighbour.
+    pub fn alongside(&self, side: Side, users: Users) -> Option<Neighbor> {
+        self.neighbors[side as usize].filter(|neighbor| neighbor.link.users.meets(users))
+    }
+}
+
+impl Lanelet {
+    /// Those who may travel it in the direction of `lane`.
+    pub fn users_of(&self, lane: Lane) -> Users {
+        if lane.is_reversed() { self.reverse_users } else { self.users }
     }
 }
 
@@ -76,41 +131,56 @@ pub(crate) enum Relation {
 }
 
 impl LaneletMap {
-    /// The lanes that follow. Against a one-way lane, they are those that lead into it.
+    /// The lanes that traffic goes on into. Against a one-way lane, they are those that lead into it.
     #[inline]
-    pub(crate) fn onward(&self, lane: Lane) -> impl Iterator<Item = Lane> {
-        let is_against = lane.is_reversed() && !self.lanelet(lane.lanelet()).tags.two_way;
-        let lanes = if is_against {
+    pub(crate) fn onward(&self, lane: Lane, users: Users) -> impl Iterator<Item = Lane> {
+        let is_against = lane.is_reversed() && !self.lanelet(lane.lanelet()).reverse_users.meets(users);
+        let links = if is_against {
             &self.links(lane.reversed_if(true)).predecessors
         } else {
             &self.links(lane).successors
         };
-        lanes.iter().map(move |next| next.reversed_if(is_against))
+        links
+            .iter()
+            .filter(move |link| link.users.meets(users))
+            .map(move |link| link.lane.reversed_if(is_against))
+    }
+
+    /// Metres from where a lane is entered to where the next one is.
+    #[inline]
+    pub(crate) fn stride(&self, lane: Lane) -> f64 {
+        self.lanelet(lane.lanelet()).plan_length() - f64::from(self.links(lane).overlap)
     }
 
     /// Whether `lane` comes right after the lanelet, or after one more.
     pub(crate) fn follows(&self, from: LaneletIndex, lane: Lane) -> bool {
-        let before = |lane: Lane| self.links(lane).predecessors.iter().copied();
+        let before = |lane: Lane| self.links(lane).predecessors.iter().map(|link| link.lane);
         before(lane)
             .any(|first| first.lanelet() == from || before(first).any(|second| second.lanelet() == from))
+    }
+
+    /// Whether two lanelets are branches of one fork, be there a lanelet before it or not.
+    pub(crate) fn start_together(&self, first: LaneletIndex, second: LaneletIndex) -> bool {
+        self.lanelet(first).corners()[0] == self.lanelet(second).corners()[0]
     }
 
     pub(crate) fn relation(&self, from: LaneletIndex, to: LaneletIndex) -> Relation {
         if from == to {
             return Relation::Along;
         }
-        let is_target = |lane: &Lane| lane.lanelet() == to;
+        let is_target = |link: &Link| link.lane.lanelet() == to;
         let is_beside =
-            |lane: Lane| self.links(lane).neighbors.iter().flatten().any(|next| is_target(&next.lane));
+            |lane: Lane| self.links(lane).neighbors.iter().flatten().any(|next| is_target(&next.link));
         // A short lanelet can be passed within one frame.
-        let leads_there = |next: &Lane| is_target(next) || self.links(*next).successors.iter().any(is_target);
+        let leads_there =
+            |next: &Link| is_target(next) || self.links(next.lane).successors.iter().any(is_target);
         let mut relation = Relation::Unrelated;
         for lane in [false, true].map(|reverse| Lane::forward(from).reversed_if(reverse)) {
             let links = self.links(lane);
             if links.successors.iter().any(leads_there) || links.predecessors.iter().any(is_target) {
                 return Relation::Along;
             }
-            if is_beside(lane) || links.successors.iter().any(|&next| is_beside(next)) {
+            if is_beside(lane) || links.successors.iter().any(|next| is_beside(next.lane)) {
                 relation = Relation::Beside;
             }
         }
@@ -118,71 +188,89 @@ impl LaneletMap {
     }
 }
 
+/// Each lane that anybody may travel, with its users. Those of cars come first.
+pub(super) fn lanes(lanelets: &[Lanelet]) -> impl Iterator<Item = (Lane, Users)> {
+    let of_kind = move |for_cars: bool| {
+        let both_ways = lanelets.iter().zip(0..).flat_map(|(lanelet, index)| {
+            let forward = Lane::forward(LaneletIndex(index));
+            [(forward, lanelet.users), (forward.reversed_if(true), lanelet.reverse_users)]
+        });
+        both_ways.filter(move |(_, users)| *users != Users::NONE && users.meets(Users::CAR) == for_cars)
+    };
+    of_kind(true).chain(of_kind(false))
+}
+
+/// The left and right bound of a lane.
+pub(super) fn bounds(sources: &[RawLanelet], lane: Lane) -> [LineRef; 2] {
+    let [left, right] = sources[lane.lanelet().0 as usize].bounds;
+    if lane.is_reversed() { [right.flipped(), left.flipped()] } else { [left, right] }
+}
+
+/// Whether the marking lets a vehicle cross a bound towards that side.
+pub(super) fn is_open(map: &RawMap, bound: LineRef, side: Side) -> bool {
+    map.line(bound).tags.may_cross_towards(if bound.inverted { side.opposite() } else { side })
+}
+
 /// The links of every lane, by [`Lane::index`]. `sources` matches `lanelets`.
 pub(super) fn link(
     lanelets: &[Lanelet],
     sources: &[RawLanelet],
     map: &RawMap,
-    problems: &mut Vec<Problem>,
+    problems: &mut Problems,
 ) -> Vec<Links> {
-    let lanes = || {
-        let drivable = lanelets.iter().zip(0..).filter(|(lanelet, _)| lanelet.is_drivable);
-        drivable.flat_map(|(lanelet, index)| {
-            let forward = Lane::forward(LaneletIndex(index));
-            [Some(forward), lanelet.tags.two_way.then(|| forward.reversed_if(true))].into_iter().flatten()
-        })
+    let link_to = |lane: Lane, users: Users| {
+        let users = users & lanelets[lane.lanelet().0 as usize].users_of(lane);
+        (users != Users::NONE).then_some(Link { lane, users, is_inferred: false })
     };
-    let bounds = |lane: Lane| {
-        let [left, right] = sources[lane.lanelet().0 as usize].bounds;
-        if lane.is_reversed() { [right.flipped(), left.flipped()] } else { [left, right] }
-    };
-
     let mut by_start: FxHashMap<_, SmallVec<[Lane; 4]>> = FxHashMap::default();
     let mut by_bound: [FxHashMap<LineRef, Lane>; 2] = Default::default();
-    for lane in lanes() {
-        let starting = by_start.entry(bounds(lane).map(|bound| map.first_point(bound))).or_default();
+    for (lane, _) in lanes(lanelets) {
+        let starting = by_start.entry(bounds(sources, lane).map(|bound| map.first_point(bound))).or_default();
         if starting.len() < MAX_BRANCHES {
             starting.push(lane);
         } else {
             let text =
                 format!("not linked to its predecessors, because {MAX_BRANCHES} other lanelets start there");
-            problems.push(Problem::of("lanelet", lanelets[lane.lanelet().0 as usize].id.0, text));
+            problems.of("lanelet", lanelets[lane.lanelet().0 as usize].id.0, text);
         }
-        for (lanes, bound) in by_bound.iter_mut().zip(bounds(lane)) {
+        for (lanes, bound) in by_bound.iter_mut().zip(bounds(sources, lane)) {
             lanes.entry(bound).or_insert(lane);
         }
     }
 
     let mut links = vec![Links::default(); 2 * lanelets.len()];
-    for lane in lanes() {
-        let end = bounds(lane).map(|bound| map.first_point(bound.flipped()));
+    for (lane, users) in lanes(lanelets) {
+        let end = bounds(sources, lane).map(|bound| map.first_point(bound.flipped()));
         // Where a two-way lanelet ends in a point, it would otherwise follow itself.
-        for &next in by_start.get(&end).into_iter().flatten().filter(|&&next| next != lane.reversed_if(true))
-        {
-            links[lane.index()].successors.push(next);
-            links[next.index()].predecessors.push(lane);
+        let following =
+            by_start.get(&end).into_iter().flatten().filter(|&&next| next != lane.reversed_if(true));
+        for link in following.filter_map(|&next| link_to(next, users)) {
+            links[lane.index()].successors.push(link);
+            links[link.lane.index()].predecessors.push(Link { lane, ..link });
         }
         links[lane.index()].neighbors = Side::BOTH.map(|side| {
-            let bound = bounds(lane)[side as usize];
+            let bound = bounds(sources, lane)[side as usize];
             let other = *by_bound[side.opposite() as usize]
                 .get(&bound)
                 .filter(|other| other.lanelet() != lane.lanelet())?;
-            let towards = if bound.inverted { side.opposite() } else { side };
-            Some(Neighbor { lane: other, is_open: map.line(bound).tags.may_cross_towards(towards) })
+            Some(Neighbor { link: link_to(other, users)?, is_open: is_open(map, bound, side) })
         });
     }
 
-    let preference = |lane: &Lane| {
-        let lanelet = &lanelets[lane.lanelet().0 as usize];
-        let turn = turn_between(
-            lanelet.stations[0].direction(),
-            lanelet.stations[lanelet.stations.len() - 1].direction(),
-        );
-        (lanelet.tags.turn.min(Turn::Left), (turn.abs() / STRAIGHTNESS_STEP).round() as u32, *lane)
-    };
+    let preferences: Vec<_> = lanelets.iter().map(preference).collect();
+    let by_preference = |link: &Link| (preferences[link.lane.lanelet().0 as usize], link.lane);
     for links in &mut links {
-        links.successors.sort_by_key(preference);
-        links.predecessors.sort_by_key(preference);
+        links.successors.sort_unstable_by_key(by_preference);
+        links.predecessors.sort_unstable_by_key(by_preference);
     }
     links
+}
+
+/// Less is preferred.
+fn preference(lanelet: &Lanelet) -> (Turn, u32) {
+    let turn = turn_between(
+        lanelet.stations[0].direction(),
+        lanelet.stations[lanelet.stations.len() - 1].direction(),
+    );
+    (lanelet.tags.turn.min(Turn::Left), (turn.abs() / STRAIGHTNESS_STEP).round() as u32)
 }

@@ -77,6 +77,11 @@ impl Grid {
         &self.spans
     }
 
+    /// The spans of each cell, in no order.
+    pub fn cells(&self) -> impl Iterator<Item = &[Span]> {
+        self.cells.values().map(|range| &self.spans[range.start as usize..range.end as usize])
+    }
+
     /// Something about each span, in their order, given the corner of its cell.
     pub fn describe_spans<T>(&self, describe: impl Fn(&Span, Point2) -> T) -> Vec<T> {
         let mut cells: Vec<_> = self.cells.iter().map(|(cell, spans)| (spans.start, *cell)).collect();

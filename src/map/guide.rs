@@ -1,4 +1,4 @@
-//! A centre line thinned to the points that prediction needs: a straight lanelet keeps only its ends.
+//! A lanelet's course, thinned to the points that prediction needs: a straight lanelet keeps only its ends.
 
 use super::station::Station;
 use super::{Lane, LaneletMap};
@@ -20,9 +20,11 @@ pub(crate) struct GuidePoint {
 
 impl GuidePoint {
     pub(super) fn thin(knots: &[Point3], stations: &[Station]) -> Box<[Self]> {
-        let (last, mut from) = (knots.len() - 1, 0);
+        let last = knots.len() - 1;
+        let mut from = 0;
         let mut is_needed = |index: usize| {
-            let (way, next) = (knots[from + 1] - knots[from], knots[index + 1] - knots[from]);
+            let way = knots[from + 1] - knots[from];
+            let next = knots[index + 1] - knots[from];
             let differs = |other: &Station| {
                 let curvature = stations[from].curvature;
                 (other.direction() - stations[from].direction()).norm_squared() > TURN * TURN
@@ -55,10 +57,20 @@ impl LaneletMap {
     /// Per metre, positive to the left of the direction of travel.
     pub(crate) fn curvature(&self, lane: Lane, along: f64) -> f64 {
         let lanelet = self.lanelet(lane.lanelet());
-        let (along, sign) =
-            if lane.is_reversed() { (lanelet.plan_length() - along, -1.0) } else { (along, 1.0) };
-        let before = lanelet.stations[1..].partition_point(|station| station.along < along);
-        sign * f64::from(lanelet.stations[before].curvature)
+        let curvature = |along| f64::from(lanelet.station(along).curvature);
+        if lane.is_reversed() { -curvature(lanelet.plan_length() - along) } else { curvature(along) }
+    }
+
+    /// The position and direction `along` metres into a lane, or at its nearer end.
+    pub(crate) fn point_on(&self, lane: Lane, along: f64) -> (Point3, Vector2) {
+        let lanelet = self.lanelet(lane.lanelet());
+        let along = if lane.is_reversed() { lanelet.plan_length() - along } else { along };
+        let points = &lanelet.guide;
+        let index = points[1..points.len() - 1].partition_point(|point| point.along < along);
+        let [from, to] = [&points[index], &points[index + 1]];
+        let share = ((along - from.along) / (to.along - from.along).max(1e-9)).clamp(0.0, 1.0);
+        let direction = from.direction().lerp(&to.direction(), share);
+        (from.position.lerp(&to.position, share), if lane.is_reversed() { -direction } else { direction })
     }
 
     /// A lane's guide points, in the order and direction of travel.

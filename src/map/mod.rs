@@ -1,41 +1,56 @@
 //! The map: its readers, and the immutable model that is built once when it arrives.
 
+mod barriers;
 mod branch;
+mod center_line;
+mod conflicts;
 mod error;
 mod files;
+mod foot;
 mod graph;
 mod grid;
 mod guide;
+mod inferred_links;
 mod lanelet;
 mod lanelet_pose;
-mod loose_ends;
 mod mercator;
 mod mgrs;
 mod osm;
 mod payload;
+mod problem;
 mod projection;
 mod projector;
 mod raw;
+mod rules;
 mod station;
 mod strip;
 mod tags;
+mod users;
 
 use std::io::Read;
 use std::ops::Range;
 
 pub(crate) use branch::BranchShape;
-pub use error::{MapError, Problem};
-pub(crate) use graph::{Lane, Links, Neighbor, Relation};
+pub(crate) use conflicts::{Conflict, ConflictKind, Priority};
+pub use error::MapError;
+pub(crate) use foot::Foot;
+pub(crate) use graph::{DeadEnd, Lane, Link, Links, Neighbor, Relation};
 pub(crate) use grid::Spans;
 pub use lanelet::LaneletId;
-pub(crate) use lanelet::{Foot, Lanelet, LaneletIndex, MAX_COORDINATE};
+pub(crate) use lanelet::{Lanelet, LaneletIndex};
 pub use lanelet_pose::LaneletPose;
+pub use problem::Problem;
 pub use projection::Projection;
+pub(crate) use raw::MAX_COORDINATE;
+pub(crate) use rules::{HaltKind, Rules};
 pub(crate) use tags::{Side, Subtype, Turn};
+pub(crate) use users::Users;
 
 use crate::geometry::{Point2, Point3};
+use barriers::Barriers;
 use grid::{Grid, Span};
-use raw::{LineRef, RawMap};
+use problem::{LaneletFlaw, Problems};
+use raw::{RawLanelet, RawMap};
 use strip::Strip;
 
 /// A search within this distance of a point takes one lookup. It covers the usual bars.
@@ -60,15 +75,19 @@ pub struct LaneletMap {
     strips: Vec<Strip>,
     /// Holds only the crosswalks and walkways.
     walking_grid: Grid,
-    fences: Vec<Vec<Point3>>,
-    fence_grid: Grid,
+    /// One for each lanelet.
+    rules: Vec<Rules>,
+    conflicts: Vec<Conflict>,
+    barriers: Barriers,
+    /// Whether all lanelets are at one height.
+    is_flat: bool,
     projection: String,
     problems: Vec<Problem>,
 }
 
 impl LaneletMap {
     /// Reads the text of an `.osm` file. Without a `projection` it is MGRS, or Local if no node
-    /// has a latitude.
+    /// has a latitude or longitude other than 0.
     pub fn from_osm(text: impl Read, projection: Option<&Projection>) -> Result<Self, MapError> {
         let mut reader = osm::OsmReader::new(projection)?;
         reader.read(text)?;
@@ -92,37 +111,16 @@ impl LaneletMap {
     }
 
     fn build(mut raw: RawMap, projection: String) -> Result<Self, MapError> {
-        let (mut sources, mut problems) =
-            (std::mem::take(&mut raw.lanelets), std::mem::take(&mut raw.problems));
-        sources.sort_by_key(|source| source.id);
-        let mut lanelets: Vec<Lanelet> = Vec::with_capacity(sources.len());
-        sources.retain(|source| {
-            let built = match lanelets.last() {
-                Some(last) if last.id.0 == source.id => {
-                    Err("an earlier, different lanelet has its id".into())
-                }
-                _ => Lanelet::build(source, &raw),
-            };
-            built
-                .map(|lanelet| lanelets.push(lanelet))
-                .map_err(|cause| problems.push(Problem::skipped_lanelet(source.id, cause)))
-                .is_ok()
-        });
-        let links = graph::link(&lanelets, &sources, &raw, &mut problems);
-        problems.sort();
+        let mut sources = std::mem::take(&mut raw.lanelets);
+        let mut problems = std::mem::take(&mut raw.problems);
+        let lanelets = build_lanelets(&mut sources, &raw, &mut problems);
         if lanelets.is_empty() {
-            return Err(MapError::NoLanelets(problems.into_iter().next()));
+            return Err(MapError::NoLanelets(problems.summarize().into_iter().next()));
         }
-        let fence_lines = raw.lines.iter().zip(0..).filter(|(line, _)| line.tags.is_fence);
-        let fences: Vec<_> = fence_lines
-            .filter_map(|(_, line)| lanelet::checked_line(LineRef { line, inverted: false }, &raw).ok())
-            .collect();
-        drop((raw, sources));
-
+        let links = graph::link(&lanelets, &sources, &raw, &mut problems);
         let centers = || {
             lanelets.iter().zip(0..).map(|(lanelet, index)| {
-                let margin =
-                    MARGIN.max(lanelet.reach + OUTSIDE_MARGIN) + lanelet.center.bulge().min(FINE_CELL);
+                let margin = MARGIN.max(lanelet.reach + OUTSIDE_MARGIN) + lanelet.bulge().min(FINE_CELL);
                 (index, margin, lanelet.center.knots())
             })
         };
@@ -137,17 +135,22 @@ impl LaneletMap {
             grid,
             strips,
             walking_grid: Grid::new(COARSE_CELL, for_walking),
-            fence_grid: Grid::new(
-                COARSE_CELL,
-                fences.iter().zip(0..).map(|(fence, index)| (index, 0.0, fence.iter().copied())),
-            ),
+            barriers: Barriers::new(&raw),
+            is_flat: lanelets
+                .iter()
+                .flat_map(|lanelet| &lanelet.outline)
+                .all(|corner| corner.z == lanelets[0].outline[0].z),
             lanelets,
             links,
-            fences,
+            rules: Vec::new(),
+            conflicts: Vec::new(),
             projection,
-            problems,
+            problems: Vec::new(),
         };
+        map.infer_links(&sources, &raw);
         map.shape_branches();
+        map.apply_rules(&sources, &raw);
+        map.problems = problems.summarize();
         Ok(map)
     }
 
@@ -156,6 +159,12 @@ impl LaneletMap {
         const SHOWN: usize = 5;
         tracing::info!("map: {} lanelets; projection {}", self.lanelets.len(), self.projection);
         self.problems.iter().take(SHOWN).for_each(|problem| tracing::warn!("{problem}"));
+        if let gaps @ 1.. = self.gaps().len() {
+            tracing::warn!(
+                "gaps between lanelets that touch but share no nodes: {gaps}; predictions go over them, and lane \
+                 coordinates do not; `lane-matcher info` names them"
+            );
+        }
         if self.problems.len() > SHOWN {
             tracing::warn!(
                 "the map has {} more problems; `lane-matcher info` lists them",
@@ -222,7 +231,8 @@ impl LaneletMap {
 
     /// The foot of `point` on a lanelet that is beside it.
     pub(crate) fn foot_on(&self, index: LaneletIndex, point: Point2) -> Option<Foot> {
-        let (lanelet, spans) = (self.lanelet(index), &self.grid.spans()[self.grid.at(point).0]);
+        let lanelet = self.lanelet(index);
+        let spans = &self.grid.spans()[self.grid.at(point).0];
         let near = spans
             .iter()
             .find(|span| span.line == index.0)
@@ -243,17 +253,30 @@ impl LaneletMap {
         spans.iter().map(|span| LaneletIndex(span.line))
     }
 
-    /// The segments of fences within `radius`, and some more. `spans` is scratch space.
-    pub(crate) fn fences_near(
-        &self,
-        point: Point2,
-        radius: f64,
-        spans: &mut Spans,
-    ) -> impl Iterator<Item = [Point2; 2]> {
-        self.fence_grid.around(point, radius, spans);
-        spans.iter().flat_map(|span| {
-            let fence = &self.fences[span.line as usize];
-            span.segments().map(|segment| [fence[segment].xy(), fence[segment + 1].xy()])
-        })
+    pub(crate) fn is_flat(&self) -> bool {
+        self.is_flat
     }
+
+    pub(crate) fn barriers(&self) -> &Barriers {
+        &self.barriers
+    }
+}
+
+/// Leaves in `sources` those that gave a lanelet, in the same order.
+fn build_lanelets(sources: &mut Vec<RawLanelet>, raw: &RawMap, problems: &mut Problems) -> Vec<Lanelet> {
+    sources.sort_by_key(|source| source.id);
+    let mut lanelets: Vec<Lanelet> = Vec::with_capacity(sources.len());
+    sources.retain(|source| {
+        let is_repeated = lanelets.last().is_some_and(|last| last.id.0 == source.id);
+        let built = if is_repeated { Err(LaneletFlaw::RepeatedId) } else { Lanelet::build(source, raw) };
+        built
+            .map(|lanelet| lanelets.push(lanelet))
+            .map_err(|flaw| problems.skip_lanelet(source.id, flaw))
+            .is_ok()
+    });
+    for lanelet in lanelets.iter().filter(|lanelet| lanelet.is_evened()) {
+        let text = "the points of its centre line are so unevenly spaced that the spline doubles back; only the profile robust evens them out";
+        problems.of("lanelet", lanelet.id.0, text);
+    }
+    lanelets
 }

@@ -3,7 +3,7 @@
 use super::mercator::{self, Mercator};
 use super::mgrs::{Square, Zone};
 use super::{MapError, Projection};
-use crate::geometry::{Point2, Vector2, Vector3};
+use crate::geometry::{Point3, Vector2, Vector3};
 
 /// Enough squares to name in a warning.
 const MAX_SQUARES: usize = 4;
@@ -60,13 +60,13 @@ impl Projector {
     }
 
     /// `None` if the place is not on the earth, or too far from the origin to be projected.
-    pub fn project(&mut self, place: [f64; 2], height: f64) -> Option<Point2> {
+    pub fn project(&mut self, place: [f64; 2], height: f64) -> Option<Point3> {
         match self.method {
             _ if !mercator::is_on_earth(place) => None,
-            Method::Mercator(mercator) => mercator.project(place).map(Into::into),
+            Method::Mercator(mercator) => mercator.project(place).map(|plan| plan.push(height).into()),
             Method::Tangent { origin, east, north } => {
                 let away = mercator::earth_centered(place, height) - origin;
-                Some(Point2::new(away.dot(&east), away.dot(&north)))
+                Some(Point3::new(away.dot(&east), away.dot(&north), away.dot(&east.cross(&north))))
             }
             Method::Mgrs { grid } => {
                 let in_grid =
@@ -78,7 +78,7 @@ impl Projector {
                 if !self.squares.contains(&square) && self.squares.len() < MAX_SQUARES {
                     self.squares.push(square);
                 }
-                Some(position)
+                Some(position.coords.push(height).into())
             }
         }
     }

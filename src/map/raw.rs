@@ -5,11 +5,19 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::MapError;
 use super::error::{MAX_LANELETS, MAX_POINTS, check_limit};
-use super::lanelet::{CENTER_STEP, MAX_LENGTH};
-use super::tags::{LaneletTags, LineTags};
-use super::{MapError, Problem};
-use crate::geometry::Point3;
+use super::problem::{LaneletFlaw, Problems};
+use super::tags::{LaneletTags, LineTags, RuleTags, Sign};
+use crate::geometry::{Point3, polyline};
+
+/// The greatest step of a generated centre line. It is the simulator's; Autoware's is 5 m.
+pub(super) const CENTER_STEP: f64 = 2.0;
+
+const MAX_LENGTH: f64 = 20_000.0;
+
+/// Coordinates are within this of the origin, where an `f64` still resolves 0.1 micrometres.
+pub(crate) const MAX_COORDINATE: f64 = 1e8;
 
 #[derive(Default)]
 pub(super) struct RawMap {
@@ -19,9 +27,9 @@ pub(super) struct RawMap {
     pub line_points: Vec<u32>,
     pub lines: Vec<RawLine>,
     pub lanelets: Vec<RawLanelet>,
-    /// The traffic lights by the id of their regulatory element, each with its stop line.
-    pub signals: FxHashMap<i64, Option<LineRef>>,
-    pub problems: Vec<Problem>,
+    /// The regulatory elements by id.
+    pub rules: FxHashMap<i64, RawRule>,
+    pub problems: Problems,
 }
 
 pub(super) struct RawLine {
@@ -55,12 +63,60 @@ pub(super) struct RawLanelet {
     pub rules: SmallVec<[i64; 2]>,
 }
 
+#[derive(Default)]
+pub(super) struct RawRule {
+    pub tags: RuleTags,
+    pub stop_lines: SmallVec<[LineRef; 1]>,
+    /// The ids of the lanelets that have the right of way, and of those that yield.
+    pub preceding: Vec<i64>,
+    pub yielding: Vec<i64>,
+}
+
+/// What a member is to a regulatory element.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum RuleRole {
+    StopLine,
+    Sign,
+    Precedes,
+    Yields,
+}
+
+impl RuleRole {
+    pub fn named(name: &str) -> Option<Self> {
+        match name {
+            "ref_line" => Some(Self::StopLine),
+            "refers" => Some(Self::Sign),
+            "right_of_way" => Some(Self::Precedes),
+            "yield" => Some(Self::Yields),
+            _ => None,
+        }
+    }
+}
+
+impl RawRule {
+    pub fn add_line(&mut self, role: RuleRole, line: LineRef, tags: &LineTags) {
+        match role {
+            RuleRole::StopLine => self.stop_lines.push(line),
+            RuleRole::Sign if tags.sign != Sign::Other => self.tags.sign = tags.sign,
+            _ => {}
+        }
+    }
+
+    pub fn add_lanelet(&mut self, role: RuleRole, id: i64) {
+        match role {
+            RuleRole::Precedes => self.preceding.push(id),
+            RuleRole::Yields => self.yielding.push(id),
+            _ => {}
+        }
+    }
+}
+
 impl RawMap {
     pub fn line(&self, line: LineRef) -> &RawLine {
         &self.lines[line.line as usize]
     }
 
-    fn indices(&self, line: LineRef) -> &[u32] {
+    pub fn indices(&self, line: LineRef) -> &[u32] {
         &self.line_points[self.line(line).points.clone()]
     }
 
@@ -76,23 +132,29 @@ impl RawMap {
             line.points.len() + if length <= MAX_LENGTH { (length / CENTER_STEP / 2.0) as usize } else { 0 }
         };
         let costs: Vec<usize> = self.lines.iter().map(cost).collect();
-        let of_lanelets = self.lanelets.iter().flat_map(|lanelet| {
-            let stop_line = self.signal_of(lanelet).and_then(|(_, stop_line)| stop_line);
-            lanelet
-                .bounds
-                .into_iter()
-                .chain(lanelet.center)
-                .chain(stop_line)
-                .map(|line| costs[line.line as usize])
-        });
-        let of_fences =
-            self.lines.iter().zip(&costs).filter(|(line, _)| line.tags.is_fence).map(|(_, cost)| *cost);
-        check_limit(of_lanelets.chain(of_fences).sum(), MAX_POINTS, "bound and centre points")
+        let lines = self.lanelets.iter().flat_map(|lanelet| lanelet.bounds.into_iter().chain(lanelet.center));
+        let of_lanelets = lines.map(|line| costs[line.line as usize]);
+        let barriers = self.lines.iter().zip(&costs).filter(|(line, _)| line.tags.barrier().is_some());
+        check_limit(
+            of_lanelets.chain(barriers.map(|(_, cost)| *cost)).sum(),
+            MAX_POINTS,
+            "bound and centre points",
+        )
     }
 
-    /// The lanelet's traffic light with the lowest id, and its stop line.
-    pub fn signal_of(&self, lanelet: &RawLanelet) -> Option<(i64, Option<LineRef>)> {
-        lanelet.rules.iter().filter_map(|id| Some((*id, *self.signals.get(id)?))).min()
+    /// The line's positions, or what is wrong with it.
+    pub fn checked_positions(&self, line: LineRef) -> Result<Vec<Point3>, LaneletFlaw> {
+        let way = self.line(line).id;
+        let points = self.positions(line);
+        if !points.iter().flat_map(|point| point.iter()).all(|value| value.abs() <= MAX_COORDINATE) {
+            Err(LaneletFlaw::OutOfRange { way, limit: MAX_COORDINATE })
+        } else if points.len() < 2 {
+            Err(LaneletFlaw::TooFewPoints { way })
+        } else if polyline::length_3d(&points) > MAX_LENGTH {
+            Err(LaneletFlaw::TooLong { way, limit: MAX_LENGTH })
+        } else {
+            Ok(points)
+        }
     }
 
     /// The line's positions without repeats.

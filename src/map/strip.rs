@@ -29,7 +29,7 @@ impl Strip {
         let unbounded = Vector2::repeat(f64::INFINITY);
         let (low, high) =
             turned.fold((unbounded, -unbounded), |(low, high), at| (low.inf(&at), high.sup(&at)));
-        let half_size = ((high - low) / 2.0).add_scalar(lanelet.center.bulge() + ROUNDING);
+        let half_size = ((high - low) / 2.0).add_scalar(lanelet.bulge() + ROUNDING);
         Self {
             axis: axis.cast().into(),
             middle: ((low + high) / 2.0).cast().into(),

@@ -1,4 +1,6 @@
-//! The tags of lanelets and lines that matter here, read one at a time by both map readers.
+//! The tags of lanelets, lines and regulatory elements that matter here, read one at a time by both map readers.
+
+use super::users::{Overrides, Users};
 
 /// What a lanelet is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -12,6 +14,7 @@ pub(crate) enum Subtype {
     Crosswalk,
     Walkway,
     BicycleLane,
+    BusLane,
     Other,
 }
 
@@ -23,6 +26,7 @@ impl Subtype {
             Self::Crosswalk => "crosswalk",
             Self::Walkway => "walkway",
             Self::BicycleLane => "bicycle_lane",
+            Self::BusLane => "bus_lane",
             Self::Other => "other",
         }
     }
@@ -46,28 +50,33 @@ pub(crate) enum Turn {
 pub(crate) struct LaneletTags {
     pub subtype: Subtype,
     pub turn: Turn,
-    pub two_way: bool,
     /// Metres per second.
     pub speed_limit: Option<f32>,
-    /// Any `participant` tag overrides the subtype.
-    names_participants: bool,
-    /// The length of the most general such key that covers vehicles, and its value.
-    admits_vehicles: Option<(u8, bool)>,
+    /// Those whom the subtype admits. `None` without a subtype.
+    usual_users: Option<Users>,
+    participants: Overrides,
+    one_way: Overrides,
 }
 
 impl LaneletTags {
     pub fn read(&mut self, key: &str, value: &str) {
         match key {
-            "subtype" => {
-                self.subtype = match value {
-                    "road" | "highway" | "play_street" | "exit" => Subtype::Road,
-                    "" => Subtype::Untagged,
-                    "road_shoulder" => Subtype::Shoulder,
-                    "crosswalk" => Subtype::Crosswalk,
-                    "walkway" => Subtype::Walkway,
-                    "bicycle_lane" | "bikelane" => Subtype::BicycleLane,
-                    _ => Subtype::Other,
-                }
+            "subtype" if !value.is_empty() => {
+                let (subtype, users) = match value {
+                    "road" => (Subtype::Road, Users::WHEELED),
+                    "highway" => (Subtype::Road, Users::MOTORIZED),
+                    "play_street" | "exit" => (Subtype::Road, Users::ALL),
+                    "road_shoulder" => (Subtype::Shoulder, Users::WHEELED),
+                    "crosswalk" => (Subtype::Crosswalk, Users::PEDESTRIAN),
+                    "walkway" => (Subtype::Walkway, Users::PEDESTRIAN),
+                    "bicycle_lane" | "bikelane" => (Subtype::BicycleLane, Users::BICYCLE),
+                    "bus_lane" => (Subtype::BusLane, Users::BUS),
+                    "shared_walkway" => (Subtype::Other, Users::BICYCLE | Users::PEDESTRIAN),
+                    "stairs" => (Subtype::Other, Users::PEDESTRIAN),
+                    _ => (Subtype::Other, Users::NONE),
+                };
+                self.subtype = subtype;
+                self.usual_users = Some(users);
             }
             "turn_direction" => {
                 self.turn = match value {
@@ -77,25 +86,35 @@ impl LaneletTags {
                     _ => Turn::Untagged,
                 }
             }
-            "one_way" => self.two_way = boolean(value) == Some(false),
             "speed_limit" => self.speed_limit = speed(value),
-            _ if key.starts_with("participant") => {
-                self.names_participants = true;
-                let more_general = self.admits_vehicles.is_none_or(|(length, _)| key.len() < length.into());
-                if "participant:vehicle".starts_with(key) && more_general {
-                    self.admits_vehicles = Some((key.len() as u8, boolean(value) == Some(true)));
+            _ => {
+                if let Some(suffix) = key.strip_prefix("participant") {
+                    self.participants.read(suffix, boolean(value) == Some(true));
+                } else if let Some(suffix) = key.strip_prefix("one_way") {
+                    self.one_way.read(suffix, boolean(value) != Some(false));
                 }
             }
-            _ => {}
         }
     }
 
-    pub fn is_drivable(&self) -> bool {
-        if self.names_participants {
-            self.admits_vehicles.is_some_and(|(_, admits)| admits)
+    /// Any `participant` tag overrides the subtype.
+    pub fn users(&self) -> Users {
+        if self.participants.is_tagged {
+            self.participants.saying(true)
         } else {
-            matches!(self.subtype, Subtype::Road | Subtype::Untagged | Subtype::Shoulder)
+            self.usual_users.unwrap_or(Users::WHEELED)
         }
+    }
+
+    /// Those who may travel it backwards. Without any `one_way` tag, pedestrians may.
+    pub fn reverse_users(&self) -> Users {
+        self.users() & if self.one_way.is_tagged { self.one_way.saying(false) } else { Users::PEDESTRIAN }
+    }
+
+    /// Whether a tag opens it in both directions to its chief user.
+    pub fn is_two_way(&self) -> bool {
+        let chief = if self.users() == Users::NONE { Users::CAR } else { self.users().first() };
+        self.one_way.saying(false).meets(chief)
     }
 }
 
@@ -122,9 +141,15 @@ impl Side {
     }
 }
 
+/// The types of line that nobody gets past.
+const BARRIERS: [&str; 4] = ["fence", "guard_rail", "wall", "jersey_barrier"];
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct LineTags {
-    pub is_fence: bool,
+    /// The type, if it is one of [`BARRIERS`], as its index.
+    barrier: Option<u8>,
+    /// What it shows if it is a sign.
+    pub sign: Sign,
     is_painted: bool,
     /// By the side that a vehicle crosses towards.
     dashed: [bool; 2],
@@ -136,12 +161,13 @@ impl LineTags {
     pub fn read(&mut self, key: &str, value: &str) {
         match key {
             "type" => {
-                (self.is_fence, self.is_painted) =
-                    (value == "fence", matches!(value, "line_thin" | "line_thick"))
+                self.barrier = BARRIERS.iter().position(|&name| name == value).map(|index| index as u8);
+                self.is_painted = matches!(value, "line_thin" | "line_thick");
             }
             "subtype" => {
                 self.dashed =
-                    [matches!(value, "dashed" | "solid_dashed"), matches!(value, "dashed" | "dashed_solid")]
+                    [matches!(value, "dashed" | "solid_dashed"), matches!(value, "dashed" | "dashed_solid")];
+                self.sign = Sign::named(value);
             }
             "lane_change" => self.lane_change = boolean(value),
             "lane_change:left" => self.lane_change_towards[Side::Left as usize] = boolean(value),
@@ -150,10 +176,91 @@ impl LineTags {
         }
     }
 
-    /// Whether the marking lets a vehicle cross to that side of the line as it is drawn.
+    pub fn barrier(&self) -> Option<&'static str> {
+        self.barrier.map(|index| BARRIERS[usize::from(index)])
+    }
+
+    /// Whether the marking lets a vehicle cross to that side of the line as it is drawn. The order of
+    /// the tags is Lanelet2's, in which a lone `lane_change:left=no` has no effect.
     pub fn may_cross_towards(&self, side: Side) -> bool {
-        let marked = self.is_painted && self.dashed[side as usize];
-        self.lane_change.or(self.lane_change_towards[side as usize]).unwrap_or(marked)
+        match (self.lane_change, self.lane_change_towards) {
+            (Some(both), _) => both,
+            (None, [Some(true), right]) => side == Side::Left || right == Some(true),
+            (None, [_, Some(right)]) => side == Side::Right && right,
+            (None, _) => self.is_painted && self.dashed[side as usize],
+        }
+    }
+}
+
+/// A traffic sign that tells drivers what to do.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Sign {
+    #[default]
+    Other,
+    Stop,
+    GiveWay,
+    /// Metres per second.
+    Limit(f32),
+}
+
+impl Sign {
+    /// From Autoware's name, a German or American code, or a speed.
+    fn named(name: &str) -> Self {
+        let limit = match name {
+            "stop_sign" | "de206" | "usR1-1" => return Self::Stop,
+            "yield_sign" | "de205" | "usR1-2" => return Self::GiveWay,
+            "de274" | "de274_1" => "30",
+            "de310" => "50",
+            _ => name.strip_prefix("de274-").or(name.strip_prefix("de274_1-")).unwrap_or(name),
+        };
+        limit
+            .starts_with(|c: char| c.is_ascii_digit())
+            .then(|| speed(limit))
+            .flatten()
+            .map_or(Self::Other, Self::Limit)
+    }
+}
+
+/// The subtype of a regulatory element.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum RuleKind {
+    #[default]
+    Other,
+    TrafficLight,
+    TrafficSign,
+    SpeedLimit,
+    RightOfWay,
+    AllWayStop,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct RuleTags {
+    pub kind: RuleKind,
+    pub sign: Sign,
+    /// Whether it holds only while the lights are out.
+    pub is_fallback: bool,
+    /// Whether it holds only at times that the map does not give.
+    pub is_dynamic: bool,
+}
+
+impl RuleTags {
+    pub fn read(&mut self, key: &str, value: &str) {
+        match key {
+            "subtype" => {
+                self.kind = match value {
+                    "traffic_light" => RuleKind::TrafficLight,
+                    "traffic_sign" => RuleKind::TrafficSign,
+                    "speed_limit" => RuleKind::SpeedLimit,
+                    "right_of_way" => RuleKind::RightOfWay,
+                    "all_way_stop" => RuleKind::AllWayStop,
+                    _ => RuleKind::Other,
+                }
+            }
+            "sign_type" => self.sign = Sign::named(value),
+            "fallback" => self.is_fallback = boolean(value) == Some(true),
+            "dynamic" => self.is_dynamic = boolean(value) == Some(true),
+            _ => {}
+        }
     }
 }
 

@@ -12,6 +12,9 @@ use crate::map::{Lane, LaneletIndex, LaneletMap, Relation};
 /// Seconds over which evidence fades.
 const MEMORY: f64 = 0.5;
 
+/// Seconds over which a vehicle's usual place in its lane is learnt.
+const HABIT_MEMORY: f64 = 1.0;
+
 /// The price, in units of misfit, of a move to a side neighbour and to any unrelated lanelet.
 const LANE_CHANGE: f64 = 2.0;
 const JUMP: f64 = 30.0;
@@ -33,15 +36,23 @@ struct Hypothesis {
 pub(super) struct Belief {
     hypotheses: ArrayVec<Hypothesis, 8>,
     chosen: Option<LaneletIndex>,
+    /// Where it keeps in its lane, learnt while that is beyond doubt, and the weight of the next offset in it.
+    pub usual_offset: f64,
+    gain: f64,
     /// The branch of the next fork that the vehicle's motion points to.
     pub expected: Option<LaneletIndex>,
 }
 
 impl Belief {
     pub fn fade(&mut self, seconds: f64) {
+        self.gain = seconds / (HABIT_MEMORY + seconds);
         for hypothesis in &mut self.hypotheses {
             hypothesis.doubt *= MEMORY / (MEMORY + seconds);
         }
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.hypotheses.is_empty()
     }
 
     /// The lanelet and piece, if only one is left in the running.
@@ -52,6 +63,7 @@ impl Belief {
     /// Notes that the one lanelet still fits.
     pub fn confirm(&mut self, fit: &Fit) {
         self.hypotheses[0].piece = fit.point.piece;
+        self.usual_offset += self.gain * (fit.offset - self.usual_offset);
     }
 
     /// Takes in one frame's fits, each with its misfit, and gives the most credible.
@@ -86,12 +98,15 @@ impl Belief {
             hypothesis.doubt -= least;
             hypothesis.doubt < JUMP
         });
+        if self.hypotheses.len() == 1 {
+            self.confirm(fit);
+        }
         Some(fit)
     }
 
     /// Whether choosing this lanelet is no change of mind.
     fn continues(&self, map: &LaneletMap, lanelet: LaneletIndex) -> bool {
-        let is_only_way_on = |chosen| matches!(map.links(Lane::forward(chosen)).successors[..], [next] if next.lanelet() == lanelet);
+        let is_only_way_on = |chosen| matches!(map.links(Lane::forward(chosen)).successors[..], [next] if next.lane.lanelet() == lanelet);
         Some(lanelet) == self.expected
             || self.chosen.is_some_and(|chosen| chosen == lanelet || is_only_way_on(chosen))
     }

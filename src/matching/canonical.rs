@@ -3,8 +3,9 @@
 use nalgebra::Rotation3;
 
 use super::{CanonicalPose, LaneError, Matcher};
-use crate::geometry::{Pose, SplinePoint, left_of};
-use crate::map::{Lane, LaneletId, LaneletIndex, LaneletPose, MAX_COORDINATE};
+use crate::geometry::{Pose, Spline, SplinePoint, left_of};
+use crate::map::{Lane, LaneletId, LaneletIndex, LaneletPose, MAX_COORDINATE, Users};
+use smallvec::SmallVec;
 
 /// The most lanelets that one walk visits. It is what ends a walk round a loop.
 pub(super) const MAX_STEPS: usize = 10_000;
@@ -26,6 +27,7 @@ pub enum Slope {
 struct Walker {
     lane: Lane,
     pose: LaneletPose,
+    users: Users,
 }
 
 impl Matcher<'_> {
@@ -56,7 +58,7 @@ impl Matcher<'_> {
         let (mut pending, mut found) = (vec![start], Vec::new());
         for steps in 0..MAX_STEPS {
             let Some(walker) = pending.pop() else { return Ok(found) };
-            match self.branches(&walker) {
+            match self.branches(&walker).as_deref() {
                 Some([]) if self.is_robust() || steps == 0 => {}
                 None | Some([]) => found.push(self.settle(walker).pose),
                 Some(branches) => pending.extend(branches.iter().rev().map(|&lane| self.step(walker, lane))),
@@ -83,10 +85,12 @@ impl Matcher<'_> {
         for _ in 0..MAX_STEPS {
             let Some(branches) = self.branches(&walker) else { return Ok(self.settle(walker)) };
             let on_route = branches.iter().find(|lane| route.contains(&self.map.lanelet(lane.lanelet()).id));
-            let next = match () {
-                () if self.is_robust() => on_route.or(branches.first()),
-                () if walker.pose.s < 0.0 || route.is_empty() => branches.first(),
-                () => on_route,
+            let next = if self.is_robust() {
+                on_route.or(branches.first())
+            } else if walker.pose.s < 0.0 || route.is_empty() {
+                branches.first()
+            } else {
+                on_route
             };
             walker = self.step(walker, *next.ok_or(LaneError::DeadEnd(walker.pose.lanelet_id))?);
         }
@@ -96,13 +100,23 @@ impl Matcher<'_> {
     /// The length that s is measured against. The simulator's is not the one that its s comes from.
     pub(super) fn length(&self, index: LaneletIndex) -> f64 {
         let lanelet = self.map.lanelet(index);
-        if self.is_robust() { lanelet.center.length() } else { lanelet.plan_length() }
+        if self.is_robust() { lanelet.center.length() } else { lanelet.center_plan_length() }
+    }
+
+    pub(super) fn center(&self, index: LaneletIndex) -> &Spline {
+        let lanelet = self.map.lanelet(index);
+        if self.is_robust() { &lanelet.center } else { lanelet.simulator_center() }
+    }
+
+    /// Whose lanes a pose on this lanelet goes on along. The simulator knows only those of cars.
+    pub(super) fn users(&self, index: LaneletIndex) -> Users {
+        if self.is_robust() { self.map.lanelet(index).users.first() } else { Users::CAR }
     }
 
     /// The lane that a pose travels in: on a two-way lanelet, the one that it faces along.
     pub(super) fn lane_of(&self, index: LaneletIndex, pose: &LaneletPose) -> Lane {
         Lane::forward(index)
-            .reversed_if(self.is_robust() && self.map.lanelet(index).tags.two_way && pose.faces_backwards())
+            .reversed_if(self.is_robust() && self.map.lanelet(index).two_way && pose.faces_backwards())
     }
 
     pub(super) fn place(&self, pose: &CanonicalPose, slope: Slope) -> Pose {
@@ -116,7 +130,7 @@ impl Matcher<'_> {
     }
 
     pub(crate) fn center_point(&self, pose: &CanonicalPose) -> SplinePoint {
-        self.map.lanelet(pose.index).center.at(pose.s)
+        self.center(pose.index).at(pose.s)
     }
 
     /// Gives the pose the lane's pitch, and keeps its roll and yaw in the map frame.
@@ -145,20 +159,23 @@ impl Matcher<'_> {
         Walker {
             lane,
             pose: if lane.is_reversed() { pose.seen_from_the_other_end(self.length(index)) } else { *pose },
+            users: self.users(index),
         }
     }
 
     /// The lanes that s leads on to; `None` if it is within the present one.
-    fn branches(&self, walker: &Walker) -> Option<&[Lane]> {
+    fn branches(&self, walker: &Walker) -> Option<SmallVec<[Lane; 4]>> {
         let links = self.map.links(walker.lane);
         match walker.pose.s {
-            s if s < -ROUNDING => Some(&links.predecessors),
-            s if s > self.length(walker.lane.lanelet()) + ROUNDING => Some(&links.successors),
+            s if s < -ROUNDING => Some(links.previous(walker.users).collect()),
+            s if s > self.length(walker.lane.lanelet()) + ROUNDING => {
+                Some(links.next(walker.users).collect())
+            }
             _ => None,
         }
     }
 
-    fn step(&self, Walker { lane: from, pose }: Walker, to: Lane) -> Walker {
+    fn step(&self, Walker { lane: from, pose, users }: Walker, to: Lane) -> Walker {
         let s = if pose.s < 0.0 {
             pose.s + self.length(to.lanelet())
         } else {
@@ -166,10 +183,10 @@ impl Matcher<'_> {
         };
         // The simulator passes only ids along, and so loses the direction.
         let lane = if self.is_robust() { to } else { Lane::forward(to.lanelet()) };
-        Walker { lane, pose: LaneletPose { lanelet_id: self.map.lanelet(to.lanelet()).id, s, ..pose } }
+        Walker { lane, pose: LaneletPose { lanelet_id: self.map.lanelet(to.lanelet()).id, s, ..pose }, users }
     }
 
-    fn settle(&self, Walker { lane, mut pose }: Walker) -> CanonicalPose {
+    fn settle(&self, Walker { lane, mut pose, .. }: Walker) -> CanonicalPose {
         let index = lane.lanelet();
         // Only rounding is taken off: an alternative that ends too soon keeps its s.
         let inside = pose.s.clamp(0.0, self.length(index));

@@ -7,7 +7,7 @@ use super::route::{Leg, Routes};
 use super::{CanonicalPose, LaneError, Matcher, Slope};
 use crate::entity::{Entity, Kind};
 use crate::geometry::{Bar, Pose};
-use crate::map::{Lane, LaneletIndex, LaneletPose, Side};
+use crate::map::{Lane, LaneletIndex, LaneletPose, Side, Users};
 
 /// Half the bar that finds a pose on the lanelets around its own.
 const ADJACENT_HALF_BAR: f64 = 5.0;
@@ -42,8 +42,9 @@ pub struct Distance {
 }
 
 /// One request, with the route searches that its pairs of poses share.
-struct Survey<'a> {
+struct RouteSearch<'a> {
     matcher: &'a Matcher<'a>,
+    users: Users,
     may_change_lanes: bool,
     routes: FxHashMap<Lane, Routes<'a>>,
 }
@@ -73,49 +74,57 @@ impl Matcher<'_> {
         to: &LaneletPose,
         options: DistanceOptions,
     ) -> Result<Distance, LaneError> {
-        let mut survey = Survey {
+        let from = self.canonicalize(from, &[])?;
+        let mut search = RouteSearch {
             matcher: self,
+            users: self.shared_users(from.index, self.canonicalize(to, &[])?.index),
             may_change_lanes: options.allow_lane_change,
             routes: FxHashMap::default(),
         };
-        let from = self.canonicalize(from, &[])?;
-        let to = survey.nearest_alternative(&from, to)?;
+        let to = search.nearest_alternative(&from, to)?;
 
-        let [mut starts, mut ends] = [&from, &to].map(|pose| self.stand_ins(pose, options));
+        let [mut starts, mut ends] = [&from, &to].map(|pose| self.stand_ins(pose, search.users, options));
         starts.retain(|start| !self.is_robust() || self.runs_with(start, &from));
         if options.include_opposite_direction {
             ends.extend(self.on_opposite_lanes(&to));
         }
         let pairs = starts.iter().flat_map(|start| ends.iter().map(move |end| (start, end)));
-        let measured = pairs.filter_map(|(start, end)| Some((survey.either_way(start, end)?, start)));
+        let measured = pairs.filter_map(|(start, end)| Some((search.either_way(start, end)?, start)));
         let (nearest, start) = measured
             .min_by(|a, b| a.0.longitudinal.abs().total_cmp(&b.0.longitudinal.abs()))
             .ok_or(LaneError::NoRoute(from.lanelet_id, to.lanelet_id))?;
 
         let direct =
-            survey.trip(&from, &to, self.lane_of(from.index, &from)).and_then(|trip| self.lateral(&trip));
-        let lateral = match () {
-            () if self.is_robust() => nearest.lateral,
-            () if options.include_opposite_direction && start.index == from.index => {
-                direct.or(nearest.lateral)
-            }
-            () => direct,
+            search.trip(&from, &to, self.lane_of(from.index, &from)).and_then(|trip| self.lateral(&trip));
+        let lateral = if self.is_robust() {
+            nearest.lateral
+        } else if options.include_opposite_direction && start.index == from.index {
+            direct.or(nearest.lateral)
+        } else {
+            direct
         };
         Ok(Distance { lateral, ..nearest })
     }
 
+    /// The first kind of road user who may use both lanelets, or else the first lanelet.
+    fn shared_users(&self, from: LaneletIndex, to: LaneletIndex) -> Users {
+        let shared = self.map.lanelet(from).users & self.map.lanelet(to).users;
+        if self.is_robust() && shared != Users::NONE { shared.first() } else { self.users(from) }
+    }
+
     /// The pose itself, last, and before it its matches on adjacent lanelets if those count.
-    fn stand_ins(&self, pose: &CanonicalPose, options: DistanceOptions) -> Vec<CanonicalPose> {
+    fn stand_ins(&self, pose: &CanonicalPose, users: Users, options: DistanceOptions) -> Vec<CanonicalPose> {
         let mut indices = Vec::new();
         if options.include_adjacent_lanelet {
             let lane = self.lane_of(pose.index, pose);
             let links = self.map.links(lane);
             let sideways = Side::BOTH.into_iter().flat_map(|side| {
-                let next =
-                    move |lane: &Lane| self.map.links(*lane).neighbor(side).map(|neighbor| neighbor.lane);
+                let next = move |lane: &Lane| {
+                    self.map.links(*lane).adjacent(side, users).map(|neighbor| neighbor.link.lane)
+                };
                 std::iter::successors(Some(lane), next).take(MAX_SIDE_LANES)
             });
-            let lengthways = links.successors.iter().chain(&links.predecessors).copied();
+            let lengthways = links.next(users).chain(links.previous(users));
             indices.extend(sideways.chain(lengthways).map(Lane::lanelet));
             indices.sort();
             indices.dedup();
@@ -153,9 +162,14 @@ impl Matcher<'_> {
     }
 
     fn cross(&self, index: LaneletIndex, pose: Pose, half_bar: f64) -> Option<LaneletPose> {
-        let (entity, lanelet) = (Entity::new("", Kind::Vehicle, pose), self.map.lanelet(index));
+        let entity = Entity::new("", Kind::Vehicle, pose);
         let probe = Probe::new(&entity, half_bar, self.parameters.altitude_tolerance);
-        Some(probe.first_crossing(index, lanelet, lanelet.center.pieces())?.lanelet_pose(lanelet, &pose))
+        let center = self.center(index);
+        Some(
+            probe
+                .first_crossing(index, center, center.pieces())?
+                .lanelet_pose(self.map.lanelet(index), &pose),
+        )
     }
 
     /// Whether s and offset run against the lane. The simulator does not know.
@@ -170,14 +184,14 @@ impl Matcher<'_> {
     /// The level pose on a lane's centre line, `along` from where the lane is entered.
     fn frame(&self, lane: Lane, along: f64) -> Pose {
         let s = self.seen_along(lane, LaneletPose::new(0, along, 0.0)).s;
-        let point = self.map.lanelet(lane.lanelet()).center.at(s);
+        let point = self.center(lane.lanelet()).at(s);
         Pose { position: point.position, rotation: point.level_frame() }
     }
 
     /// How far along `lane` the bar through `other`, `along` from its entry, crosses it.
     fn hit(&self, lane: Lane, other: Lane, along: f64) -> Option<f64> {
-        let (bar, center) =
-            (Bar::through(&self.frame(other, along)), &self.map.lanelet(lane.lanelet()).center);
+        let bar = Bar::through(&self.frame(other, along));
+        let center = self.center(lane.lanelet());
         let on_bar = |point: &crate::geometry::SplinePoint| {
             (bar.side(&point.position).abs() <= LANE_CHANGE_HALF_BAR).then_some(point.s)
         };
@@ -191,7 +205,7 @@ impl Matcher<'_> {
             if !is_lane_change {
                 return Some(self.length(from.lanelet()));
             }
-            let spline_length = |lane: Lane| self.map.lanelet(lane.lanelet()).center.length();
+            let spline_length = |lane: Lane| self.center(lane.lanelet()).length();
             let half = spline_length(from).min(spline_length(to)) / 2.0;
             [0.0, half].into_iter().find_map(|along| {
                 self.hit(from, to, along)
@@ -216,7 +230,7 @@ impl Matcher<'_> {
     }
 }
 
-impl Survey<'_> {
+impl RouteSearch<'_> {
     /// The branch of `to` that is the fewest lanelets from `from`.
     fn nearest_alternative(
         &mut self,
@@ -254,7 +268,8 @@ impl Survey<'_> {
     }
 
     fn directions(&self, pose: &CanonicalPose) -> Vec<Lane> {
-        let both = self.matcher.is_robust() && self.matcher.map.lanelet(pose.index).tags.two_way;
+        let both =
+            self.matcher.is_robust() && self.matcher.map.lanelet(pose.index).reverse_users.meets(self.users);
         [false, true]
             .into_iter()
             .filter(|&reverse| both || !reverse)
@@ -281,7 +296,7 @@ impl Survey<'_> {
         let routes = self
             .routes
             .entry(start)
-            .or_insert_with(|| Routes::new(matcher.map, start, self.may_change_lanes));
+            .or_insert_with(|| Routes::new(matcher.map, start, self.users, self.may_change_lanes));
         let (goal, legs) = routes.to(goals)?;
         Some(Trip { from: matcher.seen_along(start, **from), to: matcher.seen_along(goal, **to), legs })
     }

@@ -5,7 +5,7 @@ use std::ops::{Range, RangeInclusive};
 
 use super::Reason;
 use crate::entity::Entity;
-use crate::geometry::{Bar, Point2, Pose, SplinePoint};
+use crate::geometry::{Bar, Point2, Pose, Spline, SplinePoint};
 use crate::map::{Lanelet, LaneletIndex, LaneletPose};
 
 pub(super) struct Probe<'e> {
@@ -52,15 +52,10 @@ impl<'e> Probe<'e> {
     /// The first crossing of the bar with the centre line, if it passes the gates. As in the
     /// simulator, no later crossing is tried if it does not.
     #[inline]
-    pub fn first_crossing(
-        &self,
-        index: LaneletIndex,
-        lanelet: &Lanelet,
-        pieces: Range<usize>,
-    ) -> Option<Fit> {
+    pub fn first_crossing(&self, index: LaneletIndex, center: &Spline, pieces: Range<usize>) -> Option<Fit> {
         let on_bar =
             |point: &SplinePoint| (self.bar.side(&point.position).abs() <= self.reach).then_some(*point);
-        let point = lanelet.center.find_crossing(&self.bar, self.reach, pieces, on_bar)?;
+        let point = center.find_crossing(&self.bar, self.reach, pieces, on_bar)?;
         self.at_height(index, &point).filter(|fit| self.is_aligned(fit))
     }
 

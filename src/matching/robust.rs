@@ -17,6 +17,13 @@ use crate::parameters::CenterProjection;
 const USUAL_OFFSET: f64 = 0.5;
 const USUAL_YAW: f64 = 0.1;
 
+/// The same for a rider, who uses the whole lane.
+const RIDER_OFFSET: f64 = 1.5;
+
+/// A lanelet with a tighter radius, in metres, is a turn. The misfit is that of being half as likely.
+const TURN_RADIUS: f32 = 30.0;
+const TURNING: f64 = 1.4;
+
 /// A vehicle with this misfit or less, on the only lanelet that it is believed to be on, stays
 /// there without a search. It is 1 m aside, or less with a heading error.
 const UNDOUBTED: f64 = 4.0;
@@ -30,6 +37,10 @@ const END_SLACK: f64 = 5e-4;
 
 /// The misfit added to such a pose, so that the lanelet that really holds it wins at a joint.
 const END_PENALTY: f64 = 0.01;
+
+/// The misfit added where a lanelet does not hold the pose, so that a sliver with a nearer centre line
+/// does not take it from one that does. For a tracked vehicle it sets in gradually.
+const NOT_HELD: f64 = 12.0;
 
 /// What a lanelet is to an entity. An earlier one wins, however much better a later one fits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,7 +79,21 @@ impl Search<'_> {
             self.collect(&mut candidates, Self::within_outline);
         }
         let rank = candidates.iter().map(|candidate| candidate.rank).min()?;
-        let rivals = candidates.iter().filter(|candidate| candidate.rank == rank);
+        candidates.retain(|candidate| candidate.rank == rank);
+        if candidates.len() > 1 {
+            let is_tracked = belief.as_deref().is_some_and(|belief| !belief.is_blank());
+            let usual = belief.as_deref().map_or(0.0, |belief| belief.usual_offset);
+            for candidate in &mut candidates {
+                // One who keeps to a side of the lane is not turning off because a branch sweeps under it.
+                let offset = candidate.fit.offset;
+                candidate.misfit -=
+                    (offset.powi(2) - (offset - usual).powi(2)).max(0.0) / self.usual_offset().powi(2);
+                let outside = self.outside(&candidate.fit);
+                candidate.misfit += NOT_HELD
+                    * if is_tracked { (outside / BOUND_SLACK).min(1.0) } else { f64::from(outside > 0.0) };
+            }
+        }
+        let rivals = candidates.iter();
         let best = match belief {
             Some(belief) => {
                 belief.update(self.map, rivals.map(|candidate| (&candidate.fit, candidate.misfit)))
@@ -90,10 +115,13 @@ impl Search<'_> {
         let lanelet = self.map.lanelet(index);
         let pieces = piece.saturating_sub(1)..lanelet.center.pieces().end.min(piece + 3);
         let found = self.on_center_line(index, lanelet, pieces)?;
-        (found.rank == Rank::Proper && found.misfit <= UNDOUBTED).then(|| {
-            belief.confirm(&found.fit);
-            found.fit
-        })
+        (found.rank == Rank::Proper
+            && found.misfit <= UNDOUBTED
+            && found.fit.offset.abs() <= 2.0 * USUAL_OFFSET)
+            .then(|| {
+                belief.confirm(&found.fit);
+                found.fit
+            })
     }
 
     #[inline]
@@ -117,7 +145,7 @@ impl Search<'_> {
         pieces: Range<usize>,
     ) -> Option<Candidate> {
         let kind = self.probe.entity.kind;
-        if kind.is_vehicle() && !lanelet.is_drivable {
+        if !self.may_use(lanelet) {
             return None;
         }
         let fit = self.fit(index, lanelet, pieces.clone());
@@ -149,7 +177,8 @@ impl Search<'_> {
         pieces: Range<usize>,
     ) -> Option<Candidate> {
         let is_vehicle = self.probe.entity.kind.is_vehicle();
-        let foot = lanelet.foot(self.probe.origin(), pieces.clone(), |z| self.probe.admits_height(z))?;
+        let foot =
+            lanelet.center_foot(self.probe.origin(), pieces.clone(), |z| self.probe.admits_height(z))?;
         if (is_vehicle && lanelet.tags.subtype == Subtype::Crosswalk && !lanelet.is_drivable)
             || foot.distance > lanelet.reach + NEARBY
             || polyline::distance_to_polygon(&lanelet.outline, self.probe.origin()) > NEARBY
@@ -168,10 +197,12 @@ impl Search<'_> {
             .fit(index, lanelet, pieces.clone())
             .or_else(|| self.nearest(index, lanelet, pieces).filter(is_in_a_gap));
         let fit = fit.filter(|fit| self.probe.is_aligned(fit))?;
-        let rank = match () {
-            () if is_vehicle && !lanelet.is_drivable => Rank::NotForVehicles,
-            () if self.is_oncoming(lanelet, &fit) => Rank::Oncoming,
-            () => Rank::Underfoot,
+        let rank = if !self.may_use(lanelet) {
+            Rank::NotForVehicles
+        } else if self.is_oncoming(lanelet, &fit) {
+            Rank::Oncoming
+        } else {
+            Rank::Underfoot
         };
         Some(Candidate { fit, rank, misfit: self.misfit(&fit) })
     }
@@ -188,7 +219,8 @@ impl Search<'_> {
             return fits.min_by(|a, b| a.offset.abs().total_cmp(&b.offset.abs()));
         }
         // A crossing on the bar is the simulator's, so it goes before one on the bar's extension.
-        let (reach, mut extended) = (probe.reach.max(lanelet.reach + BOUND_SLACK), None);
+        let reach = probe.reach.max(lanelet.reach + BOUND_SLACK);
+        let mut extended = None;
         let on_bar = lanelet.center.find_crossing(&probe.bar, reach, pieces, |crossing| {
             let fit = self.gate(index, lanelet, crossing)?;
             if fit.offset.abs() > probe.reach {
@@ -229,7 +261,8 @@ impl Search<'_> {
 
     /// The nearest point of the centre line, ends included, with no gate but that of altitude.
     fn nearest(&self, index: LaneletIndex, lanelet: &Lanelet, pieces: Range<usize>) -> Option<Fit> {
-        let (center, origin) = (&lanelet.center, self.probe.origin());
+        let center = &lanelet.center;
+        let origin = self.probe.origin();
         let ends = [(0.0, -1.0), (center.length(), 1.0)].map(|(s, outwards)| (center.at(s), outwards));
         let passed = ends
             .into_iter()
@@ -240,18 +273,55 @@ impl Search<'_> {
         Some(Fit { offset: fit.point.direction().perp(&(origin - fit.point.position.xy())), ..fit })
     }
 
+    fn may_use(&self, lanelet: &Lanelet) -> bool {
+        let entity = self.probe.entity;
+        lanelet.is_drivable || !entity.kind.is_vehicle() || lanelet.users.meets(entity.class.users())
+    }
+
+    /// Roughly how many metres the pose is outside the lanelet's bounds; zero if it is within them.
+    fn outside(&self, fit: &Fit) -> f64 {
+        let lanelet = self.map.lanelet(fit.lanelet);
+        let [from, to] = [0, 1].map(|next| {
+            f64::from(lanelet.stations[fit.point.piece + next].half_widths[usize::from(fit.offset < 0.0)])
+        });
+        let offset = fit.offset.abs();
+        // The edge at an end may be askew.
+        let is_near_an_end =
+            fit.point.s.min(lanelet.center.length() - fit.point.s) < offset + 2.0 * BOUND_SLACK;
+        if offset < 0.7 * from.min(to) && !is_near_an_end {
+            0.0
+        } else if offset > 1.1 * from.max(to) {
+            offset - from.max(to)
+        } else if lanelet.contains(self.probe.origin()) {
+            0.0
+        } else {
+            (offset - from.max(to)).max(0.01)
+        }
+    }
+
     fn is_oncoming(&self, lanelet: &Lanelet, fit: &Fit) -> bool {
         let entity = self.probe.entity;
         fit.facing[0] < 0.0
             && entity.kind.is_vehicle()
-            && !lanelet.tags.two_way
+            && !lanelet.two_way
+            && !lanelet.reverse_users.meets(entity.class.users())
             && !entity.may_face_backwards()
     }
 
     /// The squared errors of position and heading, each in units of its usual size.
     fn misfit(&self, fit: &Fit) -> f64 {
-        let heading = if self.probe.entity.kind.is_vehicle() { fit.facing[1] / USUAL_YAW } else { 0.0 };
-        (self.probe.origin() - fit.point.position.xy()).norm_squared() / USUAL_OFFSET.powi(2)
+        let entity = self.probe.entity;
+        let heading = if entity.kind.is_vehicle() { fit.facing[1] / USUAL_YAW } else { 0.0 };
+        let lanelet = self.map.lanelet(fit.lanelet);
+        // A rider's place in the lane says little, so the odds of going straight on count too.
+        let prior =
+            if entity.class.is_ridden() && lanelet.least_radius < TURN_RADIUS { TURNING } else { 0.0 };
+        (self.probe.origin() - fit.point.position.xy()).norm_squared() / self.usual_offset().powi(2)
             + heading * heading
+            + prior
+    }
+
+    fn usual_offset(&self) -> f64 {
+        if self.probe.entity.class.is_ridden() { RIDER_OFFSET } else { USUAL_OFFSET }
     }
 }

@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use crate::map::{Lane, LaneletMap, Side};
+use crate::map::{Lane, LaneletMap, Side, Users};
 
 /// A lane change costs as much as this many metres.
 const LANE_CHANGE_COST: f64 = 10.0;
@@ -22,6 +22,7 @@ pub(super) struct Leg {
 /// Dijkstra's search from one lane. It goes only as far as the questions so far have needed.
 pub(super) struct Routes<'m> {
     map: &'m LaneletMap,
+    users: Users,
     may_change_lanes: bool,
     /// The lanes whose cheapest route is known, each with its last leg and its order of arrival.
     settled: FxHashMap<Lane, (Option<Leg>, usize)>,
@@ -30,9 +31,10 @@ pub(super) struct Routes<'m> {
 }
 
 impl<'m> Routes<'m> {
-    pub fn new(map: &'m LaneletMap, start: Lane, may_change_lanes: bool) -> Self {
+    pub fn new(map: &'m LaneletMap, start: Lane, users: Users, may_change_lanes: bool) -> Self {
         Self {
             map,
+            users,
             may_change_lanes,
             settled: FxHashMap::default(),
             frontier: [Reverse((0, start, start, false))].into(),
@@ -57,16 +59,18 @@ impl<'m> Routes<'m> {
         let order = self.settled.len();
         if let Entry::Vacant(entry) = self.settled.entry(lane) {
             entry.insert(((order > 0).then_some(Leg { from, to: lane, is_lane_change }), order));
-            let (map, links) = (self.map, self.map.links(lane));
+            let Self { map, users, .. } = *self;
+            let links = map.links(lane);
             let onward = links
-                .successors
-                .iter()
-                .map(|&next| (next, (rough_length(map, lane) + rough_length(map, next)) / 2.0, false));
+                .next(users)
+                .map(|next| (next, (rough_length(map, lane) + rough_length(map, next)) / 2.0, false));
             // As in the simulator, any shared bound may be crossed, whatever its marking.
-            let sides =
-                Side::BOTH.iter().filter(|_| self.may_change_lanes).filter_map(|&side| links.neighbor(side));
+            let sides = Side::BOTH
+                .iter()
+                .filter(|_| self.may_change_lanes)
+                .filter_map(|&side| links.adjacent(side, users));
             for (next, price, is_change) in
-                onward.chain(sides.map(|neighbor| (neighbor.lane, LANE_CHANGE_COST, true)))
+                onward.chain(sides.map(|neighbor| (neighbor.link.lane, LANE_CHANGE_COST, true)))
             {
                 self.frontier.push(Reverse((
                     (f64::from_bits(cost) + price).to_bits(),

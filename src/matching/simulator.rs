@@ -1,9 +1,11 @@
 //! The profile `simulator`: how scenario_simulator_v2 chooses a lanelet.
 
+use std::ops::Range;
+
 use super::probe::{Fit, Probe};
 use super::{Cascade, Step};
 use crate::geometry::{Point2, Vector2, left_of, polyline};
-use crate::map::{Lanelet, LaneletId, LaneletMap, Subtype};
+use crate::map::{Lanelet, LaneletId, LaneletIndex, LaneletMap, Subtype};
 
 /// The box is shrunk to this share before lanelets are sought around it.
 const BOX_SHARE: f64 = 0.8;
@@ -19,11 +21,18 @@ pub(super) fn choose(map: &LaneletMap, probe: &Probe, cascade: Cascade) -> Optio
         .or_else(|| nearby(map, probe).map(by(Step::Nearby)))
 }
 
+/// `pieces` are those of the evened centre line, which are not the simulator's if there is one.
+#[inline]
+fn crossing(probe: &Probe, index: LaneletIndex, lanelet: &Lanelet, pieces: Range<usize>) -> Option<Fit> {
+    let center = lanelet.simulator_center();
+    probe.first_crossing(index, center, if lanelet.is_evened() { center.pieces() } else { pieces })
+}
+
 /// The first lanelet that fits, not the best.
 fn first_of(map: &LaneletMap, probe: &Probe, ids: &[LaneletId]) -> Option<Fit> {
     ids.iter().filter_map(|&id| map.find(id)).find_map(|index| {
         let lanelet = map.lanelet(index);
-        probe.first_crossing(index, lanelet, lanelet.center.pieces())
+        crossing(probe, index, lanelet, lanelet.center.pieces())
     })
 }
 
@@ -32,7 +41,7 @@ fn around_box(map: &LaneletMap, probe: &Probe) -> Option<Fit> {
     let mut best: Option<Fit> = None;
     map.for_each_near(probe.origin(), probe.reach, |index, lanelet, pieces| {
         if (lanelet.is_drivable || !probe.entity.kind.is_vehicle())
-            && let Some(fit) = probe.first_crossing(index, lanelet, pieces)
+            && let Some(fit) = crossing(probe, index, lanelet, pieces)
             && best.is_none_or(|best| fit.offset.abs() < best.offset.abs())
             && is_near_box(probe, lanelet, fit.point.position.xy())
         {
@@ -60,7 +69,7 @@ pub(super) fn nearby(map: &LaneletMap, probe: &Probe) -> Option<Fit> {
     map.for_each_near(probe.origin(), probe.reach, |index, lanelet, pieces| {
         let barred = probe.entity.kind.is_vehicle()
             && matches!(lanelet.tags.subtype, Subtype::Crosswalk | Subtype::Untagged);
-        if !barred && let Some(fit) = probe.first_crossing(index, lanelet, pieces) {
+        if !barred && let Some(fit) = crossing(probe, index, lanelet, pieces) {
             let distance = polyline::distance_to_polygon(&lanelet.outline, probe.origin());
             if distance <= NEARBY && best.is_none_or(|(least, _)| distance < least) {
                 best = Some((distance, fit));

@@ -78,6 +78,29 @@ pub(super) struct ScoreOptions {
     pub worst: u16,
 }
 
+#[derive(Args)]
+pub(super) struct View {
+    /// The time of the frame [default: the last]
+    #[arg(long, value_name = "T", requires = "tracks", allow_negative_numbers = true)]
+    pub at: Option<f64>,
+    /// The entity or place in the middle of the picture [default: all entities are shown]
+    #[arg(long, value_name = "ID|X,Y", allow_hyphen_values = true)]
+    pub center: Option<String>,
+    /// The width and height of what is shown [default with --center: 100]
+    #[arg(long, value_name = "METRES", value_parser = within(1.0, 1e6))]
+    pub extent: Option<f64>,
+    /// Also draw where each entity really went in this time
+    #[arg(long, value_name = "SECONDS", requires = "at", value_parser = within(0.0, 60.0))]
+    pub future: Option<f64>,
+}
+
+fn within(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|number| (least..=most).contains(number));
+        number.ok_or_else(|| format!("it must be a number from {least} to {most}"))
+    }
+}
+
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Match each pose on its own
@@ -119,9 +142,8 @@ pub(super) enum Command {
     Render {
         #[command(flatten)]
         recording: Option<Recording>,
-        /// The time of the frame [default: the last]
-        #[arg(long, value_name = "T", requires = "tracks", allow_negative_numbers = true)]
-        at: Option<f64>,
+        #[command(flatten)]
+        view: View,
     },
     /// Tell what the map holds, its projection and its problems
     #[command(after_help = "Example:\n  lane-matcher info --map town.osm")]

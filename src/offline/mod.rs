@@ -4,6 +4,7 @@ mod arguments;
 mod distance;
 mod failure;
 mod info;
+mod listing;
 mod locate;
 mod output;
 mod playback;
@@ -70,8 +71,10 @@ fn run(Arguments { command, common }: Arguments) -> Result<()> {
         Command::Track(recording) => rows::track(&playback(recording), output),
         Command::Predict(recording) => rows::predict(&playback(recording), output),
         Command::Score { recording, options } => score::run(&playback(recording), &common, options, output),
-        Command::Render { recording, at } => render::run(map, recording.as_ref().map(playback), *at, output),
-        Command::Info { lanelets: true } => info::list_lanelets(map, output),
+        Command::Render { recording, view } => {
+            render::run(map, recording.as_ref().map(playback), view, output)
+        }
+        Command::Info { lanelets: true } => listing::write(map, output),
         Command::Info { lanelets: false } => info::describe(map, output),
     })
 }

@@ -24,7 +24,7 @@ impl Playback<'_> {
         work: Work,
         until: f64,
         mut visit: impl FnMut(&Frame, &Engine) -> Result<()>,
-    ) -> Result<Engine> {
+    ) -> Result<()> {
         let mut engine = Engine::new(self.parameters.clone());
         engine.set_map(self.map.clone());
         let mut signals = self.recording.signals.as_deref().map(SignalTable::read).transpose()?;
@@ -37,7 +37,6 @@ impl Playback<'_> {
             }
             engine.run(frame, work)?;
             visit(frame, &engine).map(ControlFlow::Continue)
-        })?;
-        Ok(engine)
+        })
     }
 }

@@ -1,54 +1,122 @@
 //! The command `render`.
 
+use std::collections::BTreeMap;
+
+use super::arguments::View;
 use super::failure::{Failure, Result};
 use super::output::Output;
 use super::playback::Playback;
 use super::summary::Summary;
 use super::svg;
-use crate::engine::Work;
-use crate::geometry::{Point2, Vector2};
+use crate::engine::{Engine, Frame, Work};
+use crate::entity::EntityName;
+use crate::geometry::{Point2, Point3, Vector2};
 use crate::map::LaneletMap;
-use crate::scene;
+use crate::scene::Scene;
+use crate::text::quoted;
 
-/// Metres shown around the entities.
+/// Metres shown around all entities, and across a picture with one in its middle.
 const SURROUNDINGS: f64 = 40.0;
+const USUAL_EXTENT: f64 = 100.0;
 
 /// The frame shown must be at most this many seconds before the time asked for.
 const MAX_AGE: f64 = 1.0;
 
-/// Draws the last frame at or before `at`, or the last of all.
+/// Times that are this close, in seconds, are one.
+const SAME_TIME: f64 = 1e-6;
+
+/// One frame, and where the centre of each of its entities was from then on.
+struct Moment {
+    time: f64,
+    scene: Scene,
+    traces: BTreeMap<EntityName, Vec<Point3>>,
+}
+
 pub(super) fn run(
     map: &LaneletMap,
     playback: Option<Playback>,
-    at: Option<f64>,
+    view: &View,
     output: &mut Output,
 ) -> Result<()> {
-    let mut view = map.extent().map(|corner| corner.xy());
-    let mut shapes: Vec<_> = scene::of_map(map).collect();
+    let mut scene = Scene::default();
     let mut title = format!("{} lanelets", map.lanelets().len());
+    let mut traces = BTreeMap::new();
     if let Some(playback) = playback {
-        let mut shown = None;
-        let engine =
-            playback.play(Work::MatchAndPredict, at.map_or(f64::INFINITY, |at| at + 1e-6), |frame, _| {
-                shown = Some(frame.clone());
-                Ok(())
-            })?;
-        let frame =
-            shown.filter(|frame| at.is_none_or(|at| at - frame.time <= MAX_AGE)).ok_or_else(|| {
-                Failure::Input(format!(
-                    "{} has no rows{}",
-                    playback.recording.tracks.display(),
-                    at.map_or(String::new(), |at| format!(" in the second up to t = {at}"))
-                ))
-            })?;
-        let mut summary = Summary::new(map);
-        summary.count_frame(&frame, engine.results());
-        summary.report();
-        view = around(engine.results().iter().filter_map(|result| Some(result.probe?.0.position.xy())), view);
-        shapes.extend(scene::of_frame(&engine, &frame.entities));
-        title = format!("t = {} s, {} entities", frame.time, frame.entities.len());
+        let moment = moment(&playback, view)?;
+        title = format!("t = {:.1} s, {} entities", moment.time, moment.traces.len());
+        scene = moment.scene;
+        traces = moment.traces;
+        traces.values().for_each(|trace| scene.add_future(trace));
     }
-    Ok(svg::write(output, &title, &shapes, view)?)
+    scene.add_map(map);
+    let all = around(traces.values().map(|trace| trace[0].xy()), map.extent().map(|corner| corner.xy()));
+    let center = view.center.as_deref().map(|text| find_center(text, &traces)).transpose()?;
+    let corners = match view.extent.or(center.map(|_| USUAL_EXTENT)) {
+        Some(extent) => [-0.5, 0.5].map(|share| {
+            center.unwrap_or(nalgebra::center(&all[0], &all[1])) + Vector2::repeat(share * extent)
+        }),
+        None => all,
+    };
+    Ok(svg::write(output, &title, &scene, corners, center)?)
+}
+
+/// The last frame at or before the time asked for, or the last of all.
+fn moment(playback: &Playback, view: &View) -> Result<Moment> {
+    let at = view.at.map_or(f64::INFINITY, |at| at + SAME_TIME);
+    let mut shown = None;
+    let mut future: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    playback.play(Work::MatchAndPredict, at + view.future.unwrap_or(0.0), |frame, engine| {
+        if frame.time > at {
+            centers(frame, engine).for_each(|(name, center)| future.entry(name).or_default().push(center));
+        } else if view.at.is_none_or(|at| at - frame.time <= MAX_AGE) {
+            let mut scene = Scene::default();
+            scene.add_frame(engine, &frame.entities);
+            let moment = Moment {
+                time: frame.time,
+                scene,
+                traces: centers(frame, engine).map(|(name, center)| (name, vec![center])).collect(),
+            };
+            let mut summary = Summary::new(playback.map);
+            summary.count_frame(frame, engine.results());
+            shown = Some((moment, summary));
+        }
+        Ok(())
+    })?;
+    let (mut moment, summary) = shown.ok_or_else(|| {
+        let when = view.at.map_or(String::new(), |at| format!(" in the second up to t = {at}"));
+        Failure::Input(format!("{} has no rows{when}", playback.recording.tracks.display()))
+    })?;
+    summary.report();
+    for (name, trace) in &mut moment.traces {
+        trace.extend(future.remove(name).unwrap_or_default());
+    }
+    Ok(moment)
+}
+
+fn centers<'a>(frame: &'a Frame, engine: &'a Engine) -> impl Iterator<Item = (EntityName, Point3)> + 'a {
+    frame.entities.iter().zip(engine.results()).filter_map(|(entity, result)| {
+        Some((entity.name.clone(), result.probe?.0.place(entity.bounding_box.center.into())))
+    })
+}
+
+/// An entity by its name or the start of it, or else two coordinates.
+fn find_center(text: &str, traces: &BTreeMap<EntityName, Vec<Point3>>) -> Result<Point2> {
+    let mut begun = traces.iter().filter(|(name, _)| name.0.starts_with(text)).map(|(_, trace)| trace);
+    let only_begun = begun.next().filter(|_| begun.next().is_none());
+    let entity = traces.get(&EntityName(text.into())).or(only_begun).map(|trace| trace[0].xy());
+    let coordinate = |text: &str| {
+        text.trim().parse().ok().filter(|metres: &f64| metres.abs() <= crate::map::MAX_COORDINATE)
+    };
+    let place = || text.split_once(',').and_then(|(x, y)| Some(Point2::new(coordinate(x)?, coordinate(y)?)));
+    entity.or_else(place).ok_or_else(|| {
+        let names: Vec<_> = traces.keys().take(10).map(|name| quoted(&name.0)).collect();
+        let known =
+            if names.is_empty() { String::new() } else { format!("; the frame has {}", names.join(", ")) };
+        Failure::Usage(format!(
+            "--center is {}, which is neither X,Y nor one entity of the frame{known}",
+            quoted(text)
+        ))
+    })
 }
 
 /// The box that holds all points, and as much of their surroundings as the map has.

@@ -112,10 +112,9 @@ fn most_similar(name: &str) -> Option<&'static str> {
 impl table::MapParameters {
     /// `None` leaves the choice to the map's files.
     pub fn projection(&self) -> Result<Option<Projection>, MapError> {
-        // No map has its origin in the Gulf of Guinea, so the default stands for "not set".
-        let origin = Some([self.latitude, self.longitude]).filter(|origin| *origin != [0.0; 2]);
+        let origin = [self.latitude, self.longitude];
         let name = match self.projector_type {
-            ProjectorType::Auto if origin.is_some() => {
+            ProjectorType::Auto if origin != [0.0; 2] => {
                 return Err(MapError::Projection(
                     "map.map_origin is set, but map.projector_type is not".into(),
                 ));
@@ -124,6 +123,6 @@ impl table::MapParameters {
             ProjectorType::Auto => "MGRS",
             chosen => ProjectorType::CHOICES[chosen as usize],
         };
-        Projection::named(name, &self.mgrs_grid, origin, self.scale_factor).map(Some)
+        Projection::named(name, &self.mgrs_grid, Some(origin), self.scale_factor).map(Some)
     }
 }

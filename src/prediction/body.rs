@@ -22,6 +22,7 @@ pub(super) struct Body {
     pub speed: f64,
     pub is_reversing: bool,
     pub is_ego: bool,
+    pub is_on_foot: bool,
     pub class: Class,
     /// Whether it stands, with its front and rear in doubt.
     pub may_face_backwards: bool,
@@ -43,6 +44,7 @@ impl Body {
             speed: entity.speed(),
             is_reversing: entity.velocity[0] < -REVERSING_SPEED,
             is_ego: entity.kind == Kind::Ego,
+            is_on_foot: entity.class == Class::Pedestrian || entity.kind == Kind::Pedestrian,
             class: entity.class,
             may_face_backwards: entity.may_face_backwards(),
             length: if length > 0.0 { length } else { usual_length },
@@ -53,6 +55,10 @@ impl Body {
 
     pub fn position(&self) -> Point2 {
         self.pose.position.xy()
+    }
+
+    pub fn is_person(&self) -> bool {
+        self.is_on_foot || self.class.is_ridden()
     }
 
     /// The way that it goes, or would go.

@@ -10,8 +10,10 @@
 mod body;
 mod context;
 mod crosswalk_user;
+mod ground;
 mod path;
 mod ranking;
+mod role;
 mod signals;
 mod straight;
 mod vehicle;
@@ -22,21 +24,22 @@ pub(crate) use signals::{Lamp, Signals};
 pub use signals::{Light, SignalGroup};
 pub(crate) use vehicle::{Scratch, Traffic};
 
-use crate::entity::{Class, Entity, Kind};
+use crate::entity::Entity;
+use crate::geometry::Pose;
 use crate::map::LaneletIndex;
 use crate::matching::CanonicalPose;
 use body::Body;
 use crosswalk_user::{CrosswalkUser, Intentions};
+use role::Role;
 use vehicle::{Vehicle, VehicleHistory};
-
-/// A motorcycle above this speed, 25 km/h, is a vehicle wherever it is.
-const MOTORING_SPEED: f64 = 25.0 / 3.6;
 
 /// What prediction remembers of one object. The default is an object never seen.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ObjectHistory {
     vehicle: VehicleHistory,
     intentions: Intentions,
+    /// The last frame's.
+    role: Role,
 }
 
 impl ObjectHistory {
@@ -45,6 +48,8 @@ impl ObjectHistory {
     pub fn update(&mut self, context: &Context, entity: &Entity, matched: Option<&CanonicalPose>) {
         if Role::by_label(entity) == Role::Vehicle {
             self.vehicle.update(context, entity, matched);
+        } else if let Some(driven) = role::as_vehicle(entity, self.role) {
+            self.vehicle.update(context, &driven, None);
         }
     }
 
@@ -59,30 +64,13 @@ impl ObjectHistory {
     }
 }
 
-/// By which rules an object is predicted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Role {
-    Vehicle,
-    CrosswalkUser,
-    #[default]
-    Other,
-}
-
-impl Role {
-    fn by_label(entity: &Entity) -> Self {
-        match (entity.class, entity.kind) {
-            (Class::Pedestrian, _) | (Class::Unknown, Kind::Pedestrian) => Self::CrosswalkUser,
-            (Class::Unknown, Kind::MiscObject) => Self::Other,
-            _ => Self::Vehicle,
-        }
-    }
-}
-
 /// What one frame shows of one object.
 #[derive(Debug, Default)]
 pub(crate) struct Observation {
     /// `None` for bad input.
     body: Option<Body>,
+    /// That of its box, if the body was turned to face the way that it moves.
+    true_pose: Option<Pose>,
     role: Role,
     vehicle: Vehicle,
 }
@@ -99,18 +87,34 @@ impl Observation {
     }
 
     pub fn observe(&mut self, context: &Context, entity: &Entity, history: &mut ObjectHistory) {
-        let body = Body::of(entity);
+        let mut body = Body::of(entity);
         self.vehicle.clear();
         self.role = Role::by_label(entity);
+        self.true_pose = None;
         if self.role == Role::Vehicle {
             self.vehicle.observe(context, &body, &mut history.vehicle);
-            let may_cross = entity.class == Class::Bicycle
-                || (entity.class == Class::Motorcycle && body.speed <= MOTORING_SPEED);
-            if may_cross && context.map.is_some() && !self.vehicle.travels_along_a_lane(&body) {
+            let cuts_across =
+                |map| history.role == Role::CrosswalkUser && self.vehicle.lane_turns_off(map, &body);
+            if role::may_use_crosswalks(&body)
+                && context
+                    .map
+                    .is_some_and(|map| !self.vehicle.travels_along_a_lane(&body) || cuts_across(map))
+            {
                 self.role = Role::CrosswalkUser;
-                self.vehicle.clear();
+            }
+        } else if let Some(driven) = role::as_vehicle(entity, history.role) {
+            let driven = Body::of(&driven);
+            self.vehicle.observe(context, &driven, &mut history.vehicle);
+            if self.vehicle.travels_along_a_lane(&driven) {
+                self.role = Role::Vehicle;
+                self.true_pose = Some(std::mem::replace(&mut body, driven).pose);
             }
         }
+        if self.role != Role::Vehicle {
+            self.vehicle.clear();
+        }
+        self.vehicle.observe_as_obstacle(context, &body);
+        history.role = self.role;
         self.body = Some(body);
     }
 
@@ -143,5 +147,11 @@ impl Observation {
             _ => straight::propose(context, body, body.velocity, steps, prediction),
         }
         ranking::rank(prediction, parameters.max_paths);
+        if let Some(map) = context.map.filter(|_| !self.vehicle.has_routes()) {
+            ground::drape(map, body, prediction);
+        }
+        if let Some(pose) = self.true_pose {
+            prediction.turn_to(pose);
+        }
     }
 }

@@ -143,6 +143,16 @@ impl Prediction {
         self.poses.reserve(paths * (steps + 1));
     }
 
+    /// Turns all poses as the first must be turned to become `start`.
+    pub(super) fn turn_to(&mut self, start: Pose) {
+        let from = std::mem::replace(&mut self.start, start).heading();
+        let [cos, sin] = [from.dot(&start.heading()) as f32, from.perp(&start.heading()) as f32];
+        for pose in &mut self.poses {
+            let [x, y] = pose.heading;
+            pose.heading = [cos * x - sin * y, sin * x + cos * y];
+        }
+    }
+
     /// Adds a path from `start` through `later`. If that is empty, the object stays where it is.
     #[inline]
     pub(super) fn propose(

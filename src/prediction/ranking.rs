@@ -46,9 +46,10 @@ fn merge_duplicates(entries: &mut Vec<Entry>, poses: &[PathPose]) {
             continue;
         };
         let mut duplicate = entries.remove(index);
-        if duplicate.need < entries[twin].need {
+        if duplicate.need < entries[twin].need && duplicate.poses.len() >= entries[twin].poses.len() {
             std::mem::swap(&mut duplicate, &mut entries[twin]);
         }
+        entries[twin].need = entries[twin].need.min(duplicate.need);
         entries[twin].probability += duplicate.probability;
         if entries[twin].maneuver == Maneuver::Straight {
             entries[twin].maneuver = duplicate.maneuver;

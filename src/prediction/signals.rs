@@ -136,6 +136,10 @@ impl Signals {
         self.groups.retain(|_, (_, time)| (0.0..=timeout).contains(&(now - *time)));
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.groups.is_empty()
+    }
+
     pub(super) fn lights(&self, group: i64) -> &[Light] {
         self.groups.get(&group).map_or(&[], |(lights, _)| lights)
     }

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use lane_matcher::*;
 
-use crate::support::builder::{MapBuilder, map, straight};
+use crate::support::builder::{MapBuilder, arc, map, ramp, straight};
 use crate::support::random::Random;
 use crate::support::*;
 
@@ -59,9 +59,11 @@ fn end_that_lies_across_another_road_is_not_walked_to() {
 }
 
 #[test]
-fn fence_cuts_the_straight_path_and_bars_the_crosswalk() {
-    for x in [47.0, 44.1] {
-        let result = Drive::new(&street().fence([x, -20.0], [x, -3.6]), &[]).run(0.5, approaching);
+fn barrier_cuts_the_straight_path_and_bars_the_crosswalk() {
+    for (kind, x) in
+        [("fence", 47.0), ("fence", 44.1), ("guard_rail", 47.0), ("wall", 47.0), ("jersey_barrier", 47.0)]
+    {
+        let result = Drive::new(&street().barrier(kind, [x, -20.0], [x, -3.6]), &[]).run(0.5, approaching);
         assert!(result.prediction.paths().all(|path| end(path)[0] < x));
     }
 }
@@ -130,5 +132,27 @@ fn vanished_user_is_remembered_for_the_buffer_time_on_request() {
         drive.frame(&[approaching(0.0), car(10.0, 1.75, 0.0, 5.0)]);
         let remembered = (0..30).map(|_| drive.frame(&[]).len() + drive.engine.vanished().count());
         assert_eq!(remembered.sum::<usize>(), frames);
+    }
+}
+
+#[test]
+fn walker_follows_the_bends_of_a_walkway_in_either_direction() {
+    let walkway = map()
+        .width(2.0)
+        .lanelet(1, straight([0.0, 0.0], [10.0, 0.0]), "subtype=walkway")
+        .lanelet(2, arc([10.0, 0.0], 0.0, 3.0, FRAC_PI_2), "subtype=walkway")
+        .lanelet(3, straight([13.0, 3.0], [13.0, 30.0]), "subtype=walkway");
+    let end_of = |walker| end(likeliest(&Drive::new(&walkway, &[]).step(walker))).map(f64::round);
+    assert_eq!(end_of(pedestrian(7.0, 0.0, 0.0, 1.4)), [13.0, 9.0, 0.0]);
+    assert_eq!(end_of(pedestrian(13.0, 6.0, -FRAC_PI_2, 1.4)), [4.0, 0.0, 0.0]);
+}
+
+#[test]
+fn walker_beside_a_road_keeps_to_its_slope() {
+    let hill = map().road(1, ramp([0.0, 0.0, 0.0], [100.0, 0.0, 10.0]));
+    let walker =
+        with(pedestrian(0.0, 0.0, 0.0, 1.4), |walker| walker.pose = Pose::new([20.0, -3.0, 2.15], [0.0; 3]));
+    for pose in likeliest(&Drive::new(&hill, &[]).step(walker)).poses {
+        assert_near(pose.position()[2], pose.position()[0] / 10.0 + 0.15, 0.01);
     }
 }

@@ -14,14 +14,15 @@ fn hairpin() -> Path {
 }
 
 #[test]
-fn constraints_are_dropped_yaw_first() {
+fn constraints_are_tried_together_then_each_alone() {
     let nearest = |y, yaw, distance| {
         hairpin().nearest_index(&Pose::planar(3.0, y, yaw), Thresholds { distance, yaw: 1.0 })
     };
     assert_eq!(nearest(0.1, PI, 3.0), 18);
     assert_eq!(nearest(0.9, 0.0, 3.0), 3);
     assert_eq!(nearest(0.9, 1.57, 3.0), 3, "the first run within the distance");
-    assert_eq!(nearest(9.0, 0.0, 3.0), 18, "the nearest of all");
+    assert_eq!(nearest(9.0, 0.0, 3.0), 3, "the first run within the yaw");
+    assert_eq!(nearest(9.0, 1.57, 3.0), 18, "the nearest of all");
 }
 
 #[test]

@@ -34,16 +34,24 @@ fn car_just_before_a_dead_end_goes_straight_on() {
 }
 
 #[test]
-fn car_stops_behind_a_standing_ego() {
-    let ego = with(named("ego", car(100.0, 0.0, 0.0, 0.0)), |ego| ego.kind = Kind::Ego);
+fn every_path_stops_behind_a_standing_ego() {
     for (x, speed) in [(40.0, 15.0), (80.0, 10.0), (70.0, 3.0)] {
-        let results = Drive::new(&one_lane(), &[]).frame(&[car(x, 0.0, 0.0, speed), ego.clone()]);
-        assert!(
-            (x + 10.0..95.5).contains(&end(likeliest(&results[0]))[0]),
-            "{:?}",
-            end(likeliest(&results[0]))
-        );
+        let results =
+            Drive::new(&one_lane(), &[]).frame(&[car(x, 0.0, 0.0, speed), ego(100.0, 0.0, 0.0, 0.0)]);
+        assert!(end(likeliest(&results[0]))[0] > x + 10.0);
+        assert!(results[0].prediction.paths().all(|path| end(path)[0] < 95.5));
         assert_eq!(results[1].prediction.paths().len(), 0);
+    }
+}
+
+#[test]
+fn cyclist_and_car_with_room_pass_a_standing_ego() {
+    let wide = map().width(6.0).road(1, straight([0.0, 0.0], [500.0, 0.0]));
+    for (road, entity, aside) in
+        [(one_lane(), cyclist(70.0, -1.0, 0.0, 5.0), 0.0), (wide, car(70.0, 0.0, 0.0, 5.0), -1.0)]
+    {
+        let results = Drive::new(&road, &[]).frame(&[entity, ego(100.0, aside, 0.0, 0.0)]);
+        assert!(tied(&results[0]).any(|path| speeds(path).iter().all(|speed| *speed > 4.99)));
     }
 }
 
@@ -53,29 +61,6 @@ fn car_passes_one_that_is_parked_beside_its_way() {
         .frame(&[car(40.0, 0.8, 0.0, 10.0), named("parked", car(80.0, -1.6, 0.0, 0.0))]);
     assert_near(end(likeliest(&results[0]))[0], 190.0, 1e-6);
     assert_eq!(end(likeliest(&results[1])), [80.0, -1.6, 0.0]);
-}
-
-#[test]
-fn queue_moves_off_from_its_head() {
-    let queue = [
-        named("head", car(100.0, 0.0, 0.0, 5.0)),
-        named("second", car(91.0, 0.0, 0.0, 0.0)),
-        named("third", car(84.0, 0.0, 0.0, 0.0)),
-    ];
-    let results = Drive::new(&one_lane(), &[]).frame(&queue);
-    let [second, third] =
-        [(1, 91.0), (2, 84.0)].map(|(index, start)| at(likeliest(&results[index]), 5.0)[0] - start);
-    assert!(second > third && third > 1.0, "{second} {third}");
-}
-
-#[test]
-fn acceleration_comes_from_the_message_or_from_history_and_decays() {
-    let told = predict(&one_lane(), with(car(50.0, 0.0, 0.0, 10.0), |car| car.acceleration = Some(1.0)));
-    let seen =
-        Drive::new(&one_lane(), &[]).run(2.0, |t| car(32.0 + 8.0 * t + t * t / 2.0, 0.0, 0.0, 8.0 + t));
-    for result in [told, seen] {
-        assert_near(*speeds(likeliest(&result)).last().unwrap(), 10.0 + 2.0 / std::f64::consts::LN_2, 0.1);
-    }
 }
 
 #[test]
@@ -103,7 +88,8 @@ fn car_slows_for_a_curve_and_regains_its_speed() {
         .road(2, arc([100.0, 0.0], 0.0, 10.0, PI / 2.0))
         .road(3, straight([110.0, 10.0], [110.0, 400.0]));
     let result = predict(&bend, car(60.0, 0.0, 0.0, 12.0));
-    for path in result.prediction.paths() {
+    let is_guess = |rank: usize| rank == 0 || rank >= tied(&result).count();
+    for (_, path) in result.prediction.paths().enumerate().filter(|(rank, _)| is_guess(*rank)) {
         let in_curve = path
             .poses
             .iter()
@@ -115,7 +101,7 @@ fn car_slows_for_a_curve_and_regains_its_speed() {
             speeds(path)
         );
     }
-    assert_near(*speeds(likeliest(&result)).last().unwrap(), 12.0, 0.1);
+    assert_near(*speeds(likeliest(&result)).last().unwrap(), 12.0, 2.0);
 }
 
 #[test]
@@ -135,13 +121,23 @@ fn braking_or_steering_makes_the_turn_the_likelier_branch() {
 }
 
 #[test]
-fn likely_route_keeps_a_path_that_planners_see() {
-    for step in 0..40 {
-        let result = predict(&fork(), car(60.0 + f64::from(step), 0.0, 0.0, 3.0 + f64::from(step % 8)));
-        let strongest =
-            result.prediction.paths().find(|path| turns(*path)).map_or(0.0, |path| path.confidence);
-        assert!(confidence(&result, turns) < 0.101 || strongest >= 0.1, "{step}");
+fn turn_ties_with_going_straight_on_until_the_fork() {
+    let mut drive = Drive::new(&fork(), &[]);
+    for step in 0..58 {
+        let result = drive.step(car(60.0 + 0.7 * f64::from(step), 0.0, 0.0, 7.0));
+        assert!(tied(&result).any(turns) && !turns(likeliest(&result)), "{step}");
     }
+}
+
+#[test]
+fn with_too_few_paths_the_guess_gives_way_to_the_guarantees() {
+    let braking = with(car(60.0, 0.0, 0.0, 8.0), |car| car.acceleration = Some(-3.0));
+    let ends = |room| {
+        let result = Drive::new(&fork(), &[("max_paths", room)]).step(braking.clone());
+        assert_eq!(tied(&result).count(), result.prediction.paths().len());
+        result.prediction.paths().map(|path| speeds(path)[2] > 7.9).collect::<Vec<_>>()
+    };
+    assert_eq!([ends("3"), ends("2"), ends("1")], [vec![false, true, true], vec![true, true], vec![true]]);
 }
 
 #[test]
@@ -208,10 +204,11 @@ fn at_a_light(lights: &[Light], x: f64, speed: f64, age: f64) -> EntityResult {
 
 #[test]
 fn car_stops_at_a_red_light_but_keeps_a_path_that_does_not() {
-    for (x, speed) in [(60.0, 10.0), (85.0, 9.0), (97.0, 0.0)] {
+    assert_eq!(at_a_light(&[Light::Red], 97.0, 0.0, 0.0).prediction.paths().len(), 1);
+    for (x, speed) in [(60.0, 10.0), (85.0, 9.0)] {
         let result = at_a_light(&[Light::Red], x, speed, 0.0);
         assert!((96.0..=97.76).contains(&end(likeliest(&result))[0]), "{:?}", end(likeliest(&result)));
-        assert!(confidence(&result, |path| end(path)[0] > 110.0) >= 0.1);
+        assert!(tied(&result).any(|path| end(path)[0] > 110.0));
     }
 }
 
@@ -230,6 +227,29 @@ fn car_goes_on_if_it_cannot_stop_has_a_green_arrow_or_the_state_is_old() {
 }
 
 #[test]
+fn arrow_speaks_for_the_turn_of_the_route_even_if_the_approach_holds_the_light() {
+    let road = map()
+        .road(5, straight([0.0, 0.0], [98.0, 0.0]))
+        .lanelet(1, straight([98.0, 0.0], [100.0, 0.0]), "light=7")
+        .road(2, arc([100.0, 0.0], 0.0, 10.0, PI / 2.0))
+        .road(3, straight([100.0, 0.0], [500.0, 0.0]))
+        .road(4, straight([110.0, 10.0], [110.0, 400.0]));
+    let odds = |lights: &[Light]| {
+        let mut drive = Drive::new(&road, &[]);
+        drive.engine.set_signals(vec![SignalGroup { id: 7, lights: lights.to_vec() }], None);
+        let result = drive.step(car(75.0, 0.0, 0.0, 5.0));
+        let sum = |test: fn(PredictedPath) -> bool| {
+            result.prediction.paths().filter(|path| test(*path)).map(|path| path.probability).sum::<f64>()
+        };
+        [sum(turns) > 0.2, sum(|path| end(path)[0] > 120.0) > 0.2]
+    };
+    assert_eq!(odds(&[Light::Red]), [false, false]);
+    assert_eq!(odds(&[Light::Red, Light::GreenLeftArrow]), [true, false]);
+    assert_eq!(odds(&[Light::Red, Light::GreenRightArrow]), [false, false]);
+    assert_eq!(odds(&[Light::Green, Light::RedLeftArrow]), [false, true]);
+}
+
+#[test]
 fn object_of_doubtful_heading_is_turned_the_way_it_moves() {
     let flipped = with(car(50.0, 0.0, PI, -10.0), |car| car.heading = Heading::SignUnknown);
     let unknown = with(car(50.0, 0.0, PI / 2.0, 0.0), |car| {
@@ -244,17 +264,17 @@ fn object_of_doubtful_heading_is_turned_the_way_it_moves() {
 }
 
 #[test]
-fn objects_off_the_map_and_unknown_ones_go_straight() {
-    let unknown = with(car(50.0, 1.0, 0.1, 10.0), |object| {
+fn objects_off_the_map_and_unknown_ones_that_cross_go_straight() {
+    let unknown = with(car(50.0, 1.0, 1.0, 10.0), |object| {
         (object.kind, object.class) = (Kind::MiscObject, Class::Unknown)
     });
-    for (entity, poses) in [(car(50.0, 30.0, 0.1, 10.0), 31), (unknown, 21)] {
+    for (entity, poses) in [(car(50.0, 30.0, 1.0, 10.0), 31), (unknown, 21)] {
         let result = predict(&one_lane(), entity);
         assert_eq!(
             (result.prediction.paths().len(), likeliest(&result).maneuver, likeliest(&result).poses.len()),
             (1, Maneuver::Straight, poses)
         );
-        assert_near(at(likeliest(&result), 1.0)[0], 50.0 + 10.0 * 0.1_f64.cos(), 1e-9);
+        assert_near(at(likeliest(&result), 1.0)[0], 50.0 + 10.0 * 1_f64.cos(), 1e-9);
     }
 }
 

@@ -10,9 +10,10 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::raw::RawMap;
-use super::tags::{LaneletTags, LineTags};
-use super::{MapError, Problem, Projection};
+use super::problem::Problems;
+use super::raw::{RawMap, RuleRole};
+use super::tags::{LaneletTags, LineTags, RuleTags};
+use super::{MapError, Projection};
 use crate::geometry::Point3;
 use placement::Placement;
 
@@ -26,8 +27,8 @@ pub(super) struct OsmReader {
     way_nodes: Vec<i64>,
     ways: Vec<Way>,
     lanelets: Vec<Relation>,
-    traffic_lights: Vec<Relation>,
-    problems: Vec<Problem>,
+    rules: Vec<(RuleTags, Relation)>,
+    problems: Problems,
 }
 
 #[derive(Default)]
@@ -50,7 +51,7 @@ enum Role {
     Right,
     Centerline,
     RegulatoryElement,
-    StopLine,
+    OfRule(RuleRole),
 }
 
 impl OsmReader {
@@ -63,8 +64,8 @@ impl OsmReader {
             way_nodes: Vec::new(),
             ways: Vec::new(),
             lanelets: Vec::new(),
-            traffic_lights: Vec::new(),
-            problems: Vec::new(),
+            rules: Vec::new(),
+            problems: Problems::default(),
         })
     }
 

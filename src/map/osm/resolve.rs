@@ -1,14 +1,21 @@
 //! Turns the ids by which `.osm` elements refer to each other into indices.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashMap;
 
 use super::{OsmReader, Relation, Role, Way};
 use crate::geometry::{Point3, polyline};
-use crate::map::raw::{LineRef, RawLanelet, RawLine, RawMap};
-use crate::map::{Problem, Projection};
+use crate::map::Projection;
+use crate::map::error::MAX_POINTS;
+use crate::map::problem::LaneletFlaw;
+use crate::map::raw::{LineRef, RawLanelet, RawLine, RawMap, RawRule, RuleRole};
 
 /// Each way's line, or why it has none.
-type Lines = FxHashMap<i64, Result<LineRef, Box<str>>>;
+type Lines = FxHashMap<i64, Result<LineRef, LaneletFlaw>>;
+
+/// A bound is joined from at most this many ways.
+const MAX_WAYS: usize = 64;
 
 pub(super) fn resolve(read: OsmReader, projection: &Projection) -> RawMap {
     let mut map = RawMap { points: read.positions, problems: read.problems, ..RawMap::default() };
@@ -16,18 +23,29 @@ pub(super) fn resolve(read: OsmReader, projection: &Projection) -> RawMap {
     let lines = resolve_ways(read.ways, read.way_nodes, &mut nodes, projection, &mut map);
     drop(nodes);
 
-    for light in read.traffic_lights {
-        map.signals.insert(light.id, member_line(&light, Role::StopLine, &lines).ok().flatten());
+    for (tags, relation) in read.rules {
+        let mut rule = RawRule { tags, ..RawRule::default() };
+        for &(role, id) in &relation.members {
+            match (role, lines.get(&id)) {
+                (Role::OfRule(role @ (RuleRole::Precedes | RuleRole::Yields)), _) => {
+                    rule.add_lanelet(role, id)
+                }
+                (Role::OfRule(role), Some(Ok(line))) => rule.add_line(role, *line, &map.line(*line).tags),
+                _ => {}
+            }
+        }
+        map.rules.insert(relation.id, rule);
     }
     let mut lanelets = read.lanelets;
     lanelets.sort_by_key(|relation| relation.id);
     // Tiles repeat the elements on their borders.
     lanelets.dedup();
     map.lanelets.reserve_exact(lanelets.len());
+    let mut bounds = Bounds { lines, joined: FxHashMap::default() };
     for relation in &lanelets {
-        match resolve_lanelet(relation, &lines) {
+        match resolve_lanelet(relation, &mut bounds, &mut map) {
             Ok(lanelet) => map.lanelets.push(lanelet),
-            Err(cause) => map.problems.push(Problem::skipped_lanelet(relation.id, cause)),
+            Err(flaw) => map.problems.skip_lanelet(relation.id, flaw),
         }
     }
     map
@@ -49,7 +67,7 @@ impl Nodes {
             let (repeat, kept) = (*repeat as usize, *kept as usize);
             let same_id = ids[repeat] == ids[kept];
             if same_id && (map.points[repeat] - map.points[kept]).norm() > 1e-3 {
-                map.problems.push(Problem::of("node", ids[kept], "defined twice, in different places"));
+                map.problems.of("node", ids[kept], "defined twice, in different places");
                 map.points[kept].x = f64::NAN;
             }
             same_id
@@ -81,16 +99,14 @@ fn resolve_ways(
     for way in ways {
         let start = map.line_points.len();
         let found = way_nodes[way.nodes].iter().try_for_each(|&id| {
-            let index = nodes.find(id).ok_or_else(|| format!("way {} uses the missing node {id}", way.id))?;
+            let index = nodes.find(id).ok_or(LaneletFlaw::MissingNode { way: way.id, node: id })?;
             map.line_points.push(index);
             let placed = map.points[index as usize].iter().all(|value| value.is_finite());
-            placed
-                .then_some(())
-                .ok_or_else(|| format!("node {id} of way {} has no valid {needed} and ele", way.id))
+            placed.then_some(()).ok_or(LaneletFlaw::UnplacedNode { way: way.id, node: id, needed })
         });
         let points = start..map.line_points.len();
         let line = match (found, lines.get(&way.id)) {
-            (Err(cause), _) => Err(cause.into()),
+            (Err(flaw), _) => Err(flaw),
             (Ok(()), None) => {
                 map.lines.push(RawLine { id: way.id, points, tags: way.tags });
                 Ok(LineRef { line: map.lines.len() as u32 - 1, inverted: false })
@@ -100,7 +116,7 @@ fn resolve_ways(
             {
                 continue;
             }
-            (Ok(()), Some(_)) => Err(format!("way {} is defined twice, with different nodes", way.id).into()),
+            (Ok(()), Some(_)) => Err(LaneletFlaw::RepeatedWay { way: way.id }),
         };
         lines.insert(way.id, line);
     }
@@ -111,25 +127,80 @@ fn members(relation: &Relation, role: Role) -> impl Iterator<Item = i64> {
     relation.members.iter().filter(move |member| member.0 == role).map(|member| member.1)
 }
 
-fn member_line(relation: &Relation, role: Role, lines: &Lines) -> Result<Option<LineRef>, String> {
-    let line = members(relation, role).next().map(|id| match lines.get(&id) {
-        Some(line) => line.clone().map_err(String::from),
-        None => Err(format!("way {id} is missing")),
-    });
-    line.transpose()
+struct Bounds {
+    lines: Lines,
+    /// The lines that were made of several, so that two lanelets share one.
+    joined: FxHashMap<Vec<LineRef>, LineRef>,
 }
 
-fn resolve_lanelet(relation: &Relation, lines: &Lines) -> Result<RawLanelet, String> {
-    let bound = |role, name: &str| {
-        if members(relation, role).min() != members(relation, role).max() {
-            return Err(format!("it has more than one {name} bound"));
+impl Bounds {
+    fn line(&self, way: i64) -> Result<LineRef, LaneletFlaw> {
+        self.lines.get(&way).copied().unwrap_or(Err(LaneletFlaw::MissingWay { way }))
+    }
+
+    fn bound(
+        &mut self,
+        relation: &Relation,
+        role: Role,
+        side: &'static str,
+        map: &mut RawMap,
+    ) -> Result<LineRef, LaneletFlaw> {
+        let first = members(relation, role).next().ok_or(LaneletFlaw::NoBound(side))?;
+        if members(relation, role).all(|way| way == first) {
+            return self.line(first);
         }
-        member_line(relation, role, lines)?.ok_or_else(|| format!("it has no {name} bound"))
-    };
+        let mut parts = members(relation, role).map(|way| self.line(way)).collect::<Result<Vec<_>, _>>()?;
+        parts.dedup();
+        if let Some(known) = self.joined.get(&parts) {
+            return Ok(*known);
+        }
+        let line = join(&parts, map).ok_or(LaneletFlaw::SeveralBounds(side))?;
+        self.joined.insert(parts, line);
+        Ok(line)
+    }
+}
+
+/// A new line through ways that share their end nodes. It has the id, tags and direction of the first.
+fn join(parts: &[LineRef], map: &mut RawMap) -> Option<LineRef> {
+    let count: usize = parts.iter().map(|part| map.indices(*part).len()).sum();
+    if parts.len() > MAX_WAYS || map.line_points.len() + count > MAX_POINTS {
+        return None;
+    }
+    let mut points = VecDeque::from(map.indices(parts[0]).to_vec());
+    let mut rest: Vec<_> = parts[1..].iter().flat_map(|&part| [part, part.flipped()]).collect();
+    while !rest.is_empty() {
+        let starts_at = |end: Option<&u32>| {
+            rest.iter().copied().find(|&part| end.is_some() && map.first_point(part) == end.copied())
+        };
+        let at_back = starts_at(points.back());
+        let part = at_back.or_else(|| starts_at(points.front()))?;
+        let mut added = map.indices(part).to_vec();
+        if part.inverted {
+            added.reverse();
+        }
+        for &point in &added[1..] {
+            if at_back.is_some() { points.push_back(point) } else { points.push_front(point) }
+        }
+        rest.retain(|other| other.line != part.line);
+    }
+    let start = map.line_points.len();
+    map.line_points.extend(points);
+    map.lines.push(RawLine { points: start..map.line_points.len(), ..*map.line(parts[0]) });
+    Some(LineRef { line: map.lines.len() as u32 - 1, inverted: false })
+}
+
+fn resolve_lanelet(
+    relation: &Relation,
+    bounds: &mut Bounds,
+    map: &mut RawMap,
+) -> Result<RawLanelet, LaneletFlaw> {
     Ok(RawLanelet {
         id: relation.id,
-        bounds: [bound(Role::Left, "left")?, bound(Role::Right, "right")?],
-        center: member_line(relation, Role::Centerline, lines)?,
+        bounds: [
+            bounds.bound(relation, Role::Left, "left", map)?,
+            bounds.bound(relation, Role::Right, "right", map)?,
+        ],
+        center: members(relation, Role::Centerline).next().map(|way| bounds.line(way)).transpose()?,
         tags: relation.tags,
         rules: members(relation, Role::RegulatoryElement).collect(),
     })

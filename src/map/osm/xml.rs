@@ -10,6 +10,8 @@ use super::placement::NodeFields;
 use super::{OsmReader, Relation, Role, Way};
 use crate::map::MapError;
 use crate::map::error::{MAX_LANELETS, MAX_POINTS, check_limit};
+use crate::map::raw::RuleRole;
+use crate::map::tags::{RuleKind, RuleTags};
 use crate::text::quoted;
 
 /// A map needs three levels.
@@ -20,14 +22,17 @@ enum Element {
     Ignored,
     Node(NodeFields),
     Way(Way),
-    Relation { relation: Relation, is_lanelet: bool, is_traffic_light: bool },
+    Relation { relation: Relation, is_lanelet: bool, rule: RuleTags },
 }
 
 pub(super) fn read(map: &mut OsmReader, text: impl Read) -> Result<(), MapError> {
     let mut reader = Reader::from_reader(Metered::new(text));
     // The white space between elements would otherwise be an event each.
     reader.config_mut().trim_text_start = true;
-    let (mut buffer, mut depth, mut has_root, mut element) = (Vec::new(), 0, false, Element::Ignored);
+    let mut buffer = Vec::new();
+    let mut depth = 0;
+    let mut has_root = false;
+    let mut element = Element::Ignored;
     let failure = loop {
         buffer.clear();
         reader.get_mut().event_bytes = 0;
@@ -92,7 +97,7 @@ fn open(tag: &BytesStart, map: &OsmReader) -> Result<Element, String> {
         _ => Element::Relation {
             relation: Relation { id, ..Default::default() },
             is_lanelet: false,
-            is_traffic_light: false,
+            rule: RuleTags::default(),
         },
     })
 }
@@ -115,8 +120,10 @@ fn add_child(tag: &BytesStart, element: &mut Element, map: &mut OsmReader) -> Re
                 "right" => Role::Right,
                 "centerline" => Role::Centerline,
                 "regulatory_element" => Role::RegulatoryElement,
-                "ref_line" => Role::StopLine,
-                _ => return Ok(()),
+                other => match RuleRole::named(other) {
+                    Some(role) => Role::OfRule(role),
+                    None => return Ok(()),
+                },
             };
             relation.members.push((role, integer(member, "ref")?));
         }
@@ -132,8 +139,8 @@ fn add_tag(element: &mut Element, key: &str, value: &str) {
         (Element::Node(node), "local_y") => node.local_y = number(value),
         (Element::Way(way), _) => way.tags.read(key, value),
         (Element::Relation { is_lanelet, .. }, "type") => *is_lanelet = value == "lanelet",
-        (Element::Relation { relation, is_traffic_light, .. }, _) => {
-            *is_traffic_light |= (key, value) == ("subtype", "traffic_light");
+        (Element::Relation { relation, rule, .. }, _) => {
+            rule.read(key, value);
             relation.tags.read(key, value);
         }
         _ => {}
@@ -141,7 +148,7 @@ fn add_tag(element: &mut Element, key: &str, value: &str) {
 }
 
 fn close(mut element: Element, map: &mut OsmReader) -> Result<(), MapError> {
-    if let Element::Relation { relation, .. } = &mut element {
+    if let Element::Relation { relation, is_lanelet: true, .. } = &mut element {
         relation.members.sort_unstable();
     }
     match element {
@@ -151,11 +158,13 @@ fn close(mut element: Element, map: &mut OsmReader) -> Result<(), MapError> {
         }
         Element::Way(way) => map.ways.push(way),
         Element::Relation { relation, is_lanelet: true, .. } => map.lanelets.push(relation),
-        Element::Relation { relation, is_traffic_light: true, .. } => map.traffic_lights.push(relation),
+        Element::Relation { relation, rule, .. } if rule.kind != RuleKind::Other => {
+            map.rules.push((rule, relation))
+        }
         Element::Relation { .. } | Element::Ignored => {}
     }
     check_limit(map.node_ids.len() + map.ways.len(), MAX_POINTS, "nodes and ways")?;
-    check_limit(map.lanelets.len().max(map.traffic_lights.len()), MAX_LANELETS, "lanelets or traffic lights")
+    check_limit(map.lanelets.len().max(map.rules.len()), MAX_LANELETS, "lanelets or regulatory elements")
 }
 
 /// The key and value of a tag that is written exactly as nearly all are. Most of a map is such tags.

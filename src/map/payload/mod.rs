@@ -9,8 +9,8 @@ mod archive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::{MAX_LANELETS, MAX_POINTS, check_limit};
-use super::raw::{LineRef, RawLanelet, RawLine, RawMap};
-use super::tags::LineTags;
+use super::raw::{LineRef, RawLanelet, RawLine, RawMap, RawRule, RuleRole};
+use super::tags::{LineTags, RuleKind, RuleTags};
 pub(super) use archive::SIGNATURE;
 use archive::{Archive, Class, Result};
 
@@ -23,6 +23,13 @@ enum Object {
     Area,
     Rule,
     Member,
+}
+
+/// A member of a regulatory element.
+enum Member {
+    Line(LineRef),
+    Lanelet(u32),
+    Other,
 }
 
 /// The unread remainder of a record.
@@ -41,7 +48,7 @@ enum Pending {
     },
     Members {
         rule: i64,
-        are_stop_lines: bool,
+        role: Option<RuleRole>,
         left: usize,
     },
 }
@@ -130,14 +137,21 @@ impl Decoder<'_> {
             Pending::Roles { rule, left } => {
                 self.pending.push(Pending::Roles { rule, left: left - 1 });
                 self.archive.enter(Class::RoleEntry)?;
-                let are_stop_lines = self.archive.text()? == "ref_line";
+                let role = RuleRole::named(self.archive.text()?);
                 let left = self.archive.list(Class::MemberList)?;
-                self.pending.push(Pending::Members { rule, are_stop_lines, left });
+                self.pending.push(Pending::Members { rule, role, left });
             }
-            Pending::Members { rule, are_stop_lines, left } => {
-                self.pending.push(Pending::Members { rule, are_stop_lines, left: left - 1 });
-                let line = self.member()?.filter(|_| are_stop_lines);
-                self.map.signals.entry(rule).and_modify(|stop_line| *stop_line = stop_line.or(line));
+            Pending::Members { rule, role, left } => {
+                self.pending.push(Pending::Members { rule, role, left: left - 1 });
+                match (self.member()?, role.zip(self.map.rules.get_mut(&rule))) {
+                    (Member::Line(line), Some((role, rule))) => {
+                        rule.add_line(role, line, &self.map.lines[line.line as usize].tags)
+                    }
+                    (Member::Lanelet(index), Some((role, rule))) => {
+                        rule.add_lanelet(role, self.map.lanelets[index as usize].id)
+                    }
+                    _ => {}
+                }
             }
         }
         Ok(())
@@ -270,27 +284,32 @@ impl Decoder<'_> {
         let object = self.archive.pointer(Class::RulePointer, Class::RuleData)?;
         if self.lookup(object, Object::Rule)?.is_none() {
             self.archive.id()?;
-            let mut is_traffic_light = false;
-            self.attributes(|key, value| is_traffic_light |= (key, value) == ("subtype", "traffic_light"))?;
-            self.map.signals.extend(is_traffic_light.then_some((id, None)));
+            let mut tags = RuleTags::default();
+            self.attributes(|key, value| tags.read(key, value))?;
+            if tags.kind != RuleKind::Other {
+                self.map.rules.insert(id, RawRule { tags, ..RawRule::default() });
+            }
             self.pending.push(Pending::Roles { rule: id, left: self.archive.list(Class::Roles)? });
         }
         Ok(id)
     }
 
-    /// A member of a regulatory element; gives it if it is a line string.
-    fn member(&mut self) -> Result<Option<LineRef>> {
+    fn member(&mut self) -> Result<Member> {
         self.archive.enter(Class::Member)?;
         let object = self.archive.index()?;
         if self.lookup(object, Object::Member)?.is_some() {
             return Err(self.archive.error("a member of a regulatory element is repeated"));
         }
         match self.archive.index()? {
-            0 => self.point().map(|_| None),
-            1 => self.line(Class::LineString).map(Some),
-            2 => self.line(Class::Polygon).map(|_| None),
-            3 => self.archive.enter(Class::WeakLanelet).and_then(|_| self.lanelet()).map(|_| None),
-            4 => self.archive.enter(Class::WeakArea).and_then(|_| self.area()).map(|()| None),
+            0 => self.point().map(|_| Member::Other),
+            1 => self.line(Class::LineString).map(Member::Line),
+            2 => self.line(Class::Polygon).map(Member::Line),
+            3 => self
+                .archive
+                .enter(Class::WeakLanelet)
+                .and_then(|_| self.lanelet())
+                .map(|(index, _)| Member::Lanelet(index)),
+            4 => self.archive.enter(Class::WeakArea).and_then(|_| self.area()).map(|()| Member::Other),
             kind => Err(self.archive.error(format!("{kind} is not a kind of member"))),
         }
     }

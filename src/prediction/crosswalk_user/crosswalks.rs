@@ -3,24 +3,23 @@
 use arrayvec::ArrayVec;
 
 use crate::geometry::{Point2, Point3, direction_of, polyline};
-use crate::map::{Lanelet, LaneletIndex, LaneletMap, Side, Spans};
+use crate::map::{LaneletIndex, LaneletMap, Spans};
 use crate::prediction::body::Body;
 
 /// The nearest crosswalks that are considered.
 const MAX_CROSSWALKS: usize = 8;
 
-pub(super) struct Crosswalk<'a> {
+pub(super) struct Crosswalk {
     pub index: LaneletIndex,
-    pub lanelet: &'a Lanelet,
     /// From the user; zero if it holds the user.
     pub distance: f64,
     /// The two corners of each end.
     pub ends: [[Point3; 2]; 2],
 }
 
-impl<'a> Crosswalk<'a> {
+impl Crosswalk {
     /// Those within `range` of the user, the nearest first.
-    pub fn near(map: &'a LaneletMap, body: &Body, range: f64) -> ArrayVec<Self, MAX_CROSSWALKS> {
+    pub fn near(map: &LaneletMap, body: &Body, range: f64) -> ArrayVec<Self, MAX_CROSSWALKS> {
         let mut found = ArrayVec::<Self, MAX_CROSSWALKS>::new();
         for index in map.crosswalks_near(body.position(), range, &mut Spans::new()) {
             let lanelet = map.lanelet(index);
@@ -30,10 +29,8 @@ impl<'a> Crosswalk<'a> {
                 && place < MAX_CROSSWALKS
                 && lanelet.center.knots().any(|knot| body.ground.contains(&knot.z))
             {
-                let [left, right] = Side::BOTH.map(|side| lanelet.bound(side));
-                let ends = [[left[0], right[right.len() - 1]], [left[left.len() - 1], right[0]]];
                 found.truncate(MAX_CROSSWALKS - 1);
-                found.insert(place, Self { index, lanelet, distance, ends });
+                found.insert(place, Self { index, distance, ends: lanelet.corners() });
             }
         }
         found

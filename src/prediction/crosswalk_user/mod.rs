@@ -1,9 +1,10 @@
-//! The paths of pedestrians, and of riders who are not in a lane: straight on, over each crosswalk
+//! The paths of pedestrians, and of riders who are not in a lane: along a walkway, straight on, over each crosswalk
 //! that they head for, and variants of going straight on.
 
 mod crosswalks;
 mod intention;
 mod surroundings;
+mod walkway;
 
 use nalgebra::Rotation2;
 
@@ -17,12 +18,14 @@ use crate::parameters::SpeedModel;
 use crosswalks::Crosswalk;
 pub(super) use intention::Intentions;
 use surroundings::{MAX_RANGE, Surroundings};
+use walkway::Walk;
 
 /// Below this speed, in m/s, a user stands and may set off in any direction.
 const STANDING_SPEED: f64 = 0.14;
 
 const STRAIGHT: Proposal =
     Proposal { maneuver: Maneuver::Straight, probability: 1.0, need: Need::Guaranteed };
+const WALKWAY: Proposal = Proposal { maneuver: Maneuver::LaneFollow, probability: 3.0, need: Need::Optional };
 const CROSSING: Proposal =
     Proposal { maneuver: Maneuver::Crosswalk, probability: 0.9, need: Need::Guaranteed };
 const VARIANT: Proposal = Proposal { maneuver: Maneuver::Straight, probability: 0.15, need: Need::Optional };
@@ -41,10 +44,15 @@ impl CrosswalkUser<'_> {
     pub fn propose(&self, intentions: &mut Intentions, prediction: &mut Prediction) {
         let parameters = &self.context.parameters.prediction;
         let way = self.body.velocity.xy() * parameters.time_step * self.context.pedestrian_steps as f64;
-        let before_fence = self.surroundings().share_before_fence(way);
-        let straight = self.add_straight(STRAIGHT, way, before_fence, self.body.heading, prediction);
+        let is_guessed = parameters.speed_model == SpeedModel::Traffic && self.body.speed >= STANDING_SPEED;
+        if let Some(walk) = is_guessed.then(|| Walk::find(self.map, self.body, way.norm())).flatten() {
+            let poses = walk.poses(self.surroundings(), self.body.speed * parameters.time_step);
+            prediction.propose(WALKWAY, self.body.start(), poses.take(self.context.pedestrian_steps));
+        }
+        let before_barrier = self.surroundings().share_before_barrier(way);
+        let straight = self.add_straight(STRAIGHT, way, before_barrier, self.body.heading, prediction);
         self.add_crossings(intentions, prediction);
-        if parameters.speed_model == SpeedModel::Traffic && self.body.speed >= STANDING_SPEED {
+        if is_guessed {
             self.add_variants(way, straight, prediction);
         }
     }
@@ -99,7 +107,7 @@ impl CrosswalkUser<'_> {
         let ways = VARIANTS.iter().take(room).map(|&(turn, factor)| Rotation2::new(turn) * way * factor);
         let kerbs = self.surroundings().kerbs(straight, ways.clone().chain([straight]));
         for way in ways {
-            let ends = [self.surroundings().share_before_fence(way), kerbs.share_before(way)];
+            let ends = [self.surroundings().share_before_barrier(way), kerbs.share_before(way)];
             let share = ends.into_iter().flatten().min_by(f64::total_cmp);
             self.add_straight(VARIANT, way, share, direction_of(way), prediction);
         }
@@ -123,7 +131,7 @@ impl CrosswalkUser<'_> {
     /// Nobody sets off at red, and one who keeps standing at green does not mean to cross.
     fn signal_allows(&self, crosswalk: &Crosswalk, end: usize, intentions: &mut Intentions) -> bool {
         let parameters = &self.context.parameters.crosswalk;
-        let signal = crosswalk.lanelet.signal.filter(|_| parameters.use_signal);
+        let signal = self.map.rules(crosswalk.index).signal.filter(|_| parameters.use_signal);
         let light =
             signal.map_or(Light::Unknown, |signal| self.context.signals.for_pedestrians(signal.group));
         let is_waiting = light == Light::Green && self.body.speed < parameters.stopping_speed;
@@ -133,13 +141,13 @@ impl CrosswalkUser<'_> {
         light != Light::Red && waited.is_none_or(|waited| waited < look_up(table, crosswalk.distance))
     }
 
-    /// The nearer end that can be reached without crossing a road, unless a fence is in the way.
+    /// The nearer end that can be reached without crossing a road, unless a barrier is in the way.
     fn entry(&self, crosswalk: &Crosswalk) -> Option<usize> {
         let way = |end: usize| crosswalk.center(end) - self.body.position();
         let ends = if way(0).norm_squared() <= way(1).norm_squared() { [0, 1] } else { [1, 0] };
         ends.into_iter()
             .find(|&end| !self.surroundings().crosses_road(way(end)))
-            .filter(|&end| self.surroundings().share_before_fence(way(end)).is_none())
+            .filter(|&end| self.surroundings().share_before_barrier(way(end)).is_none())
     }
 
     /// A path at constant velocity along `way`, which ends before `share` of it. Gives the part walked.

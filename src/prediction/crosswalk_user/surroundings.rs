@@ -1,16 +1,19 @@
-//! The roads and fences that lie in a user's way.
+//! The roads and barriers that lie in a user's way.
 
 use smallvec::SmallVec;
 
 use crate::geometry::{Point2, Vector2, direction_of, polyline};
-use crate::map::{Lanelet, LaneletMap, Spans, Subtype};
+use crate::map::{Lanelet, LaneletMap, Spans, Subtype, Users};
 use crate::prediction::body::Body;
 
-/// Crosswalks, roads and fences are sought no further than this, in metres.
+/// Crosswalks, roads and barriers are sought no further than this, in metres.
 pub(super) const MAX_RANGE: f64 = 150.0;
 
 /// A way that runs this many metres on the road, outside crosswalks, crosses it.
 const ROAD_WIDTH: usize = 3;
+
+/// Some maps draw a barrier along its top, up to this many metres above the ground.
+const BARRIER_HEIGHT: f64 = 1.5;
 
 /// How far into traffic a place is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,7 +26,7 @@ enum Surface {
 impl Surface {
     fn of(lanelet: &Lanelet) -> Self {
         match lanelet.tags.subtype {
-            _ if !lanelet.is_drivable => Self::Footway,
+            _ if !lanelet.users.meets(Users::MOTORIZED) => Self::Footway,
             Subtype::Shoulder => Self::Shoulder,
             _ => Self::Road,
         }
@@ -50,6 +53,12 @@ impl Surroundings<'_> {
         })
     }
 
+    pub fn is_road(&self, point: Point2) -> bool {
+        let mut is_road = false;
+        self.for_each_under(point, |lanelet| is_road |= Surface::of(lanelet) == Surface::Road);
+        is_road
+    }
+
     /// Whether the point is on a road, and on no crosswalk.
     pub fn is_open_road(&self, point: Point2) -> bool {
         let mut on_road = false;
@@ -61,13 +70,19 @@ impl Surroundings<'_> {
         on_road && !on_crosswalk
     }
 
-    /// How much of `way` lies before the first fence.
-    pub fn share_before_fence(&self, way: Vector2) -> Option<f64> {
+    /// How much of `way` lies before the first barrier.
+    pub fn share_before_barrier(&self, way: Vector2) -> Option<f64> {
         let from = self.body.position();
         let radius = way.norm().min(MAX_RANGE) / 2.0;
         let spans = &mut Spans::new();
-        let fences = self.map.fences_near(from + direction_of(way) * radius, radius, spans);
-        fences.filter_map(|fence| polyline::intersection([from, from + way], fence)).min_by(f64::total_cmp)
+        let near = self.map.barriers().near(from + direction_of(way) * radius, radius, spans);
+        let heights = self.body.ground.start() - 1.0..=self.body.ground.end() + BARRIER_HEIGHT;
+        let segments = near
+            .flat_map(|(_, points)| points.windows(2))
+            .filter(|ends| ends.iter().any(|end| heights.contains(&end.z)));
+        segments
+            .filter_map(|ends| polyline::intersection([from, from + way], [ends[0].xy(), ends[1].xy()]))
+            .min_by(f64::total_cmp)
     }
 
     /// The edges beyond which one of `ways` would be further into traffic than `straight` ever is.

@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 use super::motion::Kinematics;
 use super::physics::GRIP;
 use crate::geometry::{greater, lesser};
-use crate::map::{BranchShape, Lane, LaneletMap};
+use crate::map::{BranchShape, Lane, LaneletMap, Users};
 use crate::prediction::context::Context;
 
 /// The most branches of one fork that are considered.
@@ -15,10 +15,10 @@ pub(super) const MAX_BRANCHES: usize = 8;
 
 /// A driver shows nothing of a choice that lies more than this many seconds, or lanes, ahead.
 const EVIDENCE_TIME: f64 = 6.0;
-const EVIDENCE_LANES: usize = 8;
+pub(super) const EVIDENCE_LANES: usize = 8;
 
-/// Seconds over which evidence fades.
-const MEMORY: f64 = 0.7;
+/// Seconds over which evidence fades, as in the matcher.
+const MEMORY: f64 = 0.5;
 
 /// Another branch becomes the favourite once it is this many times as likely.
 const HYSTERESIS: f64 = 1.3;
@@ -27,7 +27,7 @@ const HYSTERESIS: f64 = 1.3;
 /// (m/s) that is given up needlessly, and the heading (rad) after `STEERING_TIME` seconds.
 const BRAKING_TOLERANCE: f64 = 1.0;
 const SLOWING_TOLERANCE: f64 = 2.5;
-const STEERING_TOLERANCE: f64 = 0.2;
+const STEERING_TOLERANCE: f64 = 0.1;
 const STEERING_TIME: f64 = 1.0;
 
 /// The share of slowing drivers who do so for something else than their branch: a queue, or a light.
@@ -35,6 +35,14 @@ const OTHER_REASONS: f64 = 0.2;
 
 /// A driver gains about this many metres for braking by using the width of the lane.
 const CORNER_CUT: f64 = 2.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct LanePosition {
+    pub lane: Lane,
+    pub users: Users,
+    /// Plan metres from where the lane is entered.
+    pub along: f64,
+}
 
 /// Whether tyres can take a vehicle round `lane`, which begins in `distance` metres.
 pub(super) fn can_be_driven(
@@ -83,34 +91,37 @@ impl ForkBelief {
         Some(if branch == favourite { weight } else { lesser(weight, 0.99 * greatest) })
     }
 
-    /// Takes in a frame in which the vehicle is `along` metres into `lane`, and heads `yaw` off it.
+    /// Takes in a frame in which the vehicle heads `yaw` off its lane.
     pub fn update(
         &mut self,
         context: &Context,
         map: &LaneletMap,
         motion: &Kinematics,
-        lane: Lane,
-        along: f64,
+        position: LanePosition,
         yaw: f64,
     ) {
         let elapsed = context.time - std::mem::replace(&mut self.time, context.time);
-        let Some((approach, distance)) =
-            next_fork(map, lane, along, greater(motion.speed, 3.0) * EVIDENCE_TIME)
+        let Some((approach, distance)) = next_fork(map, position, greater(motion.speed, 3.0) * EVIDENCE_TIME)
         else {
             self.approach = None;
             return;
         };
         let is_new = self.approach.replace(approach) != Some(approach);
         if is_new {
-            self.branches =
-                map.onward(approach).take(MAX_BRANCHES).map(|lane| (lane, prior(map, lane))).collect();
+            self.branches = map
+                .onward(approach, position.users)
+                .take(MAX_BRANCHES)
+                .map(|lane| (lane, prior(map, lane)))
+                .collect();
             self.favourite = self.likeliest();
         }
         // With no earlier frame, this one is all that there is to go by.
         let gain = if is_new && motion.time_under_way == 0.0 { 1.0 } else { elapsed / (MEMORY + elapsed) };
-        let reach = motion.speed * STEERING_TIME - distance;
-        let steering = (reach > 0.0)
-            .then(|| yaw + (motion.yaw_rate - motion.speed * map.curvature(lane, along)) * STEERING_TIME);
+        let reach = motion.speed * STEERING_TIME + 2.0 * CORNER_CUT - distance;
+        let steering = (reach > 0.0).then(|| {
+            yaw + (motion.yaw_rate - motion.speed * map.curvature(position.lane, position.along))
+                * STEERING_TIME
+        });
         for (lane, weight) in &mut self.branches {
             let shape = &map.links(*lane).shape;
             let likelihood = by_speed(context, motion, shape, distance)
@@ -136,11 +147,15 @@ impl ForkBelief {
 }
 
 /// The lane that ends in the next fork within `range`, and the metres to there.
-pub(super) fn next_fork(map: &LaneletMap, mut lane: Lane, along: f64, range: f64) -> Option<(Lane, f64)> {
+pub(super) fn next_fork(
+    map: &LaneletMap,
+    LanePosition { mut lane, users, along }: LanePosition,
+    range: f64,
+) -> Option<(Lane, f64)> {
     let mut distance = -along;
     for _ in 0..EVIDENCE_LANES {
-        distance += map.lanelet(lane.lanelet()).plan_length();
-        let mut branches = map.onward(lane);
+        distance += map.stride(lane);
+        let mut branches = map.onward(lane, users);
         let first = branches.next().filter(|_| distance < range)?;
         if branches.next().is_some() {
             return Some((lane, distance));

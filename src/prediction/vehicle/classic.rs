@@ -73,7 +73,7 @@ fn propose_changes(
             None if next.is_open => POSSIBLE_CHANGE,
             _ => continue,
         };
-        if let Some(target) = locator.beside(next.lane) {
+        if let Some(target) = locator.beside(next.link.lane) {
             routes.propose(target, Maneuver::change_to(side), likelihood * weight, Need::Optional);
         }
     }
@@ -99,7 +99,15 @@ pub(super) fn propose(
         let horizon = context.parameters.prediction.vehicle_horizon;
         let lateral = Quintic::new(route.start.offset, route.start.lateral_speed(body), 0.0, horizon);
         let need = if route.probability == routes[0].probability { Need::Guaranteed } else { Need::Optional };
-        let course = Course { start: &route.start, reference, lateral, passing: None, rear_axle: 0.0 };
+        let course = Course {
+            start: &route.start,
+            reference,
+            lateral,
+            delay: 0.0,
+            passing: None,
+            end: None,
+            rear_axle: 0.0,
+        };
         let proposal = Proposal { maneuver: route.maneuver, probability: route.probability, need };
         prediction.propose(proposal, body.start(), course.poses(context, body, profile));
     }

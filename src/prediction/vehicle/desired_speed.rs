@@ -1,6 +1,6 @@
 //! What a driver wants when nobody is in the way: a speed to head for, and a reason for each braking.
 
-use super::branch;
+use super::branch::{self, LanePosition};
 use super::following::Progress;
 use super::motion::{Kinematics, Movement};
 use super::occupancy::Leader;
@@ -9,7 +9,7 @@ use super::state::RoadUser;
 use super::stops::Stop;
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
-use crate::map::{Lane, LaneletMap};
+use crate::map::{Lane, LaneletMap, Users};
 use crate::prediction::context::{Context, STEP};
 
 /// The free speed in m/s on a town street that has no limit in the map, 40 km/h, and that of a cyclist, 18 km/h.
@@ -47,6 +47,9 @@ const GIVE_WAY_TIME: f64 = 7.0;
 /// In a vehicle that already cruises, an acceleration is a correction that lasts this share as long as usual.
 const CORRECTION: f64 = 0.25;
 
+/// Seconds that it takes to get from a stop to the speed of a street, at 1 m/s2.
+const MOVING_OFF_TIME: f64 = 10.0;
+
 /// How a driver's own acceleration goes on.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct DesiredSpeed {
@@ -79,7 +82,7 @@ pub(super) struct Curve {
 }
 
 impl DesiredSpeed {
-    /// `stop` is the first that the rules ask for.
+    /// `stop` is the first that the rules ask for, and `flow` the speed of the traffic around.
     pub fn of(
         context: &Context,
         map: &LaneletMap,
@@ -87,12 +90,18 @@ impl DesiredSpeed {
         route: &Route,
         stop: Option<&Stop>,
         leader: Option<&Leader>,
+        flow: Option<f64>,
     ) -> Self {
         let motion = &user.vehicle.kinematics;
-        let street = street_speed(map, user, route, leader);
+        let street = street_speed(map, user, route, flow);
         let sight = greater(motion.speed * SIGHT_TIME, LEAST_SIGHT);
         let turn = next_turn(context, map, user, route, sight, TURN_SPEED_SHARE * street);
-        let fork = branch::next_fork(map, route.start.lane, route.start.along, sight);
+        let start = &route.start;
+        let fork = branch::next_fork(
+            map,
+            LanePosition { lane: start.lane, users: start.users, along: start.along },
+            sight,
+        );
         let mut desired = Self {
             acceleration: motion.acceleration * certainty(motion),
             decay: context.acceleration_decay,
@@ -117,7 +126,7 @@ impl DesiredSpeed {
             let standstill = context.parameters.traffic.standstill_gap;
             let queue = leader.filter(|leader| leader.speed == 0.0).map(|leader| leader.gap - standstill);
             let junction = fork.map(|(_, distance)| distance - user.body.length / 2.0);
-            let turn = turn.or_else(|| tightest_branch(context, map, fork?));
+            let turn = turn.or_else(|| tightest_branch(context, map, start.users, fork?));
             desired.explain_braking(motion, stop.map(|stop| stop.at), queue, turn, junction);
         }
         desired
@@ -126,15 +135,23 @@ impl DesiredSpeed {
     /// `wanted`, or the speed after one step of braking evenly for the turn, once that is due.
     #[inline]
     pub fn before_turn(&self, at: Progress, wanted: f64) -> f64 {
-        let Some(turn) = self.turn.filter(|turn| at.s < turn.start && wanted > turn.speed) else { return wanted };
+        let Some(turn) = self.turn.filter(|turn| at.s < turn.start && wanted > turn.speed) else {
+            return wanted;
+        };
         let room = greater(turn.start - at.s, at.speed * STEP);
         let needed = (at.speed * at.speed - turn.speed * turn.speed) / (2.0 * room);
-        if needed >= APPROACH_BRAKING { lesser(wanted, at.speed - lesser(needed, FIRM_BRAKING[1]) * STEP) } else { wanted }
+        if needed >= APPROACH_BRAKING {
+            lesser(wanted, at.speed - lesser(needed, FIRM_BRAKING[0]) * STEP)
+        } else {
+            wanted
+        }
     }
 
     /// A slow vehicle goes on to the speed of the street. In one that cruises, the acceleration just fades.
     fn speed_up(&mut self, motion: &Kinematics) {
-        let gain = certainty(motion) * greater(self.street - motion.speed, 0.0);
+        // One that has just moved off is sure to.
+        let resolve = if motion.time_since_stop < MOVING_OFF_TIME { 1.0 } else { certainty(motion) };
+        let gain = resolve * greater(self.street - motion.speed, 0.0);
         let lasting = greater(gain / self.acceleration, CORRECTION * STEP * self.decay / (1.0 - self.decay));
         self.decay = lasting / (lasting + STEP);
     }
@@ -200,14 +217,12 @@ fn certainty(motion: &Kinematics) -> f64 {
     squared / (squared + motion.acceleration_variance + ACCELERATION_NOISE * ACCELERATION_NOISE)
 }
 
-/// The limit, or what the driver or the one ahead has been seen to do.
-fn street_speed(map: &LaneletMap, user: RoadUser, route: &Route, leader: Option<&Leader>) -> f64 {
-    let limit = map.lanelet(route.start.lane.lanelet()).tags.speed_limit.map_or(TOWN_SPEED, f64::from);
-    let usual = match user.body.class {
-        Class::Bicycle => limit.min(CYCLING_SPEED),
-        _ => limit.max(leader.map_or(0.0, |leader| leader.speed)),
-    };
-    usual.max(user.vehicle.kinematics.peak_speed)
+/// What the traffic around does, or else the limit. It is no less than the driver has been seen to do.
+fn street_speed(map: &LaneletMap, user: RoadUser, route: &Route, flow: Option<f64>) -> f64 {
+    let limit = map.lanelet(route.start.lane.lanelet()).tags.speed_limit.map(f64::from);
+    let usual = flow.or(limit).unwrap_or(TOWN_SPEED);
+    let own = if user.body.class == Class::Bicycle { usual.min(CYCLING_SPEED) } else { usual };
+    own.max(user.vehicle.kinematics.peak_speed)
 }
 
 /// The first curve within `sight` that is driven slower than `speed`.
@@ -224,7 +239,9 @@ fn next_turn(
     let widest = speed * speed / lateral;
     let mut found: Option<(Curve, f64)> = None;
     let lanes = user.vehicle.routes.entries(map, route).take_while(|&(_, entry)| entry < sight);
-    'lanes: for (lane, entry) in lanes.filter(|(lane, _)| map.lanelet(lane.lanelet()).least_radius < widest) {
+    'lanes: for (lane, entry) in
+        lanes.filter(|(lane, _)| map.lanelet(lane.lanelet()).least_radius < widest as f32)
+    {
         for point in map.guide(lane).filter(|point| entry + point.along > 0.0) {
             let at = entry + point.along;
             let radius = f64::from(point.radius);
@@ -247,9 +264,14 @@ fn next_turn(
 }
 
 /// A driver who slows before a fork may be doing so for any of its branches.
-fn tightest_branch(context: &Context, map: &LaneletMap, (approach, distance): (Lane, f64)) -> Option<Curve> {
+fn tightest_branch(
+    context: &Context,
+    map: &LaneletMap,
+    users: Users,
+    (approach, distance): (Lane, f64),
+) -> Option<Curve> {
     let shape = map
-        .onward(approach)
+        .onward(approach, users)
         .map(|lane| map.links(lane).shape)
         .min_by(|a, b| a.radius.total_cmp(&b.radius))?;
     let speed = (context.parameters.prediction.max_lateral_acceleration * f64::from(shape.radius)).sqrt();

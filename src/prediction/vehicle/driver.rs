@@ -2,6 +2,7 @@
 
 use super::desired_speed::DesiredSpeed;
 use super::following::{self, Ahead, Following, Progress};
+use super::give_way::{Approaches, FORESIGHT};
 use super::occupancy::{Leader, Obstacles, Occupancy};
 use super::routes::Route;
 use super::state::RoadUser;
@@ -38,7 +39,8 @@ pub(super) enum Start {
     UnderWay,
     /// It is parked, at a red light, or stands for no reason that can be seen.
     Stays,
-    AtGreen,
+    /// It heads the queue at a green light, or has made its stop at a sign.
+    Released,
     /// If its leader does.
     BehindLeader,
 }
@@ -66,6 +68,7 @@ impl Situation {
         context: &Context,
         map: &LaneletMap,
         occupancy: &Occupancy,
+        approaches: &Approaches,
         user: RoadUser,
         route: &Route,
     ) -> Self {
@@ -73,14 +76,15 @@ impl Situation {
         let speed = user.vehicle.kinematics.speed;
         let offset = settled_offset(user, route);
         let obstacles = occupancy.obstacles(map, user, route, offset);
-        let rules = Stops::along(context, map, user, route);
+        let rules = Stops::along(context, map, approaches, user, route);
         let in_sight =
             obstacles.leader.as_ref().filter(|leader| leader.gap < LEAST_SIGHT.max(speed * SIGHT_TIME));
+        let flow = occupancy.flow_speed(map, user.vehicle.routes.lanes(route));
         Self {
             start: start(map, user, &rules, in_sight),
             offset,
-            desired: DesiredSpeed::of(context, map, user, route, rules.stops.first(), in_sight),
-            following: in_sight.map(|leader| Following::new(parameters, leader.gap, &user.vehicle.kinematics)),
+            desired: DesiredSpeed::of(context, map, user, route, rules.stops.first(), in_sight, flow),
+            following: in_sight.map(|leader| Following::new(parameters, leader.gap, user)),
             obstacles,
             rules,
             speed,
@@ -94,8 +98,8 @@ impl Situation {
     #[inline]
     pub fn passing_speed(&self, at: Progress, wanted: f64) -> f64 {
         match &self.obstacles.passing {
-            Some(passing) if passing.ease < 1.0 && at.s < passing.end => {
-                let speed = passing.ease * greater(self.speed, self.desired.street);
+            Some(passing) if passing.delay > 0.0 && at.s < passing.end => {
+                let speed = (greater(self.speed, self.desired.street).recip() + passing.delay).recip();
                 following::safe_speed(
                     at,
                     wanted,
@@ -135,7 +139,8 @@ fn start(
         _ if body.is_ego || vehicle.is_parked(map, body) => Start::Stays,
         (Some((Phase::Red | Phase::Amber, _)), _) => Start::Stays,
         (_, Some(leader)) if leader.gap < QUEUE_LENGTH / 2.0 => Start::BehindLeader,
-        (Some((Phase::Green, room)), _) if room < HEAD_OF_QUEUE => Start::AtGreen,
+        (Some((Phase::Green, room)), _) if room < HEAD_OF_QUEUE => Start::Released,
+        (None, _) if rules.line.is_some_and(|room| room < HEAD_OF_QUEUE / 3.0) => Start::Released,
         _ => Start::Stays,
     }
 }
@@ -159,9 +164,12 @@ impl Driver {
     pub fn new(situation: &Situation) -> Self {
         let desired = &situation.desired;
         let first = match situation.start {
-            Start::UnderWay => desired.chosen_stop.map(|at| Stop { at, until: desired.resume_time, wait: 0.0 }),
+            Start::UnderWay => desired
+                .chosen_stop
+                .filter(|at| situation.rules.stops.first().is_none_or(|ruled| *at < ruled.at))
+                .map(|at| Stop { at, until: desired.resume_time, wait: 0.0 }),
             Start::Stays => Some(Stop::for_good(0.0)),
-            Start::AtGreen => Some(Stop { at: 0.0, until: START_UP_TIME, wait: 0.0 }),
+            Start::Released => Some(Stop { at: 0.0, until: START_UP_TIME, wait: 0.0 }),
             Start::BehindLeader => None,
         };
         Self {
@@ -192,8 +200,13 @@ impl Driver {
         if self.stop.is_some() && self.is_released(time) {
             self.stop = situation.rules.stops.get(self.stops_taken).copied();
             self.stops_taken += 1;
-            self.resume(desired.street);
-        } else if (at.s >= self.resume_at || time >= self.resume_time) && (self.stop.is_none() || desired.decay < 1.0) {
+            // One who found its gap without slowing goes on as it was.
+            if at.speed < situation.speed || situation.start != Start::UnderWay {
+                self.resume(desired.street);
+            }
+        } else if (at.s >= self.resume_at || time >= self.resume_time)
+            && (self.stop.is_none() || desired.decay < 1.0)
+        {
             self.resume(desired.street);
         }
         let regained = lesser(self.lacking * (STEP / APPROACH_TIME), situation.acceleration * STEP);
@@ -211,7 +224,8 @@ impl Driver {
             _ => free,
         };
         let wanted = at.speed + acceleration * STEP;
-        let allowed = situation.passing_speed(at, road(at.s + at.speed * STEP, desired.before_turn(at, wanted)));
+        let allowed =
+            situation.passing_speed(at, road(at.s + at.speed * STEP, desired.before_turn(at, wanted)));
         let mut speed = allowed;
         if let Some(ahead) = ahead {
             let limit =
@@ -240,8 +254,9 @@ impl Driver {
 
     fn is_released(&mut self, time: f64) -> bool {
         let Some(stop) = &mut self.stop else { return false };
-        let has_waited = stop.wait <= 0.0;
-        if self.at.speed == 0.0 {
+        // When a driver gets to a sign that is further off is too uncertain to make it stand there.
+        let has_waited = stop.wait <= 0.0 || time > FORESIGHT;
+        if self.at.speed == 0.0 && self.at.s > stop.at - 1.0 {
             stop.wait -= STEP;
         }
         has_waited && time >= stop.until

@@ -1,7 +1,9 @@
 //! How a driver reacts to the vehicle ahead.
 
-use super::motion::{Kinematics, Movement};
+use super::motion::Movement;
 use super::physics::{BRISK_ACCELERATION, HARDEST_BRAKING};
+use super::state::RoadUser;
+use crate::entity::Class;
 use crate::geometry::{greater, lesser};
 use crate::parameters::TrafficParameters;
 use crate::prediction::context::STEP;
@@ -78,8 +80,11 @@ pub(super) struct Following {
 }
 
 impl Following {
-    pub fn new(parameters: &TrafficParameters, gap: f64, motion: &Kinematics) -> Self {
+    pub fn new(parameters: &TrafficParameters, gap: f64, user: RoadUser) -> Self {
+        let motion = &user.vehicle.kinematics;
         let speed = motion.speed;
+        // A cyclist does not try to keep up, and neither does one who creeps.
+        let keeps_up = user.body.class != Class::Bicycle && motion.movement != Movement::Creeping;
         let speed_gain = parameters.response_time.max(STEP).recip();
         let surplus = gap - parameters.standstill_gap - parameters.time_gap * speed;
         Self {
@@ -87,7 +92,7 @@ impl Following {
             gap_gain: speed_gain / parameters.gap_closing_time,
             time_gap: parameters.time_gap,
             attention_gap: parameters.attention_gap,
-            pull: if motion.movement == Movement::Creeping { 0.0 } else { BRISK_ACCELERATION },
+            pull: if keeps_up { BRISK_ACCELERATION } else { 0.0 },
             base_gap: parameters.standstill_gap
                 + HABIT * surplus.min(speed * parameters.time_gap + parameters.standstill_gap),
         }

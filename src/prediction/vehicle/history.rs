@@ -4,10 +4,10 @@ use std::f64::consts::PI;
 
 use arrayvec::ArrayVec;
 
-use super::branch::ForkBelief;
+use super::branch::{ForkBelief, LanePosition};
 use super::lane_change::Detector;
 use super::motion::{Kinematics, MotionFilter};
-use super::placement::MAX_PLACEMENTS;
+use super::placement::{MAX_PLACEMENTS, users_on};
 use crate::entity::Entity;
 use crate::geometry::wrap_angle;
 use crate::map::{Lane, LaneletIndex};
@@ -38,9 +38,12 @@ impl VehicleHistory {
         if let Some((map, pose)) = context.map.zip(matched) {
             let is_reversed = pose.faces_backwards() != (entity.velocity[0] < -REVERSING_SPEED);
             let lane = Lane::forward(pose.index).reversed_if(is_reversed);
-            let along = if is_reversed { map.lanelet(pose.index).plan_length() - pose.s } else { pose.s };
+            let lanelet = map.lanelet(pose.index);
+            let share = pose.s / lanelet.center.length();
+            let along = lanelet.plan_length() * if is_reversed { 1.0 - share } else { share };
+            let position = LanePosition { lane, users: users_on(lanelet, entity.class), along };
             let yaw = if pose.faces_backwards() { wrap_angle(pose.rpy[2] + PI) } else { pose.rpy[2] };
-            self.fork.update(context, map, &self.kinematics, lane, along, yaw);
+            self.fork.update(context, map, &self.kinematics, position, yaw);
         }
     }
 

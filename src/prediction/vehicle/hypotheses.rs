@@ -4,6 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::driver::{Situation, Start};
 use super::frenet::Quintic;
+use super::motion::Movement;
 use super::reference_path::ReferencePath;
 use super::routes::{MAX_ROUTES, Route};
 use super::sampling::{self, Course};
@@ -33,6 +34,9 @@ const SAME_SPEED: f64 = 0.15;
 /// within half a metre, it takes at most this many metres at that speed, but at least the seconds.
 const LATERAL_COAST: f64 = 2.5;
 const QUICKEST_MOVE: f64 = 1.5;
+
+/// A driver leaves a lane that ends this many seconds before it must.
+const CHANGE_MARGIN: f64 = 1.5;
 
 /// The rear axle is this share of the length behind the box's centre, in cars and buses alike.
 const REAR_AXLE: f64 = 0.28;
@@ -89,7 +93,6 @@ pub(super) fn propose(
     let routes = user.vehicle.routes.all();
     let situations: ArrayVec<_, MAX_ROUTES> =
         routes.iter().map(|route| traffic.situation(context, map, user, route)).collect();
-    if std::env::var_os("DBG").is_some() && (context.time - context.time.round()).abs() < 0.01 { let d=&situations[0].desired; let k=&user.vehicle.kinematics; eprintln!("DBG {} {:.2} {:.2} {} {} {} {} {} {} {} {} {} {} {} {} {} {:?}", context.time.round(), user.body.position().x, user.body.position().y, k.speed, k.acceleration, k.acceleration_variance, d.acceleration, d.decay, d.floor, d.resume_at, d.chosen_stop.unwrap_or(-1.0), d.turn.map_or(-1.0,|t| t.start), d.turn.map_or(-1.0,|t| t.speed), situations[0].obstacles.leader.map_or(-1.0,|l| l.gap), k.peak_speed, u8::from(d.is_at_junction), situations[0].start); } // DBG
     if situations.iter().all(|situation| situation.start == Start::Stays) {
         return sampling::propose_standing(context, user.body, 1.0, prediction);
     }
@@ -243,7 +246,7 @@ impl<'a> Selection<'a> {
         {
             let Candidate { route, change, probability, .. } = candidates.remove(next);
             let expected = self.expected(route);
-            let spread = self.spread(route);
+            let spread = self.spread(route, change);
             if change == 0.0 {
                 self.draft().clone_from(expected);
             } else {
@@ -290,13 +293,18 @@ impl<'a> Selection<'a> {
 
     /// The speed between neighbouring variants: narrow in steady flow, and wider as far as the speed
     /// is uncertain or expected to change, or the driver may as well stop as go.
-    fn spread(&self, route: usize) -> f64 {
+    fn spread(&self, route: usize, side: f64) -> f64 {
         let usual = self.context.parameters.traffic.speed_spread;
         let expected = self.expected(route);
         let change = expected[self.deciding_step()].speed - expected[0].speed;
         let junction = if self.situations[route].desired.is_at_junction { usual } else { 0.0 };
         let variance = (0.7 * usual).powi(2) + (0.7 * junction).powi(2) + (0.3 * change).powi(2);
-        (variance + self.user.vehicle.kinematics.speed_variance).sqrt()
+        // One who is slower than the street may get going at any time.
+        let lacking = self.situations[route].desired.street - expected[self.deciding_step()].speed;
+        let is_free = self.situations[route].obstacles.leader.is_none()
+            && self.user.vehicle.kinematics.movement == Movement::Moving;
+        let headroom = if side > 0.0 && is_free { lacking.max(0.0) / 4.0 } else { 0.0 };
+        (variance + headroom * headroom + self.user.vehicle.kinematics.speed_variance).sqrt()
     }
 
     fn sample(&self, prediction: &mut Prediction) {
@@ -304,12 +312,20 @@ impl<'a> Selection<'a> {
         for (choice, profile) in self.chosen.iter().zip(&*self.profiles) {
             let route = &self.routes[choice.route];
             let situation = &self.situations[choice.route];
-            let rate = if vehicle.kinematics.stands() { 0.0 } else { route.start.lateral_speed(body) };
+            let mut rate = if vehicle.kinematics.stands() { 0.0 } else { route.start.lateral_speed(body) };
             let mut duration = self.context.parameters.prediction.lateral_horizon;
             if route.maneuver == Maneuver::LaneFollow {
                 duration = duration.min((LATERAL_COAST / rate.abs()).max(QUICKEST_MOVE));
             }
+            let left = route.change_by.map(|metres| (metres - body.length) / body.speed.max(1.0));
+            duration = duration.min(left.unwrap_or(f64::INFINITY).max(QUICKEST_MOVE));
+            let delay = left.map_or(0.0, |left| (left - duration - CHANGE_MARGIN).max(0.0));
+            if delay > 0.0 {
+                rate = 0.0;
+            }
             let course = Course {
+                delay,
+                end: situation.rules.end,
                 start: &route.start,
                 reference: &self.buffers[choice.route].0,
                 lateral: Quintic::new(route.start.offset - situation.offset, rate, 0.0, duration),

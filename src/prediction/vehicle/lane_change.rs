@@ -42,7 +42,7 @@ pub(super) fn neighbor(
     side: Side,
 ) -> Option<Neighbor> {
     map.links(from.lane)
-        .neighbor(side)
+        .alongside(side, from.users)
         .filter(|next| next.is_open || !context.parameters.lane_change.only_routable)
 }
 

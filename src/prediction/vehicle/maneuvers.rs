@@ -1,20 +1,33 @@
 //! What a vehicle may do from the lanes that hold it: follow each, or change to a neighbour.
 
-use super::branch;
+use super::branch::{self, LanePosition};
 use super::history::VehicleHistory;
 use super::lane_change;
+use super::motion::Kinematics;
 use super::physics::GRIP;
 use super::placement::{Locator, Placement, Precedence};
 use super::routes::{Branching, Routes};
 use super::state::Vehicle;
-use crate::map::{LaneletMap, Side, Subtype};
+use crate::map::{DeadEnd, LaneletMap, Side, Subtype};
 use crate::prediction::body::Body;
-use crate::prediction::context::Context;
+use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need};
 
 /// The weights of the maneuvers against 1 for following the lane.
 const UNSEEN_CHANGE: f64 = 0.03;
+const LANE_DROP: f64 = 20.0;
 const RETURN_FROM_OVERTAKING: f64 = 0.7;
+
+/// The same for going straight on from a lane that only turns, while nothing speaks against the turn.
+const IGNORING_THE_TURN: f64 = 0.1;
+
+/// A lane turns if it leaves the vehicle's course by this many radians within these seconds and metres.
+pub(super) const TURN: f64 = 0.6;
+const TURN_TIME: f64 = 4.0;
+const TURN_LENGTH: f64 = 25.0;
+
+/// By this many radians a driver's heading lags a curve that is being followed.
+const STEERING_LAG: f64 = 0.1;
 
 /// A detected lane change is as likely as not if the centre would reach the bound in this many seconds.
 const CHANGE_TIME: f64 = 2.0;
@@ -42,21 +55,20 @@ pub(super) fn find_routes(
         locator.place(Precedence { earlier: &history.lanelets, matched: history.matched, expected });
     history.lanelets = vehicle.placements.iter().map(|placement| placement.lane.lanelet()).collect();
     let detected = history.lane_change.update(context, map, body, vehicle.placements.first());
-    let Vehicle { placements, kinematics, routes, range } = vehicle;
+    let Vehicle { placements, kinematics, routes, range, .. } = vehicle;
     let Some(first) = placements.first().filter(|first| !first.is_too_short(context, map, kinematics.speed))
     else {
         return;
     };
     if history.matched.is_none() {
-        history.fork.update(
-            context,
-            map,
-            kinematics,
-            first.lane,
-            first.along,
-            first.direction.perp(&body.course()),
-        );
+        let position = LanePosition { lane: first.lane, users: first.users, along: first.along };
+        history.fork.update(context, map, kinematics, position, first.direction.perp(&body.course()));
     }
+
+    let parameters = context.parameters;
+    let planned_speed = body.speed.max(kinematics.peak_speed).max(LEAST_PLANNED_SPEED)
+        + 2.0 * (kinematics.acceleration.max(0.0) + parameters.traffic.speed_spread);
+    *range = planned_speed * context.horizon();
 
     // Autoware's reciprocal has a pole on the centre line. This has its tail, and no pole.
     let likelihood = |placement: &Placement| {
@@ -65,7 +77,8 @@ pub(super) fn find_routes(
     let greatest = placements.iter().map(likelihood).fold(1e-9, f64::max);
     routes.propose(*first, Maneuver::LaneFollow, 1.0, Need::Guaranteed);
     if !kinematics.stands() && !body.is_reversing {
-        propose_changes(&locator, first, detected, routes);
+        propose_changes(&locator, first, detected, *range, routes);
+        propose_straight_on(&locator, placements, kinematics, routes);
     }
     let best = best_maneuver(routes, &mut history.maneuver);
     for other in placements[1..].iter().filter(|other| is_another_way(&locator, first, other)) {
@@ -77,10 +90,6 @@ pub(super) fn find_routes(
         );
     }
 
-    let parameters = context.parameters;
-    let planned_speed = body.speed.max(kinematics.peak_speed).max(LEAST_PLANNED_SPEED)
-        + 2.0 * (kinematics.acceleration.max(0.0) + parameters.traffic.speed_spread);
-    *range = planned_speed * context.horizon();
     let branching = Branching {
         range: *range,
         // A slow vehicle's best guess may well get further than its present speed would take it.
@@ -116,10 +125,12 @@ fn is_another_way(
     first: &Placement,
     other: &Placement,
 ) -> bool {
-    let is_neighbor = Side::BOTH
-        .iter()
-        .any(|&side| map.links(first.lane).neighbor(side).is_some_and(|it| it.lane == other.lane));
-    let merges = map.onward(first.lane).any(|next| map.onward(other.lane).any(|same| same == next));
+    let is_neighbor = Side::BOTH.iter().any(|&side| {
+        map.links(first.lane).alongside(side, first.users).is_some_and(|it| it.link.lane == other.lane)
+    });
+    let merges = map
+        .onward(first.lane, first.users)
+        .any(|next| map.onward(other.lane, other.users).any(|same| same == next));
     let drift = other.lateral_speed(body);
     let side = if drift > 0.0 { Side::Left } else { Side::Right };
     // A driver who has almost missed a turn also uses the edge of the next lane.
@@ -130,7 +141,13 @@ fn is_another_way(
         && branch::can_be_driven(context, map, other.lane, -other.along, body.speed)
 }
 
-fn propose_changes(locator: &Locator, from: &Placement, detected: Option<Side>, routes: &mut Routes) {
+fn propose_changes(
+    locator: &Locator,
+    from: &Placement,
+    detected: Option<Side>,
+    range: f64,
+    routes: &mut Routes,
+) {
     let Locator { context, map, body, .. } = *locator;
     if from.is_against
         && let Some(own) = locator.own_lane()
@@ -141,18 +158,67 @@ fn propose_changes(locator: &Locator, from: &Placement, detected: Option<Side>, 
     let room = |side: Side| from.half_widths[side as usize] - side.sign() * from.offset;
     let crossed = Side::BOTH.into_iter().find(|&side| room(side) < 0.0);
     let seen = crossed.or(detected).filter(|&side| lane_change::neighbor(context, map, from, side).is_some());
+    let drop = lane_drop(map, from, range);
     for side in Side::BOTH {
         let Some(neighbor) = lane_change::neighbor(context, map, from, side) else { continue };
-        let is_lane = map.lanelet(neighbor.lane.lanelet()).tags.subtype != Subtype::Shoulder;
+        let is_lane = map.lanelet(neighbor.link.lane.lanelet()).tags.subtype != Subtype::Shoulder;
+        let change_by = drop.filter(|drop| drop.0 == side).map(|(_, metres)| metres);
         let weight = match seen {
+            _ if change_by.is_some() => LANE_DROP,
             Some(seen) if seen == side => {
                 (side.sign() * from.lateral_speed(body) * CHANGE_TIME / room(side).max(0.1)).clamp(0.2, 4.0)
             }
             None if neighbor.is_open && is_lane => UNSEEN_CHANGE,
             _ => continue,
         };
-        if let Some(target) = locator.beside(neighbor.lane) {
-            routes.propose(target, Maneuver::change_to(side), weight, Need::Optional);
+        if let Some(target) = locator.beside(neighbor.link.lane)
+            && let Some(route) = routes.propose(target, Maneuver::change_to(side), weight, Need::Optional)
+        {
+            route.change_by = change_by.filter(|_| seen != Some(side));
         }
     }
+}
+
+/// If the lane ends within `range` beside one that goes on: that side, and the metres to the end.
+fn lane_drop(map: &LaneletMap, from: &Placement, range: f64) -> Option<(Side, f64)> {
+    let mut lane = from.lane;
+    let mut distance = -from.along;
+    for _ in 0..branch::EVIDENCE_LANES {
+        distance += map.stride(lane);
+        let mut onward = map.onward(lane, from.users);
+        match (onward.next(), onward.next(), map.links(lane).dead_end) {
+            _ if distance > range => return None,
+            (Some(only), None, _) => lane = only,
+            (None, _, DeadEnd::Drop(side)) => return Some((side, distance)),
+            _ => return None,
+        }
+    }
+    None
+}
+
+/// Drivers do go straight on from a lane that only turns, and maps do lack that link. It shows in a
+/// speed that is too high for the turn, and in a heading that does not follow it.
+fn propose_straight_on(
+    locator: &Locator,
+    placements: &[Placement],
+    motion: &Kinematics,
+    routes: &mut Routes,
+) {
+    let Locator { context, map, body, .. } = *locator;
+    let metres = (motion.speed * TURN_TIME).max(TURN_LENGTH);
+    let turn = placements[0].turn_ahead(map, body, metres);
+    let goes_straight = |placement: &Placement| placement.turn_ahead(map, body, metres) < TURN / 2.0;
+    if turn < TURN || placements[1..].iter().any(goes_straight) {
+        return;
+    }
+    let Some(target) = locator.nearest(goes_straight) else { return };
+    let from = &placements[0];
+    let ahead = map.point_on(from.lane, from.along + motion.speed * STEP).1;
+    let steered = body.course().perp(&ahead) - motion.yaw_rate * STEP;
+    let lag = (steered * from.direction.perp(&map.point_on(from.lane, f64::INFINITY).1).signum()).max(0.0);
+    let arriving = (motion.speed * motion.speed + motion.acceleration.min(0.0) * metres).max(0.0);
+    let lateral = arriving * turn / metres / context.parameters.prediction.max_lateral_acceleration;
+    let weight = IGNORING_THE_TURN * (1.0 + (lag / STEERING_LAG).powi(2)) * lateral.max(1.0).powi(2);
+    let side = if target.offset < 0.0 { Side::Left } else { Side::Right };
+    routes.propose(target, Maneuver::change_to(side), weight.min(LANE_DROP), Need::Optional);
 }

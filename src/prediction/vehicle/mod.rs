@@ -4,7 +4,7 @@
 //! |---|---|
 //! | how it moves, and which branch it will take | `motion`, `branch`, kept in `history` |
 //! | which lanes hold it, and where it may go | `placement`, `lane_change`, `maneuvers`, `routes` |
-//! | what holds it back on a route | `occupancy`, `stops`, `desired_speed`, gathered in `driver` |
+//! | what holds it back on a route | `occupancy`, `passing`, `stops`, `give_way`, `desired_speed`, gathered in `driver` |
 //! | how all vehicles act on each other | `following`, `traffic` |
 //! | how far it gets | `reference_path`, `speed_profile`, chosen in `hypotheses` |
 //! | the poses | `frenet`, `sampling` |
@@ -17,12 +17,14 @@ mod desired_speed;
 mod driver;
 mod following;
 mod frenet;
+mod give_way;
 mod history;
 mod hypotheses;
 mod lane_change;
 mod maneuvers;
 mod motion;
 mod occupancy;
+mod passing;
 mod physics;
 mod placement;
 mod reference_path;
@@ -39,19 +41,26 @@ pub(crate) use state::RoadUser;
 pub(super) use state::Vehicle;
 pub(crate) use traffic::Traffic;
 
+use placement::Locator;
+
 use super::body::Body;
 use super::context::Context;
 use super::path::Prediction;
 use super::straight;
 use crate::geometry::Vector3;
+use crate::map::LaneletMap;
 use crate::parameters::SpeedModel;
 
 /// A rider within this angle of a lane that holds it is riding along it: 0.6 rad, as its cosine.
 const RIDING_ALONG: f64 = 0.825;
 
+/// In seconds.
+const TURN_OFF_TIME: f64 = 5.0;
+
 impl Vehicle {
     pub fn clear(&mut self) {
         self.placements.clear();
+        self.under.clear();
         self.routes.clear();
     }
 
@@ -64,10 +73,30 @@ impl Vehicle {
         }
     }
 
+    /// Notes whose way an object stands in, unless it follows a lane.
+    pub fn observe_as_obstacle(&mut self, context: &Context, body: &Body) {
+        if let Some(map) = context.map.filter(|_| self.placements.is_empty() && !body.is_ego) {
+            self.under = Locator { context, map, body, admits_wrong_way: false }.under();
+        }
+    }
+
+    pub fn has_routes(&self) -> bool {
+        !self.routes.all().is_empty()
+    }
+
     pub fn travels_along_a_lane(&self, body: &Body) -> bool {
         self.placements
             .iter()
             .any(|lane| lane.is_inside && lane.direction.dot(&body.course()) >= RIDING_ALONG)
+    }
+
+    /// Whether its lane turns off within the next seconds. A rider who enters such a lane from the side
+    /// is only cutting across it.
+    pub fn lane_turns_off(&self, map: &LaneletMap, body: &Body) -> bool {
+        self.placements.first().is_some_and(|lane| {
+            map.lanelet(lane.lane.lanelet()).is_drivable
+                && lane.turn_ahead(map, body, TURN_OFF_TIME * body.speed) > maneuvers::TURN
+        })
     }
 
     pub fn propose(
@@ -79,7 +108,7 @@ impl Vehicle {
         prediction: &mut Prediction,
     ) {
         let user = RoadUser { body, vehicle: self };
-        let map = context.map.filter(|_| !self.routes.all().is_empty());
+        let map = context.map.filter(|_| self.has_routes());
         match (context.parameters.prediction.speed_model, map) {
             (SpeedModel::Traffic, Some(map)) => {
                 hypotheses::propose(context, map, traffic, user, scratch, prediction)

@@ -21,6 +21,9 @@ const SAMPLE_TIME: f64 = 0.45;
 const FIRST_NOISE: f64 = 0.3;
 const LEAST_NOISE: f64 = 0.05;
 
+/// A speed is off by this share as well, as a stamp is off by 10 ms in half a second.
+const TIMING_ERROR: f64 = 0.02;
+
 /// No tracker misjudges a speed by more than this share of it.
 const GREATEST_ERROR: f64 = 0.3;
 
@@ -58,6 +61,8 @@ pub(super) struct Kinematics {
     pub peak_speed: f64,
     /// Seconds since it was at a walking pace, or else since it was first seen.
     pub time_under_way: f64,
+    /// The same, but infinite if it never was.
+    pub time_since_stop: f64,
 }
 
 impl Kinematics {
@@ -85,7 +90,8 @@ pub(super) struct MotionFilter {
     noise_variance: f64,
     noise_samples: f64,
     peak_speed: f64,
-    last_slow: f64,
+    first_seen: f64,
+    last_slow: Option<f64>,
     /// The oldest first. Empty before the first frame.
     samples: ArrayVec<Sample, 3>,
 }
@@ -110,7 +116,8 @@ impl MotionFilter {
         let sign = now.speed.signum();
         let mut kinematics = Kinematics {
             peak_speed: self.peak_speed,
-            time_under_way: time - self.last_slow,
+            time_under_way: time - self.last_slow.unwrap_or(self.first_seen),
+            time_since_stop: self.last_slow.map_or(f64::INFINITY, |slow| time - slow),
             ..Kinematics::default()
         };
         if is_fast || self.creeps(now) {
@@ -139,7 +146,7 @@ impl MotionFilter {
             noise_variance,
             noise_samples: 1.0,
             peak_speed: now.speed.abs(),
-            last_slow: now.time,
+            first_seen: now.time,
             ..Self::default()
         };
         self.samples.push(now);
@@ -158,7 +165,7 @@ impl MotionFilter {
         let va = kept * (va + elapsed * aa) + elapsed * jolt / 2.0;
         let aa = kept * kept * aa + jolt;
 
-        let noise = greater(self.noise_variance, LEAST_NOISE * LEAST_NOISE);
+        let noise = self.noise(now);
         let weight = (vv + noise * greater(SAMPLE_TIME / greater(elapsed, 1e-3), 1.0)).recip();
         let expected = self.speed + self.acceleration * elapsed;
         let surprise = now.speed - expected;
@@ -171,8 +178,12 @@ impl MotionFilter {
         self.speed = lesser(greater(self.speed, now.speed - margin), now.speed + margin);
         self.peak_speed = greater(self.peak_speed * PEAK_MEMORY / (PEAK_MEMORY + elapsed), self.speed.abs());
         if self.speed.abs() < WALKING_PACE {
-            self.last_slow = now.time;
+            self.last_slow = Some(now.time);
         }
+    }
+
+    fn noise(&self, now: Sample) -> f64 {
+        greater(self.noise_variance, LEAST_NOISE.powi(2) + (TIMING_ERROR * now.speed).powi(2))
     }
 
     /// How far a sample lies off the line between its neighbours is noise, whatever the acceleration.
@@ -182,7 +193,7 @@ impl MotionFilter {
             let residual = middle.speed - before.speed - share * (now.speed - before.speed);
             let variance = residual * residual / (1.0 + share * share + (1.0 - share) * (1.0 - share));
             // The onset of braking is one large residual, and must not pass for noise.
-            let variance = lesser(variance, 9.0 * greater(self.noise_variance, LEAST_NOISE * LEAST_NOISE));
+            let variance = lesser(variance, 9.0 * self.noise(now));
             self.noise_samples = lesser(self.noise_samples + 1.0, NOISE_SAMPLES);
             self.noise_variance += (variance - self.noise_variance) / self.noise_samples;
         }

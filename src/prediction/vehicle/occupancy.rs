@@ -2,27 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::frenet::Quartic;
+use super::passing::{Encounter, Occupant, Passing, encounter, fits_past};
 use super::routes::Route;
 use super::state::RoadUser;
 use crate::entity::Class;
-use crate::geometry::{greater, lesser};
-use crate::map::{Lane, LaneletMap};
-use crate::prediction::body::Body;
-
-/// A vehicle with this much room beside another, in metres, passes it as it is.
-const CLEARANCE: f64 = 0.3;
-
-/// A gap that is this many metres wider than a vehicle is passed at full speed, and one that it just
-/// fits through not at all.
-const AMPLE_ROOM: f64 = 1.0;
-
-/// A motorcycle filters past traffic that is slower than this, in m/s.
-const FILTERING_SPEED: f64 = 3.0;
-
-/// Seconds, and at least metres, that a driver takes to move aside for something, and to move back.
-const SWERVE_TIME: f64 = 2.0;
-const SWERVE_LENGTH: f64 = 8.0;
+use crate::map::{Lane, LaneletMap, Side, Users};
 
 /// The ego is wholly in a lane while it is no further over a bound than its pose is uncertain, in metres.
 const POSE_TOLERANCE: f64 = 0.05;
@@ -33,24 +17,17 @@ const MAX_PASSED: usize = 8;
 /// The first lanes of each vehicle's likeliest route that are kept, to tell when it leaves another's.
 const KEPT_LANES: usize = 6;
 
-/// Metres after a fork at which a vehicle is clear of the other branch.
+/// Metres after a fork, and seconds into a lane change, at which a vehicle is out of the way.
 const PARTING_LENGTH: f64 = 10.0;
+const PARTING_TIME: f64 = 2.0;
 
-#[derive(Clone, Copy, Debug)]
-struct Occupant {
-    lane: Lane,
-    along: f64,
-    offset: f64,
-    /// Along the lane and across it.
-    half_extent: [f64; 2],
-    /// Metres from its left and right side to that bound.
-    room: [f64; 2],
-    speed: f64,
-    is_bicycle: bool,
-    is_ego: bool,
-    /// Its index in the frame.
-    index: u32,
-}
+/// An object that follows no lane is in the way only while it is slower than this, in m/s.
+const STANDING_SPEED: f64 = 0.5;
+
+/// A vehicle shows the speed of its street if it is faster than this, in m/s, and its acceleration
+/// is below this, in m/s2.
+const CRUISING_SPEED: f64 = 4.0;
+const CRUISING_ACCELERATION: f64 = 0.5;
 
 /// A vehicle that cannot be passed.
 #[derive(Clone, Copy, Debug)]
@@ -64,31 +41,6 @@ pub(super) struct Leader {
     pub stays_for: f64,
 }
 
-/// A stretch on which a vehicle goes round something. Its distances are the vehicle's own travel.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Passing {
-    pub start: f64,
-    pub end: f64,
-    /// The share of its speed that it keeps there.
-    pub ease: f64,
-    /// Metres that it moves to the left.
-    shift: f64,
-    /// Metres over which it does.
-    ramp: f64,
-}
-
-impl Passing {
-    /// The shift at `s`, and its change per metre.
-    pub fn swerve(&self, s: f64) -> (f64, f64) {
-        let before = greater(lesser(self.ramp, self.start), 0.7 * self.ramp);
-        let share = |s: f64| {
-            Quartic { duration: before }.speed(greater(s - greater(self.start - before, 0.0), 0.0))
-                - Quartic { duration: self.ramp }.speed(greater(s - self.end, 0.0))
-        };
-        (self.shift * share(s), self.shift * (share(s + 0.5) - share(s - 0.5)))
-    }
-}
-
 /// What is in the way along one route.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Obstacles {
@@ -96,12 +48,6 @@ pub(super) struct Obstacles {
     /// The ego, if it is wholly in the route's lanes and leaves no room to pass.
     pub ego: Option<Leader>,
     pub passing: Option<Passing>,
-}
-
-enum Encounter {
-    Clear,
-    Pass(Passing),
-    Blocked,
 }
 
 #[derive(Debug, Default)]
@@ -117,7 +63,7 @@ pub(super) struct Occupancy {
 }
 
 impl Occupancy {
-    pub fn fill<'a>(&mut self, users: impl Iterator<Item = Option<RoadUser<'a>>>) {
+    pub fn fill<'a>(&mut self, map: &LaneletMap, users: impl Iterator<Item = Option<RoadUser<'a>>>) {
         self.occupants.clear();
         self.by_lane.clear();
         self.routes.clear();
@@ -126,7 +72,7 @@ impl Occupancy {
             let lanes =
                 routes.and_then(|routes| Some(routes.lanes(routes.all().first()?))).unwrap_or_default();
             self.routes.push(std::array::from_fn(|depth| lanes.get(depth).copied()));
-            user.into_iter().for_each(|user| self.enter(user, index));
+            user.into_iter().for_each(|user| self.enter(map, user, index));
         }
         self.occupants.sort_unstable_by(|a, b| {
             let ties = || a.offset.total_cmp(&b.offset).then(a.speed.total_cmp(&b.speed));
@@ -139,26 +85,40 @@ impl Occupancy {
         self.ego.extend(self.occupants.iter().filter(|occupant| occupant.is_ego).take(MAX_PASSED));
     }
 
-    fn enter(&mut self, RoadUser { body, vehicle }: RoadUser, index: u32) {
-        for placement in &vehicle.placements {
-            let half_extent = placement.half_extent(body);
-            let [left, right] = placement.half_widths;
-            let room = [left - placement.offset - half_extent[1], right + placement.offset - half_extent[1]];
+    fn enter(&mut self, map: &LaneletMap, RoadUser { body, vehicle }: RoadUser, index: u32) {
+        let obstructs = vehicle.under.iter().filter(|_| body.speed < STANDING_SPEED);
+        let motion = &vehicle.kinematics;
+        let speed = if vehicle.placements.is_empty() { 0.0 } else { motion.speed };
+        for placement in vehicle.placements.iter().chain(obstructs) {
+            let room = placement.room(body);
             // Nobody is expected to give way to an ego that noses into the lane.
             if !body.is_ego || (placement.is_inside && room[0].min(room[1]) >= -POSE_TOLERANCE) {
                 self.occupants.push(Occupant {
                     lane: placement.lane,
                     along: placement.along,
                     offset: placement.offset,
-                    half_extent,
+                    half_extent: placement.half_extent(body),
                     room,
-                    speed: vehicle.kinematics.speed,
+                    speed,
+                    at_kerb: if speed == 0.0 && !body.is_ego { placement.at_kerb(map) } else { 0.0 },
+                    is_cruising: speed > CRUISING_SPEED && motion.acceleration.abs() < CRUISING_ACCELERATION,
                     is_bicycle: body.class == Class::Bicycle,
                     is_ego: body.is_ego,
                     index,
                 });
             }
         }
+    }
+
+    /// The mean speed of the motor vehicles that cruise in and beside the first of `lanes`, or in the second.
+    pub fn flow_speed(&self, map: &LaneletMap, lanes: &[Lane]) -> Option<f64> {
+        let beside =
+            Side::BOTH.into_iter().filter_map(|side| map.links(lanes[0]).alongside(side, Users::CAR));
+        let around = lanes.iter().copied().take(2).chain(beside.map(|neighbor| neighbor.link.lane));
+        let occupants = around.flat_map(|lane| self.in_lane(lane).iter().take(MAX_PASSED));
+        let cruising = occupants.filter(|other| other.is_cruising && !other.is_bicycle);
+        let (sum, count) = cruising.fold((0.0, 0.0), |(sum, count), other| (sum + other.speed, count + 1.0));
+        (count >= 2.0).then(|| sum / count)
     }
 
     fn in_lane(&self, lane: Lane) -> &[Occupant] {
@@ -200,7 +160,7 @@ impl Occupancy {
                         if next.start > next.end {
                             continue;
                         }
-                        found.passing = Some(found.passing.map_or(next, |first| joined(first, next)))
+                        found.passing = Some(found.passing.map_or(next, |first| first.joined(next)))
                     }
                     Encounter::Blocked => {
                         found.leader = Some(leader(other));
@@ -219,67 +179,13 @@ impl Occupancy {
         for (depth, (own, lane)) in own.zip(lanes).enumerate() {
             if own != lane {
                 return if depth == 0 {
-                    PARTING_LENGTH.max(SWERVE_TIME * other.speed)
+                    PARTING_LENGTH.max(PARTING_TIME * other.speed)
                 } else {
                     length + PARTING_LENGTH
                 };
             }
-            length += map.lanelet(lane.lanelet()).plan_length();
+            length += map.stride(*lane);
         }
         f64::INFINITY
-    }
-}
-
-/// A cyclist always finds a way past.
-fn fits_past(body: &Body, other: &Occupant) -> bool {
-    body.class == Class::Bicycle || other.room[0].max(other.room[1]) > body.width
-}
-
-fn encounter(RoadUser { body, vehicle }: RoadUser, offset: f64, other: &Occupant, gap: f64) -> Encounter {
-    let apart = other.half_extent[1] + body.width / 2.0;
-    let clearance = (other.offset - offset).abs() - apart;
-    if clearance >= CLEARANCE {
-        return Encounter::Clear;
-    }
-    let speed = vehicle.kinematics.speed;
-    let filters =
-        body.class == Class::Bicycle || (body.class == Class::Motorcycle && other.speed < FILTERING_SPEED);
-    let is_overtaken = other.speed == 0.0 || (other.speed < speed && (filters || other.is_bicycle));
-    let room = other.room[0].max(other.room[1]);
-    let ease = if filters { 1.0 } else { ((room - body.width) / AMPLE_ROOM).max(clearance / CLEARANCE) };
-    if !is_overtaken || ease <= 0.0 {
-        return Encounter::Blocked;
-    }
-    // It passes on the side where it is, if that has room.
-    let is_left = if other.room[usize::from(offset < other.offset)] > body.width {
-        offset >= other.offset
-    } else {
-        other.room[0] >= other.room[1]
-    };
-    let (sign, room) = if is_left { (1.0, other.room[0]) } else { (-1.0, other.room[1]) };
-    // A rider who squeezes past stays in the lane.
-    let target = other.offset + sign * lesser(apart + CLEARANCE, other.half_extent[1] + room - body.width / 2.0);
-    let stretch = if other.speed > 0.0 { speed / (speed - other.speed) } else { 1.0 };
-    Encounter::Pass(Passing {
-        start: gap.max(0.0) * stretch,
-        end: (gap + 2.0 * other.half_extent[0] + body.length) * stretch,
-        ease: ease.min(1.0),
-        shift: target - offset,
-        ramp: SWERVE_LENGTH.max(SWERVE_TIME * speed),
-    })
-}
-
-/// One stretch past both, if they are passed on the same side. Else the nearer one.
-fn joined(first: Passing, next: Passing) -> Passing {
-    if first.shift * next.shift < 0.0 {
-        return first;
-    }
-    let shift = if next.shift.abs() > first.shift.abs() { next.shift } else { first.shift };
-    Passing {
-        start: first.start.min(next.start),
-        end: first.end.max(next.end),
-        ease: first.ease.min(next.ease),
-        shift,
-        ..first
     }
 }

@@ -1,9 +1,12 @@
 //! The lanes that a vehicle is in now.
 
+use std::ops::RangeInclusive;
+
 use arrayvec::ArrayVec;
 
+use crate::entity::Class;
 use crate::geometry::Vector2;
-use crate::map::{Foot, Lane, Lanelet, LaneletIndex, LaneletMap, Relation, Side, Subtype};
+use crate::map::{Foot, Lane, Lanelet, LaneletIndex, LaneletMap, Relation, Side, Subtype, Users};
 use crate::prediction::body::Body;
 use crate::prediction::context::Context;
 
@@ -12,6 +15,17 @@ const END_SLACK: f64 = 0.3;
 
 /// How much further than the search distance an overtaking vehicle's own lane may be: a lane's width.
 const OVERTAKING_REACH: f64 = 3.0;
+
+/// A vehicle this many metres before or beyond a neighbour is beside another lanelet.
+const STAGGER: f64 = 3.0;
+
+/// Metres by which a z may be off where there is only one level, and within which lanes are on one.
+const MAX_HEIGHT_ERROR: f64 = 8.0;
+const ONE_LEVEL: f64 = 1.0;
+
+/// Drivers in a queue keep within the first of these metres from the middle of their lane. A car that
+/// is off it by the second has its wheels on the kerb.
+const PULLED_OVER: [f64; 2] = [0.5, 1.3];
 
 pub(super) const MAX_PLACEMENTS: usize = 6;
 
@@ -22,6 +36,8 @@ const HYSTERESIS: f64 = 2.0;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Placement {
     pub lane: Lane,
+    /// Whose lanes it goes on along: its own kind's, and those of the lane's kind if it is in another's.
+    pub users: Users,
     /// Plan metres from where the lane is entered.
     pub along: f64,
     pub offset: f64,
@@ -36,13 +52,24 @@ pub(super) struct Placement {
 
 pub(super) type Placements = ArrayVec<Placement, MAX_PLACEMENTS>;
 
+pub(super) fn users_on(lanelet: &Lanelet, class: Class) -> Users {
+    let rider = if class.is_ridden() && lanelet.tags.subtype == Subtype::Shoulder {
+        Users::BICYCLE
+    } else {
+        Users::NONE
+    };
+    class.users() | rider | lanelet.users.first()
+}
+
 impl Placement {
-    pub fn new(map: &LaneletMap, lane: Lane, foot: Foot) -> Self {
+    pub fn new(map: &LaneletMap, lane: Lane, class: Class, foot: Foot) -> Self {
         let lanelet = map.lanelet(lane.lanelet());
+        let users = users_on(lanelet, class);
         let [left, right] = foot.half_widths;
         let sign = if lane.is_reversed() { -1.0 } else { 1.0 };
         Self {
             lane,
+            users,
             along: if lane.is_reversed() { lanelet.plan_length() - foot.along } else { foot.along },
             offset: sign * foot.offset,
             direction: sign * foot.direction,
@@ -50,7 +77,7 @@ impl Placement {
             half_widths: if lane.is_reversed() { [right, left] } else { [left, right] },
             is_inside: (-right..=left).contains(&foot.offset)
                 && foot.distance <= foot.offset.abs() + END_SLACK,
-            is_against: lane.is_reversed() && !lanelet.tags.two_way,
+            is_against: lane.is_reversed() && !lanelet.reverse_users.meets(users),
         }
     }
 
@@ -59,6 +86,36 @@ impl Placement {
         let cos = self.direction.dot(&body.heading).abs();
         let sin = self.direction.perp(&body.heading).abs();
         [(body.length * cos + body.width * sin) / 2.0, (body.length * sin + body.width * cos) / 2.0]
+    }
+
+    /// Metres from the body's left and right side to that bound.
+    pub fn room(&self, body: &Body) -> [f64; 2] {
+        let [_, across] = self.half_extent(body);
+        [self.half_widths[0] - self.offset - across, self.half_widths[1] + self.offset - across]
+    }
+
+    /// From 0 to 1, how far it has pulled over towards a side on which there is no further lane.
+    pub fn at_kerb(&self, map: &LaneletMap) -> f64 {
+        let side = if self.offset > 0.0 { Side::Left } else { Side::Right };
+        let beside = map.links(self.lane).alongside(side, Users::CAR);
+        let is_kerb =
+            beside.is_none_or(|next| map.lanelet(next.link.lane.lanelet()).tags.subtype == Subtype::Shoulder);
+        f64::from(is_kerb)
+            * ((self.offset.abs() - PULLED_OVER[0]) / (PULLED_OVER[1] - PULLED_OVER[0])).clamp(0.0, 1.0)
+    }
+
+    /// The angle by which the lane turns away from the body's course within these metres, along the
+    /// straightest of its branches, as the length of the chord between the two directions.
+    pub fn turn_ahead(&self, map: &LaneletMap, body: &Body, metres: f64) -> f64 {
+        let mut lane = self.lane;
+        let mut along = self.along + metres;
+        for _ in 0..MAX_PLACEMENTS {
+            let Some(next) = map.onward(lane, self.users).next().filter(|_| along > map.stride(lane)) else {
+                break;
+            };
+            along -= map.stride(std::mem::replace(&mut lane, next));
+        }
+        (map.point_on(lane, along).1 - body.course()).norm()
     }
 
     /// How fast the body moves to the left of the lane.
@@ -72,8 +129,8 @@ impl Placement {
         let lanelet = map.lanelet(self.lane.lanelet());
         let links = map.links(self.lane);
         lanelet.tags.subtype == Subtype::Shoulder
-            && links.successors.is_empty()
-            && Side::BOTH.iter().all(|&side| links.neighbor(side).is_none())
+            && map.onward(self.lane, self.users).next().is_none()
+            && Side::BOTH.iter().all(|&side| links.alongside(side, self.users).is_none())
             && lanelet.plan_length() - self.along
                 < parameters.shoulder_rate * parameters.vehicle_horizon * speed
     }
@@ -113,6 +170,11 @@ impl Locator<'_> {
     /// The lanes that hold the vehicle, or else the nearest one. The first agrees with the matched lanelet.
     pub fn place(&self, precedence: Precedence) -> Placements {
         let mut found = self.holders();
+        if found.is_empty()
+            && let Some(level) = self.only_level()
+        {
+            found = Locator { body: &Body { ground: level, ..self.body.clone() }, ..*self }.holders();
+        }
         if found.len() > 1 {
             self.narrow_down(&mut found, precedence);
         }
@@ -142,16 +204,70 @@ impl Locator<'_> {
         nearest_own(&self.candidates(self.context.parameters.prediction.search_distance + OVERTAKING_REACH))
     }
 
+    /// The nearest lane in its own direction that passes the test, within a lane's width or so.
+    pub fn nearest(&self, test: impl Fn(&Placement) -> bool) -> Option<Placement> {
+        let mut found =
+            self.candidates(self.context.parameters.prediction.search_distance + OVERTAKING_REACH / 2.0);
+        found.retain(|placement| test(placement));
+        nearest_own(&found)
+    }
+
     /// The vehicle against a lane that need not hold it.
     pub fn beside(&self, lane: Lane) -> Option<Placement> {
-        self.map
-            .foot_on(lane.lanelet(), self.body.position())
-            .map(|foot| Placement::new(self.map, lane, foot))
+        let on = |lane: Lane| {
+            let foot = self.map.foot_on(lane.lanelet(), self.body.position())?;
+            Some(Placement::new(self.map, lane, self.body.class, foot))
+        };
+        // A neighbour that shares no line may begin and end elsewhere.
+        let placement = on(lane)?;
+        let links = self.map.links(lane);
+        if placement.along < -STAGGER {
+            on(links.predecessors.first()?.lane)
+        } else if placement.along > self.map.lanelet(lane.lanelet()).plan_length() + STAGGER {
+            on(links.successors.first()?.lane)
+        } else {
+            Some(placement)
+        }
     }
 
     fn against(&self, index: LaneletIndex) -> Option<Placement> {
         let foot = self.map.foot_on(index, self.body.position())?;
         self.oriented(index, foot).filter(|_| self.may_use(self.map.lanelet(index)))
+    }
+
+    /// The heights of the lanes under a body whose z misses them, if those are all on one level.
+    fn only_level(&self) -> Option<RangeInclusive<f64>> {
+        let body = self.body;
+        let mut low = f64::INFINITY;
+        let mut high = f64::NEG_INFINITY;
+        self.map.for_each_near(body.position(), 0.0, |_, lanelet, pieces| {
+            if let Some(foot) =
+                lanelet.foot(body.position(), pieces, |_| true).filter(|foot| foot.is_within(1.0))
+            {
+                low = low.min(foot.height);
+                high = high.max(foot.height);
+            }
+        });
+        let is_near = (low - body.pose.position.z).abs() <= MAX_HEIGHT_ERROR;
+        (is_near && high - low <= ONE_LEVEL && !body.ground.contains(&low))
+            .then_some(low - ONE_LEVEL..=high + ONE_LEVEL)
+    }
+
+    /// The lanes and crosswalks that a body stands in, whichever way it faces. Each runs forwards.
+    pub fn under(&self) -> Placements {
+        let body = self.body;
+        let mut found = Placements::new();
+        self.map.for_each_near(body.position(), 0.0, |index, lanelet, pieces| {
+            if (lanelet.users.meets(Users::WHEELED) || lanelet.tags.subtype == Subtype::Crosswalk)
+                && let Some(foot) =
+                    lanelet.foot(body.position(), pieces, |height| body.ground.contains(&height))
+                && foot.is_within(END_SLACK)
+                && !found.is_full()
+            {
+                found.push(Placement::new(self.map, Lane::forward(index), body.class, foot));
+            }
+        });
+        found
     }
 
     fn holders(&self) -> Placements {
@@ -173,7 +289,9 @@ impl Locator<'_> {
         let is_reachable = |placement: &Placement| {
             let lanelet = placement.lane.lanelet();
             Some(lanelet) == matched
-                || earlier.iter().any(|&from| map.relation(from, lanelet) != Relation::Unrelated)
+                || earlier.iter().any(|&from| {
+                    map.relation(from, lanelet) != Relation::Unrelated || map.start_together(from, lanelet)
+                })
         };
         if found.iter().any(is_reachable) {
             found.retain(|placement| is_reachable(placement));
@@ -181,7 +299,7 @@ impl Locator<'_> {
         // At a joint both lanelets hold the vehicle. The routes from the first cover the second,
         // unless the match has moved on.
         let leads_to = |first: &Placement, later: &Placement| {
-            first.along > later.along && map.onward(first.lane).any(|next| next == later.lane)
+            first.along > later.along && map.onward(first.lane, first.users).any(|next| next == later.lane)
         };
         let all = found.clone();
         found.retain(|first| {
@@ -199,13 +317,15 @@ impl Locator<'_> {
     }
 
     fn may_use(&self, lanelet: &Lanelet) -> bool {
-        lanelet.is_drivable || (self.body.class.is_ridden() && lanelet.tags.subtype == Subtype::BicycleLane)
+        // Taxis use bus lanes, and mopeds bicycle lanes.
+        lanelet.users.meets(if self.body.class.is_ridden() { Users::WHEELED } else { Users::MOTORIZED })
     }
 
     /// On the lanelet in the direction in which the vehicle travels, if that is admitted.
     fn oriented(&self, index: LaneletIndex, foot: Foot) -> Option<Placement> {
         let is_reversed = foot.direction.dot(&self.body.course()) < 0.0 && !self.body.may_face_backwards;
-        let placement = Placement::new(self.map, Lane::forward(index).reversed_if(is_reversed), foot);
+        let placement =
+            Placement::new(self.map, Lane::forward(index).reversed_if(is_reversed), self.body.class, foot);
         (!placement.is_against || self.body.is_reversing || self.admits_wrong_way).then_some(placement)
     }
 

@@ -10,6 +10,13 @@ use crate::prediction::context::Context;
 /// Points closer than this in plan are one.
 const MIN_STEP: f64 = 0.01;
 
+/// Metres over which a step between two lanes is evened out.
+const EASING: f64 = 15.0;
+
+/// The lateral acceleration in m/s2 that few drivers exceed, and the seconds before one who is not braking yet would be.
+const BOLD_CORNERING: f64 = 4.0;
+const REACTION_TIME: f64 = 0.5;
+
 /// Above any speed, in metres per second, but finite so that it can be interpolated.
 const NO_LIMIT: f64 = 1e4;
 
@@ -60,8 +67,14 @@ impl ReferencePath {
     ) {
         let parameters = &context.parameters.prediction;
         let motion = &vehicle.kinematics;
-        // A driver who already corners harder than usual goes on doing so.
-        let usual = parameters.max_lateral_acceleration.max((motion.speed * motion.yaw_rate).abs().min(GRIP));
+        // A driver who already corners harder than usual, or has left it too late to slow, means to.
+        let reaction = if motion.acceleration < parameters.curve_braking / 2.0 {
+            0.0
+        } else {
+            motion.speed * REACTION_TIME
+        };
+        let mut usual =
+            parameters.max_lateral_acceleration.max((motion.speed * motion.yaw_rate).abs().min(GRIP));
         // Even a driver who is not taken to slow for curves does not speed up into them.
         let kept_squared = if parameters.check_curves { 0.0 } else { motion.speed * motion.speed };
         let grip = GRIP.max(usual);
@@ -75,9 +88,22 @@ impl ReferencePath {
         self.segments.clear();
         let mut direction = route.start.direction;
         let mut turned = 0.0;
+        let mut limit = NO_LIMIT;
+        let mut previous = None;
         'lanes: for (lane, entry) in vehicle.routes.entries(map, route) {
-            let limit = limit_on(lane).max(least_limit);
-            for point in map.guide(lane) {
+            limit = limit_on(lane).max(least_limit);
+            // Where lanes do not meet exactly, the line eases over from the one to the other.
+            let mut step = Vector3::zeros();
+            let mut start = 0.0;
+            if let Some(before) = previous.replace(lane) {
+                start = f64::from(map.links(before).overlap);
+                let exit = map.point_on(before, f64::INFINITY).0;
+                let (entrance, onward) = map.point_on(lane, start);
+                let across = left_of(onward);
+                step = (across * across.dot(&(exit - entrance).xy())).push(exit.z - entrance.z);
+            }
+            for point in map.guide(lane).filter(|point| point.along >= start) {
+                let position = point.position + step * greater(1.0 - (point.along - start) / EASING, 0.0);
                 // The line is shorter than the centre line on the inside of a curve.
                 if entry + point.along <= 0.0 {
                     turned = route.start.direction.perp(&point.direction());
@@ -87,13 +113,21 @@ impl ReferencePath {
                 direction = point.direction();
                 let s = entry + point.along - offset * turned;
                 let radius = f64::from(point.radius);
+                let reached =
+                    motion.speed * motion.speed + 2.0 * parameters.curve_braking * greater(s - reaction, 0.0);
+                usual = greater(usual, lesser(reached / radius, BOLD_CORNERING));
                 let held = lesser(grip * radius, NO_LIMIT * NO_LIMIT);
-                let limits = [lesser(greater(usual * radius, kept_squared), lesser(held, limit * limit)), held];
-                self.extend(s, point.position + (left_of(direction) * offset).push(0.0), direction, limits);
+                let limits =
+                    [lesser(greater(usual * radius, kept_squared), lesser(held, limit * limit)), held];
+                self.extend(s, position + (left_of(direction) * offset).push(0.0), direction, limits);
                 if s > range {
                     break 'lanes;
                 }
             }
+        }
+        // The last curve does not go on beyond the map.
+        if let Some(last) = self.segments.last_mut().filter(|last| last.start <= range) {
+            last.limit_squared = [limit * limit, NO_LIMIT * NO_LIMIT];
         }
         self.braking = [-2.0 * parameters.curve_braking, 2.0 * GRIP];
         self.plan_braking();

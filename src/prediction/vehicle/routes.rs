@@ -10,7 +10,7 @@ use arrayvec::ArrayVec;
 
 use super::branch::MAX_BRANCHES;
 use super::placement::Placement;
-use crate::map::{Lane, LaneletMap};
+use crate::map::{DeadEnd, Lane, LaneletMap, Users};
 use crate::prediction::path::{Maneuver, Need};
 
 /// As many as `max_paths` allows.
@@ -36,6 +36,8 @@ pub(super) struct Route {
     pub need: Need,
     /// Metres for which it runs with the first route.
     pub shared: f64,
+    /// For a change out of a lane that ends, the metres to that end.
+    pub change_by: Option<f64>,
     lanes: Range<usize>,
 }
 
@@ -95,20 +97,37 @@ impl Routes {
         route: &Route,
     ) -> impl Iterator<Item = (Lane, f64)> + Clone + use<'a> {
         self.lanes(route).iter().scan(-route.start.along, |entry, &lane| {
-            let exit = *entry + map.lanelet(lane.lanelet()).plan_length();
+            let exit = *entry + map.stride(lane);
             Some((lane, std::mem::replace(entry, exit)))
         })
     }
 
-    pub fn propose(&mut self, start: Placement, maneuver: Maneuver, weight: f64, need: Need) {
+    pub fn propose(
+        &mut self,
+        start: Placement,
+        maneuver: Maneuver,
+        weight: f64,
+        need: Need,
+    ) -> Option<&mut Route> {
         self.routes.reserve(16_usize.saturating_sub(self.routes.len()));
-        if self.routes.len() < MAX_ROUTES {
-            self.routes.push(Route { start, maneuver, probability: weight, need, shared: 0.0, lanes: 0..0 });
-        }
+        let route =
+            Route { start, maneuver, probability: weight, need, shared: 0.0, change_by: None, lanes: 0..0 };
+        (self.routes.len() < MAX_ROUTES).then(|| self.routes.push_mut(route))
     }
 
-    /// Extends the proposed maneuvers through the map. The one at `best` gives the best guess, and the
-    /// first one proposed is the lane whose next fork is guaranteed.
+    /// The metres after which no path goes on, since the route's last lane ends before others or beside one.
+    pub fn end(&self, map: &LaneletMap, route: &Route) -> Option<f64> {
+        let beyond = match map.links(*self.lanes(route).last()?).dead_end {
+            DeadEnd::Open => return None,
+            DeadEnd::Barred(metres) => f64::from(metres),
+            DeadEnd::Drop(_) => 0.0,
+        };
+        let (lane, entry) = self.entries(map, route).last()?;
+        Some((entry + map.stride(lane) + beyond).max(0.0))
+    }
+
+    /// Extends the proposed maneuvers through the map. The one at `best` gives the best guess.
+    /// Its next fork is guaranteed, and that of the first one proposed.
     pub fn branch(
         &mut self,
         map: &LaneletMap,
@@ -122,7 +141,7 @@ impl Routes {
         self.normalize();
         self.routes[best].need = Need::Guaranteed;
         self.routes[best].shared = f64::INFINITY;
-        let mut search = Search { map, branching, forks: ArrayVec::new() };
+        let mut search = Search { map, branching, best, forks: ArrayVec::new() };
         for index in 0..self.routes.len() {
             let start = self.routes[index].start;
             self.extend(&mut search, index, self.lanes.len(), start.lane, -start.along);
@@ -180,12 +199,13 @@ impl Routes {
         mut distance: f64,
     ) {
         let Search { map, branching, .. } = *search;
+        let users = self.routes[route].start.users;
         let mut has_forked = self.lanes.len() > first;
         loop {
             self.lanes.push(lane);
-            distance += map.lanelet(lane.lanelet()).plan_length();
+            distance += map.stride(lane);
             let depth = self.lanes.len() - first;
-            let mut branches = map.onward(lane);
+            let mut branches = map.onward(lane, users);
             let Some(preferred) = branches.next().filter(|_| distance < branching.range && depth < MAX_LANES)
             else {
                 break;
@@ -193,11 +213,13 @@ impl Routes {
             let is_fork = branches.next().is_some();
             let is_next_fork = is_fork && !std::mem::replace(&mut has_forked, true);
             lane = if is_next_fork || (is_fork && distance < branching.split_range) {
-                let is_guaranteed = is_next_fork && route == 0 && distance < branching.guaranteed_range;
+                let is_guaranteed = is_next_fork
+                    && (route == 0 || route == search.best)
+                    && distance < branching.guaranteed_range;
                 let need = if is_guaranteed { Need::Guaranteed } else { Need::Optional };
                 let urgency = self.routes[route].probability / (1.0 + distance.max(0.0) / URGENCY_DISTANCE);
                 search
-                    .choose(Fork { route, depth, lane, distance, odds: 0.0, need, urgency })
+                    .choose(Fork { route, depth, lane, distance, odds: 0.0, need, urgency }, users)
                     .unwrap_or(preferred)
             } else {
                 preferred
@@ -210,6 +232,7 @@ impl Routes {
 struct Search<'a, W> {
     map: &'a LaneletMap,
     branching: &'a Branching<W>,
+    best: usize,
     forks: ArrayVec<Fork, MAX_FORKS>,
 }
 
@@ -226,10 +249,10 @@ impl<W: Fn(Lane, Lane, f64) -> f64> Search<'_, W> {
     }
 
     /// The likeliest lane after that of `place`. The others are noted as forks.
-    fn choose(&mut self, place: Fork) -> Option<Lane> {
+    fn choose(&mut self, place: Fork, users: Users) -> Option<Lane> {
         let weighed = |next| (next, (self.branching.weight)(place.lane, next, place.distance));
         let branches: ArrayVec<_, MAX_BRANCHES> =
-            self.map.onward(place.lane).take(MAX_BRANCHES).map(weighed).collect();
+            self.map.onward(place.lane, users).take(MAX_BRANCHES).map(weighed).collect();
         let &(best, best_weight) = branches.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1))?;
         // Siblings split off one after another, each from what the earlier ones left.
         let mut left: f64 = branches.iter().map(|branch| branch.1).sum();

@@ -2,7 +2,7 @@
 
 use super::following::Progress;
 use super::frenet::Quintic;
-use super::occupancy::Passing;
+use super::passing::Passing;
 use super::placement::Placement;
 use super::reference_path::ReferencePath;
 use crate::geometry::{Vector2, greater, left_of, lesser};
@@ -22,7 +22,11 @@ pub(super) struct Course<'a> {
     pub reference: &'a ReferencePath,
     /// The offset from the reference path.
     pub lateral: Quintic,
+    /// Seconds before that move begins.
+    pub delay: f64,
     pub passing: Option<Passing>,
+    /// The metres after which the path ends.
+    pub end: Option<f64>,
     /// Metres from the box's centre back to the axle that does not steer. With zero, the body faces along its path.
     pub rear_axle: f64,
 }
@@ -45,14 +49,24 @@ impl Course<'_> {
         let mut trail = Trail::new(body.heading * facing, if facing > 0.0 { self.rear_axle } else { 0.0 });
         let mut last = body.start();
         let mut last_s = 0.0;
-        (1..context.vehicle_steps as u32 + 1).map(move |step| {
+        let progress = move |step: u32| {
+            if time_step == STEP {
+                profile[step as usize].s
+            } else {
+                interpolate(profile, f64::from(step) * time_step)
+            }
+        };
+        let all = 1..context.vehicle_steps as u32 + 1;
+        let beyond = self.end.and_then(|end| all.clone().find(|&step| progress(step) > end));
+        (1..beyond.unwrap_or(all.end)).map(move |step| {
             let time = f64::from(step) * time_step;
-            let s = if time_step == STEP { profile[step as usize].s } else { interpolate(profile, time) };
+            let s = progress(step);
             let stride = s - last_s;
             if stride > 1e-6 {
-                let steered = lesser(time, s / MIN_STEERING_SPEED);
+                let steered = greater(lesser(time, s / MIN_STEERING_SPEED) - self.delay, 0.0);
                 let mut offset = self.lateral.offset(steered);
-                let mut slope = self.lateral.rate(steered) * time_step / greater(stride, MIN_STEERING_SPEED * time_step);
+                let mut slope =
+                    self.lateral.rate(steered) * time_step / greater(stride, MIN_STEERING_SPEED * time_step);
                 if let Some(passing) = &self.passing {
                     let (shift, shift_slope) = passing.swerve(s);
                     offset += shift;

@@ -9,11 +9,13 @@ use crate::prediction::body::Body;
 /// That of a usual car, in metres.
 const CAR_WIDTH: f64 = 1.8;
 
-/// Where it is, how it moves, and the routes open to it. Empty for an object that is no vehicle.
+/// Where it is, how it moves, and the routes open to it. Any other object has only `under`.
 #[derive(Debug, Default)]
 pub(in crate::prediction) struct Vehicle {
     /// The first path starts on the first. Empty off the map.
     pub(super) placements: Placements,
+    /// For an object that follows no lane, the lanes and crosswalks that it is in.
+    pub(super) under: Placements,
     pub(super) kinematics: Kinematics,
     pub(super) routes: Routes,
     /// The metres that its routes cover.
@@ -24,11 +26,10 @@ impl Vehicle {
     /// Whether it stands out of the way of traffic: on a shoulder, or with room to pass it.
     pub(super) fn is_parked(&self, map: &LaneletMap, body: &Body) -> bool {
         self.placements.first().is_none_or(|lane| {
-            let [left, right] = lane.half_widths;
-            let room = f64::max(left - lane.offset, right + lane.offset) - lane.half_extent(body)[1];
             map.lanelet(lane.lane.lanelet()).tags.subtype == Subtype::Shoulder
                 || !lane.is_inside
-                || room > CAR_WIDTH
+                || lane.room(body).into_iter().any(|room| room > CAR_WIDTH && !body.class.is_ridden())
+                || lane.at_kerb(map) > 0.5
         })
     }
 }

@@ -2,10 +2,11 @@
 
 use arrayvec::ArrayVec;
 
+use super::give_way::{self, Approaches, Barred, FORESIGHT};
 use super::routes::Route;
 use super::state::RoadUser;
 use crate::geometry::turn_between;
-use crate::map::{Lane, LaneletMap, Turn};
+use crate::map::{HaltKind, Lane, LaneletMap, Turn};
 use crate::prediction::context::Context;
 use crate::prediction::signals::Phase;
 
@@ -14,6 +15,21 @@ const JUNCTION_LENGTH: f64 = 30.0;
 
 /// A route without tags turns if its heading changes by this many radians there.
 const TURN_ANGLE: f64 = 0.6;
+
+/// Seconds that a driver stands at a stop sign.
+const STOP_SIGN_WAIT: f64 = 1.0;
+
+/// A vehicle that speeds up within this many metres of a stop sign has made its stop.
+const AT_THE_LINE: f64 = 3.0;
+
+/// A driver who moves off takes about as long to get anywhere nearby as at this speed, in m/s.
+const LEAST_APPROACH_SPEED: f64 = 2.0;
+
+/// Metres that a waiting vehicle keeps from a conflict that has no line.
+const WAITING_MARGIN: f64 = 1.0;
+
+/// A vehicle stops at a dead end that it can reach within this many seconds. Further off, its paths just end there.
+const DEAD_END_TIME: f64 = 5.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Stop {
@@ -35,48 +51,167 @@ impl Stop {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Stops {
     /// The nearest first.
-    pub stops: ArrayVec<Stop, 3>,
+    pub stops: ArrayVec<Stop, 4>,
     /// What the next light shows, and the metres from the vehicle's front to its line.
     pub light: Option<(Phase, f64)>,
+    /// The metres from its front to the next line of a stop sign or right of way.
+    pub line: Option<f64>,
+    /// The metres after which its paths end.
+    pub end: Option<f64>,
 }
 
 impl Stops {
     pub fn along(
         context: &Context,
         map: &LaneletMap,
-        RoadUser { body, vehicle }: RoadUser,
+        approaches: &Approaches,
+        user: RoadUser,
         route: &Route,
     ) -> Self {
-        let mut found = Self::default();
-        let mut entries = vehicle.routes.entries(map, route);
-        let mut from_here = entries.clone();
-        while let Some((lane, entry)) = entries.next() {
-            let from_here = std::mem::replace(&mut from_here, entries.clone());
-            let signal = map.lanelet(lane.lanelet()).signal.filter(|signal| {
-                !lane.is_reversed()
-                    && entry + signal.stop > 0.0
-                    && !context.signals.lights(signal.group).is_empty()
-            });
-            let Some(signal) = signal else { continue };
-            let line = entry + signal.stop;
-            let Some(phase) = context.signals.for_drivers(signal.group, turn_after(map, from_here, line))
-            else {
-                continue;
-            };
-            let room = (line - body.length / 2.0).max(0.0);
-            found.light.get_or_insert((phase, room));
-            let braking = match phase {
-                Phase::Green => continue,
-                Phase::Amber => context.parameters.traffic.signal_braking / 2.0,
-                Phase::Red => context.parameters.traffic.signal_braking,
-            };
-            if vehicle.kinematics.speed.powi(2) <= 2.0 * braking * room {
-                found.stops.push(Stop::for_good(room));
-                break;
-            }
+        let lights = at_lights(context, map, user, route);
+        let end = user.vehicle.routes.end(map, route);
+        let mut found = Self { light: lights.next, end, ..Self::default() };
+        found.give_way(context, map, approaches, user, route);
+        let dead_end = end.filter(|end| *end < user.vehicle.range / context.horizon() * DEAD_END_TIME);
+        if let Some(last) = lights.stop.into_iter().chain(dead_end).min_by(f64::total_cmp) {
+            found.stops.retain(|stop| stop.at < last - AT_THE_LINE);
+            found.stops.truncate(found.stops.capacity() - 1);
+            found.stops.push(Stop::for_good(last));
         }
         found
     }
+
+    /// Adds a stop for each junction at which the driver must stop, or wait for a gap.
+    fn give_way(
+        &mut self,
+        context: &Context,
+        map: &LaneletMap,
+        approaches: &Approaches,
+        user: RoadUser,
+        route: &Route,
+    ) {
+        let RoadUser { body, vehicle } = user;
+        let motion = &vehicle.kinematics;
+        let speed = motion.speed.max(LEAST_APPROACH_SPEED);
+        let can_stop = |room: f64| {
+            room > -AT_THE_LINE
+                && motion.speed.powi(2) <= 2.0 * context.parameters.traffic.signal_braking * room.max(0.1)
+        };
+        let mut junction: Option<Junction> = None;
+        for (lane, entry) in
+            vehicle.routes.entries(map, route).take_while(|&(_, entry)| entry < speed * FORESIGHT)
+        {
+            let front = entry - body.length / 2.0;
+            let light = self.light;
+            let is_signalled =
+                |room: f64| light.is_some_and(|(_, line)| (room - line).abs() < JUNCTION_LENGTH);
+            if let Some(halt) = map.rules(lane.lanelet()).halt.filter(|_| !lane.is_reversed())
+                && let room = front + halt.at
+                && can_stop(room)
+                && !(halt.is_fallback && is_signalled(room))
+                && junction.as_ref().is_none_or(|known| room > known.room + AT_THE_LINE)
+            {
+                self.line.get_or_insert(room);
+                let has_stopped = room < AT_THE_LINE
+                    && (motion.stands() || (motion.acceleration > 0.0 && motion.time_under_way < 1.0));
+                let wait = if halt.kind == HaltKind::GiveWay || has_stopped { 0.0 } else { STOP_SIGN_WAIT };
+                self.close(junction.replace(Junction::new(room, wait)), speed);
+            }
+            for conflict in map.conflicts(lane.lanelet()).iter().filter(|_| !approaches.is_empty()) {
+                let [from, to] = conflict.zone.map(f64::from);
+                let room = front + if lane.is_reversed() { map.stride(lane) - to } else { from };
+                let mut barred = Barred::new();
+                if room > 0.0 {
+                    approaches.bar(map, lane, conflict, is_signalled(room), room / speed, &mut barred);
+                }
+                if barred.is_empty() {
+                    continue;
+                }
+                let line = (room - WAITING_MARGIN).max(0.0);
+                if junction.as_ref().is_none_or(|known| room > known.room + JUNCTION_LENGTH) && can_stop(line)
+                {
+                    self.close(junction.replace(Junction::new(line, 0.0)), speed);
+                }
+                if let Some(junction) = junction.as_mut().filter(|known| room <= known.room + JUNCTION_LENGTH)
+                {
+                    // It may set off this much before the conflict is clear.
+                    let lead = ((room - junction.room) / speed).min(1.0);
+                    let free = junction.barred.remaining_capacity();
+                    junction
+                        .barred
+                        .extend(barred.into_iter().take(free).map(|times| times.map(|time| time - lead)));
+                }
+            }
+        }
+        self.close(junction, speed);
+    }
+
+    fn close(&mut self, junction: Option<Junction>, speed: f64) {
+        let Some(Junction { room, wait, mut barred }) = junction else { return };
+        let at = room.max(0.0);
+        // Braking evenly to a stop takes twice as long as driving on.
+        let arrival = if wait > 0.0 { 2.0 * at / speed + wait } else { at / speed };
+        let gap = give_way::first_gap(&mut barred, arrival);
+        if (gap > arrival || wait > 0.0) && !self.stops.is_full() {
+            self.stops.push(Stop { at, until: if gap > arrival { gap } else { 0.0 }, wait });
+        }
+    }
+}
+
+/// A place where a driver may have to wait.
+struct Junction {
+    /// Metres from the vehicle's front.
+    room: f64,
+    wait: f64,
+    barred: Barred,
+}
+
+impl Junction {
+    fn new(room: f64, wait: f64) -> Self {
+        Self { room, wait, barred: Barred::new() }
+    }
+}
+
+/// The traffic lights on a route. Distances are from the vehicle's front to a line.
+#[derive(Default)]
+pub(super) struct Lights {
+    next: Option<(Phase, f64)>,
+    /// To the first at which it stops.
+    pub stop: Option<f64>,
+}
+
+pub(super) fn at_lights(
+    context: &Context,
+    map: &LaneletMap,
+    RoadUser { body, vehicle }: RoadUser,
+    route: &Route,
+) -> Lights {
+    let mut found = Lights::default();
+    if context.signals.is_empty() {
+        return found;
+    }
+    let entries = vehicle.routes.entries(map, route);
+    for (depth, (lane, entry)) in entries.clone().enumerate().filter(|(_, (lane, _))| !lane.is_reversed()) {
+        let Some(signal) = map.rules(lane.lanelet()).signal else { continue };
+        let line = entry + signal.stop;
+        if line <= 0.0 || context.signals.lights(signal.group).is_empty() {
+            continue;
+        }
+        let turn = turn_after(map, entries.clone().skip(depth), line);
+        let Some(phase) = context.signals.for_drivers(signal.group, turn) else { continue };
+        let room = (line - body.length / 2.0).max(0.0);
+        found.next.get_or_insert((phase, room));
+        let braking = match phase {
+            Phase::Green => continue,
+            Phase::Amber => context.parameters.traffic.signal_braking / 2.0,
+            Phase::Red => context.parameters.traffic.signal_braking,
+        };
+        if vehicle.kinematics.speed.powi(2) <= 2.0 * braking * room {
+            found.stop = Some(room);
+            break;
+        }
+    }
+    found
 }
 
 /// Which way a route goes on after a stop line. The light may belong to the lanelet before the fork,

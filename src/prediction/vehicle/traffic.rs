@@ -5,6 +5,7 @@
 
 use super::driver::{Driver, Situation, Start};
 use super::following::{self, Ahead, Progress};
+use super::give_way::Approaches;
 use super::occupancy::{Leader, Occupancy};
 use super::physics::BRISK_ACCELERATION;
 use super::routes::Route;
@@ -21,7 +22,8 @@ const LEAVING_SLACK: f64 = 3.0;
 
 #[derive(Debug, Default)]
 pub(crate) struct Traffic {
-    pub(super) occupancy: Occupancy,
+    occupancy: Occupancy,
+    approaches: Approaches,
     /// Those that may move: each one's index in the frame, and its situation on its likeliest route.
     drivers: Vec<(u32, Situation, Driver)>,
     /// For each object of the frame: the index of its leader, or its own.
@@ -46,7 +48,8 @@ impl Traffic {
         else {
             return;
         };
-        self.occupancy.fill(users.clone());
+        self.occupancy.fill(map, users.clone());
+        self.approaches.fill(context, map, users.clone().flatten());
         self.times_under_way.extend(
             users.clone().map(|user| user.map_or(0.0, |user| user.vehicle.kinematics.time_under_way)),
         );
@@ -72,7 +75,7 @@ impl Traffic {
         user: RoadUser,
         route: &Route,
     ) -> Situation {
-        let mut situation = Situation::of(context, map, &self.occupancy, user, route);
+        let mut situation = Situation::of(context, map, &self.occupancy, &self.approaches, user, route);
         if situation.start == Start::BehindLeader
             && situation.obstacles.leader.is_some_and(|leader| self.only_drove_past(&leader))
         {
@@ -108,13 +111,11 @@ impl Traffic {
                 let at = driver.at;
                 driver.advance(situation, step as f64 * STEP, kept, ahead, |s, speed| {
                     match situation.desired.turn {
-                        Some(turn) if s < turn.end => {
-                            following::safe_speed(
-                                at,
-                                speed,
-                                Progress { s: turn.start.max(at.s + turn.speed * STEP), speed: turn.speed },
-                            )
-                        }
+                        Some(turn) if s < turn.end => following::safe_speed(
+                            at,
+                            speed,
+                            Progress { s: turn.start.max(at.s + turn.speed * STEP), speed: turn.speed },
+                        ),
                         _ => speed,
                     }
                 });

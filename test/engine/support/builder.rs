@@ -35,6 +35,7 @@ pub struct MapBuilder {
     placement: [f64; 3],
     nodes: HashMap<[i64; 3], usize>,
     ways: HashMap<Vec<usize>, usize>,
+    drawn: Option<usize>,
     elements: String,
 }
 
@@ -45,6 +46,7 @@ pub fn map() -> MapBuilder {
         placement: [0.0; 3],
         nodes: HashMap::new(),
         ways: HashMap::new(),
+        drawn: None,
         elements: String::new(),
     }
 }
@@ -81,6 +83,12 @@ impl MapBuilder {
         let mut members = format!(
             r#"<member type="way" role="left" ref="{left}"/><member type="way" role="right" ref="{right}"/>"#
         );
+        if let Some(line) = self.drawn.take() {
+            write!(members, r#"<member type="way" role="centerline" ref="{line}"/>"#).unwrap();
+        }
+        for rule in tags.split(' ').filter_map(|tag| tag.strip_prefix("rule=")) {
+            write!(members, r#"<member type="relation" role="regulatory_element" ref="{rule}"/>"#).unwrap();
+        }
         if let Some(light) = tags.split(' ').find_map(|tag| tag.strip_prefix("light=")) {
             let line = self.way(&[bounds[0][0], bounds[1][0]], "type=stop_line");
             let tags = tagged("type=regulatory_element subtype=traffic_light");
@@ -100,8 +108,36 @@ impl MapBuilder {
         self
     }
 
-    pub fn fence(mut self, [x0, y0]: [f64; 2], [x1, y1]: [f64; 2]) -> Self {
-        self.way(&[[x0, y0, 0.0], [x1, y1, 0.0]], "type=fence");
+    pub fn barrier(mut self, kind: &str, [x0, y0]: [f64; 2], [x1, y1]: [f64; 2]) -> Self {
+        self.way(&[[x0, y0, 0.0], [x1, y1, 0.0]], &format!("type={kind}"));
+        self
+    }
+
+    /// A regulatory element with lanelets by role, and stop lines. A lanelet refers to it with the tag `rule=ID`.
+    pub fn rule(mut self, id: i64, tags: &str, lanelets: &[(&str, i64)], lines: &[[[f64; 2]; 2]]) -> Self {
+        let mut members = String::new();
+        for (role, lanelet) in lanelets {
+            write!(members, r#"<member type="relation" role="{role}" ref="{lanelet}"/>"#).unwrap();
+        }
+        for ends in lines {
+            let line = self.way(&ends.map(|[x, y]| [x, y, 0.0]), "type=stop_line");
+            write!(members, r#"<member type="way" role="ref_line" ref="{line}"/>"#).unwrap();
+        }
+        if let Some(sign) = tags.split(' ').find_map(|tag| tag.strip_prefix("sign=")) {
+            let line = self.way(
+                &[[0.0, id as f64, 9.0], [1.0, id as f64, 9.0]],
+                &format!("type=traffic_sign subtype={sign}"),
+            );
+            write!(members, r#"<member type="way" role="refers" ref="{line}"/>"#).unwrap();
+        }
+        let tags = tagged(&format!("type=regulatory_element {tags}"));
+        writeln!(self.elements, r#"<relation id="{id}">{members}{tags}</relation>"#).unwrap();
+        self
+    }
+
+    /// The next lanelet's centre line, as its author drew it.
+    pub fn drawn(mut self, points: &[[f64; 2]]) -> Self {
+        self.drawn = Some(self.way(&points.iter().map(|&[x, y]| [x, y, 0.0]).collect::<Vec<_>>(), ""));
         self
     }
 

@@ -138,7 +138,10 @@ pub fn check_prediction(entity: &Entity, result: &EntityResult) {
     assert!(top as f32 > 0.1, "{paths:?}");
     assert!(paths.iter().all(|path| path.confidence == top || path.confidence < 0.99 * top), "{paths:?}");
     for (index, &path) in paths.iter().enumerate() {
-        assert!(path.probability > 0.0 && !paths[..index].iter().any(|&earlier| is_twin(earlier, path)), "{paths:?}");
+        assert!(
+            path.probability > 0.0 && !paths[..index].iter().any(|&earlier| is_twin(earlier, path)),
+            "{paths:?}"
+        );
         assert!(path.poses.len() >= 2, "{path:?}");
         assert!(
             path.poses.iter().all(|pose| (pose.position().iter().sum::<f64>() + pose.yaw()).is_finite()),
@@ -151,12 +154,20 @@ pub fn check_prediction(entity: &Entity, result: &EntityResult) {
 
 fn is_twin(first: PredictedPath, second: PredictedPath) -> bool {
     let at = |path: PredictedPath, step: usize| path.poses[step.min(path.poses.len() - 1)].position();
-    (0..first.poses.len().max(second.poses.len())).all(|step| roads::distance(at(first, step), at(second, step)) < 0.1)
+    (0..first.poses.len().max(second.poses.len()))
+        .all(|step| roads::distance(at(first, step), at(second, step)) < 0.1)
 }
 
 /// The paths that the lane change and run-out modules read.
 pub fn tied(result: &EntityResult) -> impl Iterator<Item = PredictedPath<'_>> {
     result.prediction.paths().filter(|path| path.confidence == likeliest(result).confidence)
+}
+
+pub fn cyclist(x: f64, y: f64, yaw: f64, speed: f64) -> Entity {
+    with(named("cyclist", car(x, y, yaw, speed)), |rider| {
+        rider.class = Class::Bicycle;
+        rider.bounding_box.size = [1.8, 0.6, 1.7];
+    })
 }
 
 pub fn ego(x: f64, y: f64, yaw: f64, speed: f64) -> Entity {

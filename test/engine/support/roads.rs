@@ -46,8 +46,17 @@ pub fn heading(from: Point, to: Point) -> f64 {
 
 pub fn distance_to_line(point: Point, line: &[Point]) -> f64 {
     let to_segment = |ends: &[Point]| {
-        let dot = |a: Point, b: Point| (0..2).map(|axis| (a[axis] - ends[0][axis]) * (b[axis] - ends[0][axis])).sum::<f64>();
-        distance(point, between(ends[0], ends[1], (dot(point, ends[1]) / dot(ends[1], ends[1]).max(1e-12)).clamp(0.0, 1.0)))
+        let dot = |a: Point, b: Point| {
+            (0..2).map(|axis| (a[axis] - ends[0][axis]) * (b[axis] - ends[0][axis])).sum::<f64>()
+        };
+        distance(
+            point,
+            between(
+                ends[0],
+                ends[1],
+                (dot(point, ends[1]) / dot(ends[1], ends[1]).max(1e-12)).clamp(0.0, 1.0),
+            ),
+        )
     };
     line.windows(2).map(to_segment).fold(f64::INFINITY, f64::min)
 }
@@ -88,7 +97,8 @@ impl Roads {
     }
 
     fn load(file: &Path) -> Self {
-        let listed = command::lanelets(file).into_iter().map(|value| serde_json::from_value::<Listed>(value).unwrap());
+        let listed =
+            command::lanelets(file).into_iter().map(|value| serde_json::from_value::<Listed>(value).unwrap());
         Self {
             file: file.into(),
             map: LaneletMap::load(file, None).unwrap().into(),

@@ -1,0 +1,68 @@
+//! Where a point lies against a line along a lanelet.
+
+use std::ops::Range;
+
+use super::station::Station;
+use crate::geometry::{Point2, Point3, Vector2, direction_of, polyline};
+
+/// In plan, against the polyline of the line's knots.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Foot {
+    /// Plan metres from the start. Beyond the ends, the end segments are extended.
+    pub along: f64,
+    /// Positive to the left.
+    pub offset: f64,
+    /// To the polyline itself, not to its extension.
+    pub distance: f64,
+    pub height: f64,
+    pub direction: Vector2,
+    /// From the line to the left and right bound.
+    pub half_widths: [f64; 2],
+}
+
+impl Foot {
+    /// On the nearest of `pieces` whose height passes the test.
+    #[inline]
+    pub(super) fn find(
+        knot: impl Fn(usize) -> Point3,
+        stations: &[Station],
+        point: Point2,
+        pieces: Range<usize>,
+        admits_height: impl Fn(f64) -> bool,
+    ) -> Option<Self> {
+        let mut least_squared = f64::INFINITY;
+        let mut nearest = None;
+        for piece in pieces {
+            let [from, to] = [knot(piece), knot(piece + 1)];
+            let (share, squared) = polyline::project(point, from.xy(), to.xy());
+            let height = from.z + (to.z - from.z) * share;
+            if squared < least_squared && admits_height(height) {
+                least_squared = squared;
+                nearest = Some((piece, share, height));
+            }
+        }
+        let (piece, share, height) = nearest?;
+        let from = &stations[piece];
+        let to = &stations[piece + 1];
+        let away = point - knot(piece).xy().lerp(&knot(piece + 1).xy(), share);
+        let direction = direction_of(from.direction().lerp(&to.direction(), share));
+        let half_width = |side: usize| {
+            f64::from(from.half_widths[side]) * (1.0 - share) + f64::from(to.half_widths[side]) * share
+        };
+        Some(Self {
+            along: from.along + (to.along - from.along) * share + away.dot(&direction),
+            offset: direction.perp(&away),
+            distance: least_squared.sqrt(),
+            height,
+            direction,
+            half_widths: [half_width(0), half_width(1)],
+        })
+    }
+
+    /// Whether the point is between the bounds, or at most `slack` metres outside them or beyond an end.
+    pub fn is_within(&self, slack: f64) -> bool {
+        let [left, right] = self.half_widths;
+        (-right - slack..=left + slack).contains(&self.offset)
+            && self.distance <= self.offset.abs() + slack.max(0.01)
+    }
+}

@@ -1,0 +1,187 @@
+//! The command `info --lanelets`: one line of JSON for each lanelet.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+
+use serde::Serialize;
+
+use super::failure::Result;
+use super::output::Output;
+use crate::geometry::{Point3, polyline};
+use crate::map::{
+    Conflict, ConflictKind, HaltKind, Lane, Lanelet, LaneletIndex, LaneletMap, Link, Priority, Side, Spans,
+    Users,
+};
+
+/// A barrier this near a lanelet, in metres, is listed with it.
+const BESIDE: f64 = 1.0;
+
+#[derive(Serialize)]
+struct Record {
+    id: i64,
+    subtype: &'static str,
+    drivable: bool,
+    two_way: bool,
+    length: f64,
+    length_2d: f64,
+    speed_limit: Option<f32>,
+    traffic_light: Option<i64>,
+    stop_lines: Vec<StopLine>,
+    conflicts: Vec<ListedConflict>,
+    barriers: Vec<Barrier>,
+    /// Those of cars.
+    #[serde(flatten)]
+    links: Links,
+    /// Those of a two-way lanelet that is travelled backwards.
+    reversed: Option<Links>,
+    /// Each kind of road user who may use it, with that one's links.
+    users: BTreeMap<&'static str, UserLinks>,
+    /// What only prediction takes for links.
+    inferred: Links,
+    center: Vec<[f64; 3]>,
+    left_bound: Vec<[f64; 3]>,
+    right_bound: Vec<[f64; 3]>,
+}
+
+#[derive(Serialize)]
+struct Links {
+    previous: Vec<i64>,
+    next: Vec<i64>,
+    left: Option<Neighbor>,
+    right: Option<Neighbor>,
+}
+
+#[derive(Serialize)]
+struct UserLinks {
+    #[serde(flatten)]
+    links: Links,
+    reversed: Option<Links>,
+}
+
+#[derive(Serialize)]
+struct Neighbor {
+    id: i64,
+    lane_change: bool,
+}
+
+#[derive(Serialize)]
+struct StopLine {
+    rule: &'static str,
+    s: f64,
+    fallback: bool,
+}
+
+#[derive(Serialize)]
+struct ListedConflict {
+    id: i64,
+    kind: &'static str,
+    from_s: f32,
+    to_s: f32,
+    priority: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+struct Barrier {
+    id: i64,
+    #[serde(rename = "type")]
+    kind: &'static str,
+}
+
+pub(super) fn write(map: &LaneletMap, output: &mut Output) -> Result<()> {
+    for (index, lanelet) in map.lanelets() {
+        serde_json::to_writer(&mut *output, &record(map, index, lanelet)).map_err(std::io::Error::from)?;
+        writeln!(output)?;
+    }
+    Ok(())
+}
+
+fn record(map: &LaneletMap, index: LaneletIndex, lanelet: &Lanelet) -> Record {
+    let forward = Lane::forward(index);
+    let mapped = |lane, users: Users| links(map, lane, |link| !link.is_inferred && link.users.meets(users));
+    let of_user = |users: Users| UserLinks {
+        links: mapped(forward, users),
+        reversed: lanelet.reverse_users.meets(users).then(|| mapped(forward.reversed_if(true), users)),
+    };
+    let users = Users::KINDS.into_iter().filter(|(users, ..)| lanelet.users.meets(*users));
+    let plain = |point: &Point3| (*point).into();
+    Record {
+        id: lanelet.id.0,
+        subtype: lanelet.tags.subtype.name(),
+        drivable: lanelet.is_drivable,
+        two_way: lanelet.two_way,
+        length: lanelet.center.length(),
+        length_2d: lanelet.center_plan_length(),
+        speed_limit: lanelet.tags.speed_limit,
+        traffic_light: map.rules(index).signal.map(|signal| signal.group),
+        stop_lines: stop_lines(map, index),
+        conflicts: map.conflicts(index).iter().map(|conflict| listed(map, conflict)).collect(),
+        barriers: barriers(map, lanelet),
+        links: mapped(forward, Users::CAR),
+        reversed: lanelet.two_way.then(|| mapped(forward.reversed_if(true), Users::CAR)),
+        users: users.map(|(users, name, _)| (name, of_user(users))).collect(),
+        inferred: links(map, forward, |link| link.is_inferred),
+        center: lanelet.center.knots().map(Into::into).collect(),
+        left_bound: lanelet.bound(Side::Left).iter().map(plain).collect(),
+        right_bound: lanelet.bound(Side::Right).iter().rev().map(plain).collect(),
+    }
+}
+
+fn links(map: &LaneletMap, lane: Lane, is_listed: impl Fn(&Link) -> bool) -> Links {
+    let id = |link: &Link| map.lanelet(link.lane.lanelet()).id.0;
+    let ids = |links: &[Link]| links.iter().filter(|link| is_listed(link)).map(id).collect();
+    let links = map.links(lane);
+    let [left, right] = links.neighbors.map(|neighbor| {
+        let neighbor = neighbor.filter(|neighbor| is_listed(&neighbor.link))?;
+        Some(Neighbor { id: id(&neighbor.link), lane_change: neighbor.is_open })
+    });
+    Links { previous: ids(&links.predecessors), next: ids(&links.successors), left, right }
+}
+
+fn stop_lines(map: &LaneletMap, index: LaneletIndex) -> Vec<StopLine> {
+    let rules = map.rules(index);
+    let light =
+        rules.signal.map(|signal| StopLine { rule: "traffic_light", s: signal.stop, fallback: false });
+    let halt = rules.halt.map(|halt| {
+        let rule = match halt.kind {
+            HaltKind::GiveWay => "give_way",
+            HaltKind::AllWayStop => "all_way_stop",
+            HaltKind::StopSign => "stop_sign",
+        };
+        StopLine { rule, s: halt.at, fallback: halt.is_fallback }
+    });
+    light.into_iter().chain(halt).collect()
+}
+
+fn listed(map: &LaneletMap, conflict: &Conflict) -> ListedConflict {
+    ListedConflict {
+        id: map.lanelet(conflict.other).id.0,
+        kind: match conflict.kind {
+            ConflictKind::Crossing => "crossing",
+            ConflictKind::Merging => "merging",
+            ConflictKind::Crosswalk => "crosswalk",
+        },
+        from_s: conflict.zone[0],
+        to_s: conflict.zone[1],
+        priority: match conflict.priority {
+            Priority::Open => None,
+            Priority::Yields => Some("yield"),
+            Priority::Precedes => Some("right_of_way"),
+        },
+    }
+}
+
+fn barriers(map: &LaneletMap, lanelet: &Lanelet) -> Vec<Barrier> {
+    let mut found = BTreeMap::new();
+    let mut spans = Spans::new();
+    for knot in lanelet.center.knots().filter(|_| !map.barriers().all().is_empty()) {
+        for (barrier, points) in map.barriers().near(knot.xy(), lanelet.reach + BESIDE, &mut spans) {
+            let is_near = |ends: &[Point3]| {
+                polyline::project(knot.xy(), ends[0].xy(), ends[1].xy()).1.sqrt() <= lanelet.reach + BESIDE
+            };
+            if points.windows(2).any(is_near) {
+                found.insert(barrier.id, barrier.kind);
+            }
+        }
+    }
+    found.into_iter().map(|(id, kind)| Barrier { id, kind }).collect()
+}

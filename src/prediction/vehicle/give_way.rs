@@ -1,0 +1,178 @@
+//! Who is about to pass through each junction and crosswalk, and how long others wait for them.
+
+use arrayvec::ArrayVec;
+use rustc_hash::FxHashMap;
+
+use super::state::RoadUser;
+use super::stops;
+use crate::geometry::greater;
+use crate::map::{Conflict, ConflictKind, Lane, LaneletIndex, LaneletMap, Priority, Subtype};
+use crate::prediction::context::Context;
+
+/// Seconds ahead within which it is foreseen when somebody passes.
+pub(super) const FORESIGHT: f64 = 10.0;
+
+/// Slower vehicles, in m/s, are waiting themselves.
+const UNDER_WAY: f64 = 1.0;
+
+/// The seconds before the next vehicle that a driver needs to go: the critical gap of the Highway
+/// Capacity Manual for a turn off a main road.
+const CRITICAL_GAP: f64 = 4.1;
+
+/// The same before a pedestrian, or before a vehicle that has only come first.
+const LEAST_GAP: f64 = 1.5;
+
+/// Metres that a driver leaves to a pedestrian.
+const PEDESTRIAN_MARGIN: f64 = 1.0;
+
+/// The cosine beyond which a lane turns (35 degrees), and the one below which it is oncoming (135 degrees).
+const STRAIGHT_ON: f64 = 0.82;
+const ONCOMING: f64 = -0.7;
+
+/// No more are heeded on one lanelet, or by one driver.
+const MAX_PASSAGES: usize = 24;
+
+#[derive(Clone, Copy, Debug)]
+struct Approach {
+    lanelet: LaneletIndex,
+    /// Where it is in the lanelet's metres, and how fast it gains them.
+    along: f64,
+    rate: f64,
+    half_length: f64,
+}
+
+/// The seconds from now between which a driver may not enter.
+pub(super) type Barred = ArrayVec<[f64; 2], MAX_PASSAGES>;
+
+#[derive(Debug, Default)]
+pub(super) struct Approaches {
+    /// Sorted by lanelet, and the furthest on first.
+    approaches: Vec<Approach>,
+    by_lanelet: FxHashMap<LaneletIndex, [u32; 2]>,
+}
+
+impl Approaches {
+    /// The ego is left out: nobody is expected to give way to it.
+    pub fn fill<'a>(
+        &mut self,
+        context: &Context,
+        map: &LaneletMap,
+        users: impl Iterator<Item = RoadUser<'a>>,
+    ) {
+        self.approaches.clear();
+        self.by_lanelet.clear();
+        for user in users.filter(|user| !user.body.is_ego) {
+            self.enter_on_crosswalks(map, user);
+            self.enter_along_route(context, map, user);
+        }
+        self.approaches.sort_unstable_by(|a, b| {
+            a.lanelet
+                .cmp(&b.lanelet)
+                .then_with(|| b.along.total_cmp(&a.along).then(a.rate.total_cmp(&b.rate)))
+        });
+        for (approach, index) in self.approaches.iter().zip(0..) {
+            self.by_lanelet.entry(approach.lanelet).or_insert([index; 2])[1] = index + 1;
+        }
+    }
+
+    fn enter_on_crosswalks(&mut self, map: &LaneletMap, RoadUser { body, vehicle }: RoadUser) {
+        for place in &vehicle.under {
+            let lanelet = place.lane.lanelet();
+            if map.lanelet(lanelet).tags.subtype == Subtype::Crosswalk && body.is_person() {
+                let rate = place.direction.dot(&body.velocity.xy());
+                self.approaches.push(Approach {
+                    lanelet,
+                    along: place.along,
+                    rate,
+                    half_length: PEDESTRIAN_MARGIN,
+                });
+            }
+        }
+    }
+
+    fn enter_along_route(&mut self, context: &Context, map: &LaneletMap, user: RoadUser) {
+        let speed = user.vehicle.kinematics.speed;
+        let Some(route) = user.vehicle.routes.all().first().filter(|_| speed > UNDER_WAY) else { return };
+        let red_light = stops::at_lights(context, map, user, route).stop;
+        let reach = red_light.unwrap_or(f64::INFINITY).min(speed * FORESIGHT);
+        for (lane, entry) in user.vehicle.routes.entries(map, route).take_while(|&(_, entry)| entry < reach) {
+            if !map.conflicts(lane.lanelet()).is_empty() {
+                let (along, rate) = if lane.is_reversed() {
+                    (map.lanelet(lane.lanelet()).plan_length() + entry, -speed)
+                } else {
+                    (-entry, speed)
+                };
+                self.approaches.push(Approach {
+                    lanelet: lane.lanelet(),
+                    along,
+                    rate,
+                    half_length: user.body.length / 2.0,
+                });
+            }
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.approaches.is_empty()
+    }
+
+    /// Adds the times at which a driver on `lane`, who would get to the conflict in `arrival` seconds, must keep out of it.
+    pub fn bar(
+        &self,
+        map: &LaneletMap,
+        lane: Lane,
+        conflict: &Conflict,
+        is_signalled: bool,
+        arrival: f64,
+        barred: &mut Barred,
+    ) {
+        let Some(&[start, end]) = self.by_lanelet.get(&conflict.other) else { return };
+        let priority = if is_signalled && conflict.is_fallback { Priority::Open } else { conflict.priority };
+        let (gap, latest) = match priority {
+            _ if conflict.kind == ConflictKind::Crosswalk => (LEAST_GAP, f64::INFINITY),
+            Priority::Precedes => return,
+            Priority::Yields => (CRITICAL_GAP, f64::INFINITY),
+            Priority::Open if turns_across(map, lane, conflict.other) => (CRITICAL_GAP, f64::INFINITY),
+            Priority::Open
+                if is_signalled || turns_across(map, Lane::forward(conflict.other), lane.lanelet()) =>
+            {
+                return;
+            }
+            // The first to arrive goes first.
+            Priority::Open => (LEAST_GAP, arrival),
+        };
+        for approach in self.approaches[start as usize..end as usize].iter().take(MAX_PASSAGES) {
+            let [enters, leaves] = approach.passage(conflict.other_zone);
+            if leaves > 0.0 && enters < latest.min(FORESIGHT) && !barred.is_full() {
+                barred.push([enters - gap, leaves.min(FORESIGHT + CRITICAL_GAP)]);
+            }
+        }
+    }
+}
+
+impl Approach {
+    /// The seconds from now at which it enters and leaves a zone of its lanelet.
+    fn passage(&self, [from, to]: [f32; 2]) -> [f64; 2] {
+        let rate = greater(self.rate.abs(), 1e-3).copysign(self.rate);
+        let [a, b] = [f64::from(from) - self.half_length, f64::from(to) + self.half_length]
+            .map(|edge| (edge - self.along) / rate);
+        [a.min(b), a.max(b)]
+    }
+}
+
+/// Whether `lane` turns, and the other comes towards it and goes straight on. Every highway code
+/// gives that one the right of way.
+fn turns_across(map: &LaneletMap, lane: Lane, other: LaneletIndex) -> bool {
+    let directions = |lane| [0.0, f64::INFINITY].map(|along| map.point_on(lane, along).1);
+    let [entering, leaving] = directions(lane);
+    let [others_entering, others_leaving] = directions(Lane::forward(other));
+    entering.dot(&leaving) < STRAIGHT_ON
+        && others_entering.dot(&others_leaving) >= STRAIGHT_ON
+        && entering.dot(&others_entering) < ONCOMING
+}
+
+/// The first time from `arrival` on that is not barred.
+pub(super) fn first_gap(barred: &mut Barred, arrival: f64) -> f64 {
+    barred.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
+    barred.iter().fold(arrival, |time, &[from, to]| if from <= time { greater(time, to) } else { time })
+}

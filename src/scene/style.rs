@@ -1,0 +1,119 @@
+//! The colour, size and namespace of everything that is drawn, for a dark background.
+
+use crate::geometry::{Point3, Vector3};
+use crate::prediction::Maneuver;
+
+/// Red, green and blue.
+pub(crate) type Color = [u8; 3];
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Style {
+    /// The marker namespace.
+    pub layer: &'static str,
+    /// What a legend calls it. Empty if it needs no entry.
+    pub meaning: &'static str,
+    pub color: Color,
+    pub opacity: f32,
+    /// The width of a line, the diameter of a dot or the height of a text, in metres.
+    pub size: f64,
+    /// Metres above the ground. What is higher is drawn on top.
+    pub lift: f64,
+}
+
+impl Style {
+    pub(super) fn lifted(&self, point: Point3) -> Point3 {
+        point + Vector3::z() * self.lift
+    }
+
+    /// Whether it is drawn only on request, or where there is room.
+    pub fn is_detail(&self) -> bool {
+        self.layer == DETAILS.layer
+    }
+}
+
+const fn style(
+    layer: &'static str,
+    meaning: &'static str,
+    color: Color,
+    opacity: f32,
+    size: f64,
+    lift: f64,
+) -> Style {
+    Style { layer, meaning, color, opacity, size, lift }
+}
+
+const WHITE: Color = [255, 255, 255];
+const GREY: Color = [120, 132, 150];
+const SKY: Color = [125, 211, 252];
+const RED: Color = [255, 92, 92];
+const YELLOW: Color = [250, 204, 21];
+const PINK: Color = [255, 140, 200];
+
+pub(super) static ROAD: Style = style("lanes/road", "road", GREY, 0.9, 0.18, 0.0);
+pub(super) static SHOULDER: Style = style("lanes/shoulder", "shoulder", [150, 120, 90], 0.9, 0.18, 0.0);
+pub(super) static CROSSWALK: Style = style("lanes/crosswalk", "crosswalk", [200, 195, 150], 0.9, 0.18, 0.0);
+pub(super) static WALKWAY: Style = style("lanes/walkway", "walkway", [105, 145, 115], 0.9, 0.18, 0.0);
+pub(super) static BICYCLE_LANE: Style =
+    style("lanes/bicycle_lane", "bicycle lane", [80, 150, 160], 0.9, 0.18, 0.0);
+pub(super) static BUS_LANE: Style = style("lanes/bus_lane", "bus lane", [170, 105, 105], 0.9, 0.18, 0.0);
+pub(super) static OTHER_LANE: Style = style("lanes/other", "other lanelet", [140, 115, 150], 0.9, 0.18, 0.0);
+pub(super) static DIRECTION: Style = style("lanes/direction", "", GREY, 0.6, 0.15, 0.0);
+pub(super) static STOP_LINE: Style = style("lanes/stop_line", "stop line", [235, 110, 100], 1.0, 0.45, 0.03);
+pub(super) static GIVE_WAY_LINE: Style =
+    style("lanes/give_way_line", "give-way line", [230, 170, 110], 1.0, 0.3, 0.03);
+pub(super) static BARRIER: Style = style("lanes/barrier", "barrier", [205, 130, 60], 1.0, 0.35, 0.03);
+
+pub(super) static MATCHED_LANELET: Style =
+    style("matched_lanelets", "matched lanelet", [190, 200, 215], 0.55, 0.2, 0.02);
+pub(super) static PLANNER_LANELET: Style =
+    style("planner_lanelets", "planner's lanelets", [70, 110, 255], 1.0, 0.45, 0.05);
+pub(super) static FUTURE: Style = style("future", "what happened", WHITE, 1.0, 0.12, 0.45);
+pub(super) static FUTURE_END: Style = style("future", "", WHITE, 1.0, 0.9, 0.45);
+pub(super) static SECONDS: Style =
+    style("paths/seconds", "best guess, each second", [225, 255, 235], 1.0, 0.65, 0.3);
+pub(super) static WALKED_SECONDS: Style = style("paths/seconds", "", [225, 255, 235], 1.0, 0.3, 0.3);
+
+pub(super) static BOX: Style = style("boxes", "", SKY, 1.0, 0.2, 0.4);
+pub(super) static EGO_BOX: Style = style("boxes", "", WHITE, 1.0, 0.2, 0.4);
+pub(super) static PERSON_BOX: Style = style("boxes", "", PINK, 1.0, 0.2, 0.4);
+pub(super) static UNMATCHED_BOX: Style = style("unmatched", "unmatched entity", RED, 1.0, 0.25, 0.4);
+pub(super) static BODY: Style = style("bodies", "vehicle or object", [70, 160, 220], 0.9, 0.0, 0.5);
+pub(super) static EGO_BODY: Style = style("bodies", "ego", WHITE, 0.9, 0.0, 0.5);
+pub(super) static PERSON_BODY: Style = style("bodies", "pedestrian or rider", PINK, 1.0, 0.0, 0.5);
+pub(super) static BAR: Style = style("bars", "bar", YELLOW, 0.8, 0.1, 0.55);
+pub(super) static MATCHED_POINT: Style = style("matched_points", "matched point", YELLOW, 1.0, 0.5, 0.55);
+
+pub(super) static LABEL: Style = style("labels", "", [235, 240, 248], 1.0, 1.8, 1.0);
+pub(super) static UNMATCHED_LABEL: Style = style("unmatched_labels", "", [255, 150, 150], 1.0, 1.8, 1.0);
+pub(super) static DETAILS: Style = style("details", "", [200, 210, 225], 1.0, 1.0, 1.0);
+
+/// The ways in which a path is drawn.
+#[derive(Clone, Copy)]
+pub(super) enum Emphasis {
+    /// The first seconds of the best guess.
+    Best,
+    /// The same of a walker, who would vanish under a wide line.
+    Walked,
+    /// The first seconds of a path that ties with it.
+    Tied,
+    Faint,
+}
+
+pub(super) fn of_path(maneuver: Maneuver, emphasis: Emphasis) -> &'static Style {
+    const fn all(layer: &'static str, meaning: &'static str, color: Color) -> [Style; 4] {
+        [
+            style(layer, meaning, color, 1.0, 0.45, 0.25),
+            style(layer, meaning, color, 1.0, 0.2, 0.25),
+            style(layer, meaning, color, 0.65, 0.18, 0.15),
+            style(layer, meaning, color, 0.16, 0.14, 0.1),
+        ]
+    }
+    static STYLES: [[Style; 4]; 5] = [
+        all("paths/lane_follow", "path: lane follow", [74, 222, 128]),
+        all("paths/left_lane_change", "path: change left", [251, 146, 60]),
+        all("paths/right_lane_change", "path: change right", [232, 121, 249]),
+        all("paths/crosswalk", "path: crosswalk", [45, 212, 191]),
+        all("paths/straight", "path: straight", [196, 181, 253]),
+    ];
+    &STYLES[maneuver as usize][emphasis as usize]
+}
