@@ -1,8 +1,10 @@
 <?xml version="1.0" encoding="UTF-8"?>
+<!-- The node beside Autoware or the simulator. An argument that is "unset" leaves its parameter to the parameter file. -->
 <launch>
-  <arg name="source" default="autoware" description="Where frames come from: autoware, simulator or entities"/>
+  <arg name="source" default="unset" description="Where frames come from: autoware, simulator or entities. If the parameter file does not say, autoware"/>
   <arg name="param_path" default="$(find-pkg-share lane_matcher)/config/lane_matcher.param.yaml" description="A parameter file of this node, or of map_based_prediction"/>
-  <arg name="use_sim_time" default="false" description="Whether the node's clock follows /clock"/>
+  <arg name="map_path" default="unset" description="An .osm file or a folder of them, read instead of the map topic"/>
+  <arg name="use_sim_time" default="unset" description="Whether the node's clock follows /clock"/>
   <arg name="replace_prediction" default="false" description="Publish in place of Autoware's map_based_prediction, which must then be off"/>
   <arg name="rviz" default="false" description="Open RViz with this package's layout"/>
 
@@ -16,6 +18,8 @@
   <arg name="lanelet_poses_topic" default="/lane_matcher/output/lanelet_poses"/>
   <arg name="output_topic" default="/lane_matcher/output/objects"/>
 
+  <let name="replaces" value="unset" unless="$(var replace_prediction)"/>
+  <let name="replaces" value="true" if="$(var replace_prediction)"/>
   <let name="predicted_topic" value="$(var output_topic)" unless="$(var replace_prediction)"/>
   <let name="predicted_topic" value="/perception/object_recognition/objects" if="$(var replace_prediction)"/>
   <let name="time_topic" value="/lane_matcher/debug/processing_time_ms" unless="$(var replace_prediction)"/>
@@ -24,10 +28,14 @@
   <let name="diagnostics_name" value="map_based_prediction" if="$(var replace_prediction)"/>
 
   <node pkg="lane_matcher" exec="lane_matcher_node" name="lane_matcher" output="screen">
-    <param from="$(var param_path)"/>
-    <param name="source" value="$(var source)"/>
-    <param name="use_sim_time" value="$(var use_sim_time)"/>
+    <!-- Later ones override earlier ones: the defaults, the file, and the arguments that are given. -->
+    <param name="source" value="autoware"/>
     <param name="diagnostics_name" value="$(var diagnostics_name)"/>
+    <param from="$(var param_path)"/>
+    <param name="replace_prediction" value="$(var replaces)"/>
+    <param name="source" value="$(var source)"/>
+    <param name="map_path" value="$(var map_path)"/>
+    <param name="use_sim_time" value="$(var use_sim_time)"/>
     <remap from="~/input/vector_map" to="$(var vector_map_topic)"/>
     <remap from="~/input/objects" to="$(var objects_topic)"/>
     <remap from="~/input/odometry" to="$(var odometry_topic)"/>
@@ -37,10 +45,12 @@
     <remap from="~/input/traffic_signals" to="$(var traffic_signals_topic)"/>
     <remap from="~/output/lanelet_poses" to="$(var lanelet_poses_topic)"/>
     <remap from="~/output/objects" to="$(var predicted_topic)"/>
+    <remap from="~/output/markers" to="/lane_matcher/output/markers"/>
+    <remap from="~/output/map_markers" to="/lane_matcher/output/map_markers"/>
     <remap from="~/debug/processing_time_ms" to="$(var time_topic)"/>
   </node>
 
   <node pkg="rviz2" exec="rviz2" name="lane_matcher_rviz" args="-d $(find-pkg-share lane_matcher)/config/lane_matcher.rviz" if="$(var rviz)">
-    <param name="use_sim_time" value="$(var use_sim_time)"/>
+    <param name="use_sim_time" value="$(eval &quot;'$(var use_sim_time)'.lower() == 'true'&quot;)"/>
   </node>
 </launch>

@@ -9,7 +9,7 @@ use crate::geometry::{Pose, Vector2};
 use crate::map::{LaneletPose, MAX_COORDINATE, Users};
 
 /// No real size (m), speed (m/s), acceleration or yaw rate comes near this.
-const MAX_MAGNITUDE: f64 = 1000.0;
+pub(crate) const MAX_MAGNITUDE: f64 = 1000.0;
 
 /// Metres per second below which a velocity says nothing about the heading.
 const MIN_HEADING_SPEED: f64 = 0.1;
@@ -176,6 +176,8 @@ pub struct Entity {
     pub bounding_box: BoundingBox,
     /// The wider of the front and rear tread. Without it, the box's width is used.
     pub tread: Option<f64>,
+    /// Where the simulator says that it is.
+    pub(crate) reported: Option<LaneletPose>,
     /// A fault of its message that the other fields cannot show.
     pub(crate) flaw: Option<Flaw>,
 }
@@ -211,16 +213,18 @@ impl Entity {
 
     /// The entity turned to face the way it moves, if its own yaw is in doubt.
     pub(crate) fn oriented(&self) -> Cow<'_, Self> {
-        let turn = match self.heading {
-            // The outline of an unknown object is drawn in its own frame, and must not turn.
-            _ if self.speed() < MIN_HEADING_SPEED || self.kind == Kind::MiscObject => {
-                return Cow::Borrowed(self);
-            }
-            Heading::SignUnknown if self.velocity[0] < 0.0 => std::f64::consts::PI,
-            Heading::Unknown => self.velocity[1].atan2(self.velocity[0]),
-            _ => return Cow::Borrowed(self),
-        };
-        Cow::Owned(self.turned(turn))
+        self.turn_to_motion().map_or(Cow::Borrowed(self), |angle| Cow::Owned(self.turned(angle)))
+    }
+
+    /// The angle to the left that does so.
+    pub(crate) fn turn_to_motion(&self) -> Option<f64> {
+        match self.heading {
+            Heading::Known => None,
+            // Autoware turns no unknown object either.
+            _ if self.speed() < MIN_HEADING_SPEED || self.kind == Kind::MiscObject => None,
+            Heading::SignUnknown => (self.velocity[0] < 0.0).then_some(std::f64::consts::PI),
+            Heading::Unknown => Some(self.velocity[1].atan2(self.velocity[0])),
+        }
     }
 
     /// The same entity with its own frame turned to the left, and without its name.

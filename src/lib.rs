@@ -31,6 +31,10 @@ mod engine;
 
 mod scene;
 
+mod messages;
+
+mod pipeline;
+
 #[doc(hidden)]
 pub mod offline;
 

@@ -3,12 +3,14 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::str::Chars;
 
 use yaml_rust2::parser::{Event, Parser};
+use yaml_rust2::scanner::Marker;
 
 use crate::text;
 
-const MAX_BYTES: u64 = 1 << 20;
+const MAX_BYTES: u64 = 4 << 20;
 const MAX_DEPTH: usize = 32;
 
 /// One value, with the keys that lead to it.
@@ -22,6 +24,30 @@ pub(crate) struct Entry {
 
 /// The error says what is wrong and on which line, but does not name the file.
 pub(crate) fn read(path: &Path) -> Result<Vec<Entry>, String> {
+    flatten(&read_text(path)?)
+}
+
+/// The plain values of the first list under this key, in a file of any shape.
+pub(crate) fn read_list(path: &Path, key: &str) -> Result<Vec<String>, String> {
+    let content = read_text(path)?;
+    let mut parser = Parser::new_from_str(&content);
+    let mut list = None;
+    loop {
+        match (next_event(&mut parser)?.0, &mut list) {
+            (Event::Scalar(scalar, ..), None) if scalar == key => list = Some(Vec::new()),
+            (Event::Scalar(item, ..), Some(items)) => items.push(item),
+            (Event::SequenceStart(..), _) => {}
+            (Event::StreamEnd, _) | (_, Some(_)) => return Ok(list.unwrap_or_default()),
+            _ => {}
+        }
+    }
+}
+
+fn next_event(parser: &mut Parser<Chars>) -> Result<(Event, Marker), String> {
+    parser.next_token().map_err(|error| format!("line {}: {}", error.marker().line(), error.info()))
+}
+
+fn read_text(path: &Path) -> Result<String, String> {
     let mut content = String::new();
     File::open(path)
         .and_then(text::decode)
@@ -30,7 +56,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Entry>, String> {
     if content.len() as u64 > MAX_BYTES {
         return Err(format!("the file is larger than the limit of {MAX_BYTES} bytes"));
     }
-    flatten(&content)
+    Ok(content)
 }
 
 fn flatten(content: &str) -> Result<Vec<Entry>, String> {
@@ -40,9 +66,7 @@ fn flatten(content: &str) -> Result<Vec<Entry>, String> {
     let mut keys: Vec<Option<String>> = Vec::new();
     let mut list: Option<Vec<String>> = None;
     loop {
-        let (event, mark) = parser
-            .next_token()
-            .map_err(|error| format!("line {}: {}", error.marker().line(), error.info()))?;
+        let (event, mark) = next_event(&mut parser)?;
         let refuse = |cause: &str| Err(format!("line {}: {cause}", mark.line()));
         let value = match (event, &mut list) {
             (Event::StreamEnd, _) => return Ok(entries),

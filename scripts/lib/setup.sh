@@ -91,7 +91,7 @@ need_package() {
   echo "${AMENT_PREFIX_PATH##*:}" >"$WORK/base"
   need_stand_ins "$WORK/stand_ins" "$ROOT"/test/stand_ins/current/*
   local workspace=$WORK/package
-  local sources=("$ROOT"/{src,msg,srv,cmake,config,launch,build.rs,Cargo.toml,Cargo.lock,CMakeLists.txt,package.xml})
+  local sources=("$ROOT"/{src,msg,srv,cmake,config,launch,Cargo.toml,Cargo.lock,CMakeLists.txt,package.xml})
   if [[ ! -e $workspace/built || -n $(find "${sources[@]}" -newer "$workspace/built") ]]; then
     say "building lane_matcher; the first time takes minutes (log: .work/package/colcon.log)"
     mkdir -p "$workspace"

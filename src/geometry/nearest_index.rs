@@ -69,7 +69,7 @@ pub struct Path {
 const BLOCK: usize = 16;
 
 impl Path {
-    const MAX_POINTS: usize = 100_000;
+    pub(crate) const MAX_POINTS: usize = 100_000;
 
     /// Checks the points and measures the path.
     pub fn new(points: Vec<PathPoint>) -> Result<Self, PathError> {

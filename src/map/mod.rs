@@ -78,11 +78,26 @@ pub struct LaneletMap {
     /// One for each lanelet.
     rules: Vec<Rules>,
     conflicts: Vec<Conflict>,
+    /// The id of each traffic light's own line with that of its group, ascending.
+    lights: Vec<(i64, i64)>,
     barriers: Barriers,
     /// Whether all lanelets are at one height.
     is_flat: bool,
     projection: String,
     problems: Vec<Problem>,
+}
+
+/// A payload that has been read, and needs its bytes no more.
+pub(crate) struct Payload(RawMap);
+
+impl Payload {
+    pub fn read(bytes: &[u8]) -> Result<Self, MapError> {
+        Ok(Self(payload::decode(bytes)?))
+    }
+
+    pub fn build(self) -> Result<LaneletMap, MapError> {
+        LaneletMap::build(self.0, IN_PAYLOAD.into())
+    }
 }
 
 impl LaneletMap {
@@ -97,7 +112,7 @@ impl LaneletMap {
 
     /// Decodes the `data` of a `LaneletMapBin` message.
     pub fn from_payload(bytes: &[u8]) -> Result<Self, MapError> {
-        Self::build(payload::decode(bytes)?, IN_PAYLOAD.into())
+        Payload::read(bytes)?.build()
     }
 
     /// The ids of all lanelets, ascending.
@@ -144,6 +159,7 @@ impl LaneletMap {
             links,
             rules: Vec::new(),
             conflicts: Vec::new(),
+            lights: Vec::new(),
             projection,
             problems: Vec::new(),
         };

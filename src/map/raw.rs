@@ -67,6 +67,8 @@ pub(super) struct RawLanelet {
 pub(super) struct RawRule {
     pub tags: RuleTags,
     pub stop_lines: SmallVec<[LineRef; 1]>,
+    /// The ids of the lines that it refers to, such as a group's lights.
+    pub signs: SmallVec<[i64; 2]>,
     /// The ids of the lanelets that have the right of way, and of those that yield.
     pub preceding: Vec<i64>,
     pub yielding: Vec<i64>,
@@ -94,10 +96,15 @@ impl RuleRole {
 }
 
 impl RawRule {
-    pub fn add_line(&mut self, role: RuleRole, line: LineRef, tags: &LineTags) {
+    pub fn add_line(&mut self, role: RuleRole, line: LineRef, RawLine { id, tags, .. }: &RawLine) {
         match role {
             RuleRole::StopLine => self.stop_lines.push(line),
-            RuleRole::Sign if tags.sign != Sign::Other => self.tags.sign = tags.sign,
+            RuleRole::Sign => {
+                self.signs.push(*id);
+                if tags.sign != Sign::Other {
+                    self.tags.sign = tags.sign;
+                }
+            }
             _ => {}
         }
     }

@@ -66,8 +66,17 @@ impl LaneletMap {
         &self.conflicts[range.start as usize..range.end as usize]
     }
 
+    /// The regulatory elements that refer to the traffic light drawn as this line.
+    pub(crate) fn groups_of_light(&self, line: i64) -> impl Iterator<Item = i64> {
+        let from = &self.lights[self.lights.partition_point(|light| light.0 < line)..];
+        from.iter().take_while(move |light| light.0 == line).take(MAX_RULES).map(|light| light.1)
+    }
+
     /// `sources` matches the lanelets.
     pub(super) fn apply_rules(&mut self, sources: &[RawLanelet], raw: &RawMap) {
+        let groups = raw.rules.iter().filter(|(_, rule)| rule.tags.kind == RuleKind::TrafficLight);
+        self.lights = groups.flat_map(|(&id, rule)| rule.signs.iter().map(move |&line| (line, id))).collect();
+        self.lights.sort_unstable();
         self.conflicts = self.find_conflicts();
         self.rules = vec![Rules::default(); self.lanelets.len()];
         let mut start = 0;

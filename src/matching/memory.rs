@@ -17,7 +17,7 @@ pub(crate) struct Memory {
 
 impl Memory {
     /// Matches an entity that has passed its check, `elapsed` seconds after the last call.
-    /// `route` is read for the ego only.
+    /// `route` is empty for all but the ego. A lanelet that the simulator reports takes its place.
     pub fn advance(
         &mut self,
         matcher: &Matcher,
@@ -26,7 +26,13 @@ impl Memory {
         elapsed: f64,
     ) -> Result<Match, Reason> {
         let stands = entity.motion == Motion::None || entity.kind == Kind::MiscObject;
-        let result = match (entity.motion, self.last) {
+        let motion = match entity.reported {
+            Some(pose) if entity.motion == Motion::Map && !matcher.is_robust() => Motion::Lane(pose),
+            _ => entity.motion,
+        };
+        let reported = entity.reported.map(|pose| pose.lanelet_id).filter(|_| matcher.is_robust());
+        let route = if reported.is_some() { reported.as_slice() } else { route };
+        let result = match (motion, self.last) {
             (Motion::Lane(pose), _) => {
                 let canonical = matcher.canonicalize(&pose, &[]).map_err(Reason::from);
                 *self = Self::default();
@@ -61,7 +67,7 @@ impl Memory {
     fn spawn(&mut self, matcher: &Matcher, entity: &Entity, route: &[LaneletId]) -> Result<Match, Reason> {
         self.belief = Belief::default();
         self.half_bar = matcher.half_bar(entity, Cascade::Spawn);
-        let uses_route = entity.kind == Kind::Ego && matcher.is_robust() && !route.is_empty();
+        let uses_route = matcher.is_robust() && !route.is_empty();
         let cascade = if uses_route { Cascade::Route(route) } else { Cascade::Spawn };
         matcher.run(entity, cascade, self.half_bar, Some(&mut self.belief))
     }
@@ -75,7 +81,9 @@ impl Memory {
         elapsed: f64,
     ) -> Result<Match, Reason> {
         let cascade = match (entity.kind, last) {
-            (Kind::Ego, _) if !route.is_empty() || !matcher.is_robust() => Cascade::Route(route),
+            (kind, _) if !route.is_empty() || (kind == Kind::Ego && !matcher.is_robust()) => {
+                Cascade::Route(route)
+            }
             (_, Some(last)) => Cascade::LastLanelet(last.pose.lanelet_id),
             (_, None) => Cascade::Route(&[]),
         };

@@ -42,6 +42,9 @@ const END_PENALTY: f64 = 0.01;
 /// does not take it from one that does. For a tracked vehicle it sets in gradually.
 const NOT_HELD: f64 = 12.0;
 
+/// Metres outside an outline within which a pose is on its edge, as at a joint or a pointed end.
+const ON_THE_EDGE: f64 = 0.02;
+
 /// What a lanelet is to an entity. An earlier one wins, however much better a later one fits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
@@ -292,10 +295,8 @@ impl Search<'_> {
             0.0
         } else if offset > 1.1 * from.max(to) {
             offset - from.max(to)
-        } else if lanelet.contains(self.probe.origin()) {
-            0.0
         } else {
-            (offset - from.max(to)).max(0.01)
+            (polyline::distance_to_polygon(&lanelet.outline, self.probe.origin()) - ON_THE_EDGE).max(0.0)
         }
     }
 

@@ -6,6 +6,7 @@ use clap::{Args, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
+  lane-matcher score my_rosbag
   lane-matcher info --map lanelet2_map.osm
   lane-matcher locate --map lanelet2_map.osm poses.csv -p matching.profile:=simulator
   lane-matcher predict --map map_folder tracks.csv -o predictions.jsonl
@@ -26,7 +27,7 @@ pub(super) struct Arguments {
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
 pub(super) struct Common {
-    /// An .osm file, a folder of them, or a LaneletMapBin payload [default: the parameter map_path]
+    /// An .osm file, a folder of them, or a LaneletMapBin payload [default: the parameter map_path, or a bag's own]
     #[arg(long, global = true, value_name = "PATH")]
     pub map: Option<PathBuf>,
     /// A ROS parameter file; later ones override earlier ones
@@ -38,25 +39,73 @@ pub(super) struct Common {
     /// Write here instead of to standard output; the file is replaced only on success
     #[arg(short, long, global = true, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub topics: TopicNames,
 }
 
 #[derive(Args)]
 pub(super) struct Recording {
-    /// CSV with t, id, x, y, yaw, and to predict vx, vy; optionally class, z, length, width,
-    /// acceleration, yaw_rate. `-` is standard input
+    /// A rosbag's folder or file; or CSV with t, id, x, y, yaw, and to predict vx, vy; optionally
+    /// class, z, length, width, acceleration, yaw_rate. `-` is standard input
+    #[arg(value_name = "BAG|TABLE")]
     pub tracks: PathBuf,
     /// CSV of traffic lights with t, group_id, color; optionally shape, status, confidence
     #[arg(long, value_name = "FILE", requires = "tracks")]
     pub signals: Option<PathBuf>,
 }
 
+#[derive(Args)]
+#[command(next_help_heading = "Topics of a bag, where they are not found by name or type")]
+pub(super) struct TopicNames {
+    /// Tracked objects, the simulator's status, or entities
+    #[arg(long, global = true, value_name = "NAME")]
+    pub objects_topic: Option<String>,
+    /// The ego's odometry
+    #[arg(long, global = true, value_name = "NAME")]
+    pub odometry_topic: Option<String>,
+    /// The vector map
+    #[arg(long, global = true, value_name = "NAME")]
+    pub map_topic: Option<String>,
+    /// The planner's path with lane ids
+    #[arg(long, global = true, value_name = "NAME")]
+    pub path_topic: Option<String>,
+    /// The states of traffic lights
+    #[arg(long, global = true, value_name = "NAME")]
+    pub signals_topic: Option<String>,
+    /// The recorded predictions that `score` compares with
+    #[arg(long, global = true, value_name = "NAME")]
+    pub predictions_topic: Option<String>,
+}
+
+#[derive(Args)]
+pub(super) struct ReplayOptions {
+    /// Also write each frame's markers
+    #[arg(long)]
+    pub markers: bool,
+    /// Compress the bag's chunks with zstd
+    #[arg(long)]
+    pub compress: bool,
+}
+
 impl Common {
-    /// The arguments that give another command the same map and parameters.
+    /// The arguments that give another command the same map, parameters and topics.
     pub fn words(&self) -> Vec<String> {
         let map = self.map.iter().map(|path| ("--map", path.display().to_string()));
         let files = self.params.iter().map(|path| ("--params", path.display().to_string()));
         let settings = self.param.iter().map(|setting| ("-p", setting.clone()));
-        map.chain(files).chain(settings).flat_map(|(flag, value)| [flag.into(), value]).collect()
+        let topics = [
+            ("--objects-topic", &self.topics.objects_topic),
+            ("--odometry-topic", &self.topics.odometry_topic),
+            ("--map-topic", &self.topics.map_topic),
+            ("--path-topic", &self.topics.path_topic),
+            ("--signals-topic", &self.topics.signals_topic),
+        ];
+        let topics = topics.into_iter().filter_map(|(flag, name)| Some((flag, name.clone()?)));
+        map.chain(files)
+            .chain(settings)
+            .chain(topics)
+            .flat_map(|(flag, value)| [flag.into(), value])
+            .collect()
     }
 }
 
@@ -136,6 +185,16 @@ pub(super) enum Command {
         #[command(flatten)]
         options: ScoreOptions,
     },
+    /// Write the node's outputs for a rosbag as a rosbag, into the new folder given with -o
+    #[command(after_help = "Example:\n  lane-matcher replay my_drive -o my_drive_predicted --markers")]
+    #[command(mut_arg("tracks", |bag| bag.value_name("BAG").help("A rosbag's folder or file")))]
+    #[command(mut_arg("signals", |signals| signals.hide(true)))]
+    Replay {
+        #[command(flatten)]
+        recording: Recording,
+        #[command(flatten)]
+        options: ReplayOptions,
+    },
     /// Draw the map, and the matches and predicted paths of one frame, as SVG
     #[command(after_help = "Example:\n  lane-matcher render --map town.osm tracks.csv --at 6 -o scene.svg")]
     #[command(mut_arg("tracks", |tracks| tracks.required(false)))]
@@ -152,4 +211,17 @@ pub(super) enum Command {
         #[arg(long)]
         lanelets: bool,
     },
+}
+
+impl Command {
+    pub fn recording(&self) -> Option<&Recording> {
+        match self {
+            Self::Track(recording)
+            | Self::Predict(recording)
+            | Self::Score { recording, .. }
+            | Self::Replay { recording, .. } => Some(recording),
+            Self::Render { recording, .. } => recording.as_ref(),
+            Self::Locate { .. } | Self::Distance { .. } | Self::Info { .. } => None,
+        }
+    }
 }

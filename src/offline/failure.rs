@@ -10,6 +10,8 @@ pub(super) enum Failure {
     #[error("{0}")]
     Usage(String),
     #[error(transparent)]
+    Setting(#[from] crate::parameters::BadSetting),
+    #[error(transparent)]
     Map(#[from] crate::map::MapError),
     #[error(transparent)]
     Frame(#[from] crate::engine::FrameError),

@@ -1,6 +1,9 @@
 //! The command line `lane-matcher`: its files and pictures.
 
 mod arguments;
+mod bag;
+mod bag_input;
+mod bag_topics;
 mod distance;
 mod failure;
 mod info;
@@ -8,7 +11,9 @@ mod listing;
 mod locate;
 mod output;
 mod playback;
+mod progress;
 mod render;
+mod replay;
 mod rows;
 mod score;
 mod signals;
@@ -17,6 +22,7 @@ mod svg;
 mod table;
 mod tracks;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
@@ -27,10 +33,12 @@ use tracing::Level;
 
 use crate::log;
 use crate::map::LaneletMap;
-use crate::parameters::{ParameterError, Parameters};
+use crate::parameters::{ParameterError, Startup};
 use crate::text::quoted;
 use arguments::{Arguments, Command, Common};
+use bag_input::BagInput;
 use failure::{Failure, Result};
+use output::Output;
 use playback::Playback;
 
 /// The whole of the program.
@@ -44,7 +52,12 @@ pub fn main() -> ExitCode {
         // A closed standard error must not end the work.
         let _ = writeln!(io::stderr(), "{prefix}{text}");
     });
-    match run(Arguments::parse()) {
+    run_with(std::env::args_os())
+}
+
+/// Runs one command line, whose first word is the program's name.
+pub fn run_with(words: impl IntoIterator<Item = OsString>) -> ExitCode {
+    match run(Arguments::parse_from(words)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(failure) => {
@@ -55,42 +68,77 @@ pub fn main() -> ExitCode {
 }
 
 fn run(Arguments { command, common }: Arguments) -> Result<()> {
-    let parameters = &parameters(&common)?;
-    let path = common.map.as_deref().unwrap_or(Path::new(&parameters.map.path));
-    if path.as_os_str().is_empty() {
-        return Err(Failure::Usage("no map is given; add --map PATH".into()));
+    let settings = settings(&common)?;
+    let has_source = settings.is_given("source");
+    let mut parameters = settings.finish();
+    let mut bag = None;
+    if let Some(recording) = command.recording().filter(|recording| bag::is_bag(&recording.tracks)) {
+        let source = has_source.then_some(parameters.node.source);
+        let bag = bag.insert(BagInput::open(recording, &common.topics, source)?);
+        parameters.node.source = bag.source;
+        if matches!(command, Command::Score { .. }) {
+            bag.add_predictions(&common.topics)?;
+        }
     }
-    let map = &Arc::new(LaneletMap::load(path, parameters.map.projection()?.as_ref())?);
+    let parameters = &parameters;
+    let path = common.map.as_deref().unwrap_or(Path::new(&parameters.map.path));
+    let map = &Arc::new(match &mut bag {
+        _ if !path.as_os_str().is_empty() => LaneletMap::load(path, parameters.map.projection()?.as_ref())?,
+        Some(bag) => bag.read_map(&common.topics)?,
+        None => return Err(without_a_map(&command)),
+    });
     if !matches!(command, Command::Info { lanelets: false }) {
         map.report();
     }
-    let playback = |recording| Playback { map, parameters, recording };
-    output::write_to(common.output.as_deref(), |output| match &command {
-        Command::Locate { poses } => locate::run(map, parameters, poses, output),
-        Command::Distance { pairs } => distance::run(map, parameters, pairs, output),
-        Command::Track(recording) => rows::track(&playback(recording), output),
-        Command::Predict(recording) => rows::predict(&playback(recording), output),
-        Command::Score { recording, options } => score::run(&playback(recording), &common, options, output),
-        Command::Render { recording, view } => {
-            render::run(map, recording.as_ref().map(playback), view, output)
+    let playback = |recording| Playback { map, parameters, recording, bag: bag.as_ref() };
+    let write =
+        |produce: &dyn Fn(&mut Output) -> Result<()>| output::write_to(common.output.as_deref(), produce);
+    match &command {
+        Command::Locate { poses } => write(&|output| locate::run(map, parameters, poses, output)),
+        Command::Distance { pairs } => write(&|output| distance::run(map, parameters, pairs, output)),
+        Command::Track(recording) => write(&|output| rows::track(&playback(recording), output)),
+        Command::Predict(recording) => write(&|output| rows::predict(&playback(recording), output)),
+        Command::Score { recording, options } => {
+            write(&|output| score::run(&playback(recording), &common, options, output))
         }
-        Command::Info { lanelets: true } => listing::write(map, output),
-        Command::Info { lanelets: false } => info::describe(map, output),
-    })
+        Command::Replay { recording, options } => {
+            let folder = common.output.as_deref().filter(|folder| *folder != Path::new("-"));
+            let folder = folder.ok_or(Failure::Usage("replay writes a folder; add -o FOLDER".into()))?;
+            replay::run(&playback(recording), options, folder)
+        }
+        Command::Render { recording, view } => {
+            write(&|output| render::run(map, recording.as_ref().map(playback), view, output))
+        }
+        Command::Info { lanelets: true } => write(&|output| listing::write(map, output)),
+        Command::Info { lanelets: false } => write(&|output| info::describe(map, output)),
+    }
 }
 
-fn parameters(common: &Common) -> Result<Parameters> {
-    let mut parameters = Parameters::default();
+/// A bag needs no `--map`, so the cause may be that its name was mistyped.
+fn without_a_map(command: &Command) -> Failure {
+    match command.recording().map(|recording| &recording.tracks) {
+        Some(path) if !path.exists() && path != Path::new("-") => {
+            Failure::Usage(format!("{} does not exist, and no map is given with --map PATH", path.display()))
+        }
+        _ => Failure::Usage("no map is given; add --map PATH".into()),
+    }
+}
+
+fn settings(common: &Common) -> Result<Startup> {
+    let is_ours = |node: &str| {
+        matches!(node.rsplit('/').next(), Some("*" | "**" | "lane_matcher" | "map_based_prediction"))
+    };
+    let mut settings = Startup::default();
     for file in &common.params {
-        parameters.read_file(file).map_err(Failure::Input)?;
+        settings.read_file(file, is_ours)?;
     }
     for setting in &common.param {
         let malformed = || Failure::Usage(format!("-p takes NAME:=VALUE, not {}", quoted(setting)));
         let (name, value) = setting.split_once(":=").ok_or_else(malformed)?;
-        match parameters.set(name.trim(), value.trim_matches(['"', '\''])) {
+        match settings.set(name.trim(), value.trim_matches(['"', '\''])) {
             Err(ParameterError::NoEffect(cause)) => tracing::warn!("{cause}"),
             other => other.map_err(|error| Failure::Usage(error.to_string()))?,
         }
     }
-    Ok(parameters)
+    Ok(settings)
 }

@@ -1,9 +1,11 @@
-//! Plays a recording through the engine.
+//! Plays a recording, be it a table or a bag, through the engine.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::arguments::Recording;
+use super::bag_input::{BagInput, Event};
+use super::bag_topics::Role;
 use super::failure::Result;
 use super::signals::SignalTable;
 use super::tracks;
@@ -15,28 +17,36 @@ pub(super) struct Playback<'a> {
     pub map: &'a Arc<LaneletMap>,
     pub parameters: &'a Parameters,
     pub recording: &'a Recording,
+    /// `None` for a table.
+    pub bag: Option<&'a BagInput>,
+}
+
+pub(super) enum Played<'a> {
+    /// With the engine that has just run it.
+    Frame(&'a Frame, &'a Engine),
+    /// A message of the predictor that ran when a bag was recorded.
+    Predictions(&'a [u8]),
 }
 
 impl Playback<'_> {
-    /// Gives `visit` each frame up to the time `until`, with the engine that has just run it.
-    pub fn play(
-        &self,
-        work: Work,
-        until: f64,
-        mut visit: impl FnMut(&Frame, &Engine) -> Result<()>,
-    ) -> Result<()> {
+    /// Goes on until `visit` breaks off.
+    pub fn play(&self, work: Work, mut visit: impl FnMut(Played) -> Result<ControlFlow<()>>) -> Result<()> {
+        if let Some(bag) = self.bag {
+            return bag.play(self.map, self.parameters, work, |event, _, pipeline| match event {
+                Event::Frame => visit(Played::Frame(pipeline.frame(), pipeline.engine())),
+                Event::Message(Role::Predictions, message) => visit(Played::Predictions(message)),
+                _ => Ok(ControlFlow::Continue(())),
+            });
+        }
         let mut engine = Engine::new(self.parameters.clone());
         engine.set_map(self.map.clone());
         let mut signals = self.recording.signals.as_deref().map(SignalTable::read).transpose()?;
         tracks::for_each_frame(&self.recording.tracks, work, |frame| {
-            if frame.time > until {
-                return Ok(ControlFlow::Break(()));
-            }
             if let Some(signals) = &mut signals {
                 engine.set_signals(signals.at(frame.time), None);
             }
             engine.run(frame, work)?;
-            visit(frame, &engine).map(ControlFlow::Continue)
+            visit(Played::Frame(frame, &engine))
         })
     }
 }

@@ -1,11 +1,12 @@
 //! The command `render`.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 
 use super::arguments::View;
 use super::failure::{Failure, Result};
 use super::output::Output;
-use super::playback::Playback;
+use super::playback::{Playback, Played};
 use super::summary::Summary;
 use super::svg;
 use crate::engine::{Engine, Frame, Work};
@@ -64,8 +65,14 @@ pub(super) fn run(
 fn moment(playback: &Playback, view: &View) -> Result<Moment> {
     let at = view.at.map_or(f64::INFINITY, |at| at + SAME_TIME);
     let mut shown = None;
+    let mut first_time = None;
     let mut future: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    playback.play(Work::MatchAndPredict, at + view.future.unwrap_or(0.0), |frame, engine| {
+    playback.play(Work::MatchAndPredict, |played| {
+        let Played::Frame(frame, engine) = played else { return Ok(ControlFlow::Continue(())) };
+        first_time.get_or_insert(frame.time);
+        if frame.time > at + view.future.unwrap_or(0.0) {
+            return Ok(ControlFlow::Break(()));
+        }
         if frame.time > at {
             centers(frame, engine).for_each(|(name, center)| future.entry(name).or_default().push(center));
         } else if view.at.is_none_or(|at| at - frame.time <= MAX_AGE) {
@@ -80,11 +87,12 @@ fn moment(playback: &Playback, view: &View) -> Result<Moment> {
             summary.count_frame(frame, engine.results());
             shown = Some((moment, summary));
         }
-        Ok(())
+        Ok(ControlFlow::Continue(()))
     })?;
     let (mut moment, summary) = shown.ok_or_else(|| {
         let when = view.at.map_or(String::new(), |at| format!(" in the second up to t = {at}"));
-        Failure::Input(format!("{} has no rows{when}", playback.recording.tracks.display()))
+        let start = first_time.map_or(String::new(), |time| format!("; it starts at t = {time}"));
+        Failure::Input(format!("{} has no rows{when}{start}", playback.recording.tracks.display()))
     })?;
     summary.report();
     for (name, trace) in &mut moment.traces {

@@ -1,11 +1,12 @@
 //! The commands `track` and `predict`, which write a row for each entity of each frame.
 
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 
 use super::failure::Result;
 use super::locate::{MATCH_HEADER, write_match};
 use super::output::{Output, write_cell, write_number};
-use super::playback::Playback;
+use super::playback::{Playback, Played};
 use super::summary::Summary;
 use crate::engine::{EntityResult, Work};
 use crate::entity::Entity;
@@ -31,12 +32,13 @@ fn write_rows(
     write_row: impl Fn(&mut Output, f64, &Entity, &EntityResult) -> io::Result<()>,
 ) -> Result<()> {
     let mut summary = Summary::new(playback.map);
-    playback.play(work, f64::INFINITY, |frame, engine| {
+    playback.play(work, |played| {
+        let Played::Frame(frame, engine) = played else { return Ok(ControlFlow::Continue(())) };
         for (entity, result) in frame.entities.iter().zip(engine.results()) {
             summary.count(entity.pose.position, &result.matched);
             write_row(output, frame.time, entity, result)?;
         }
-        Ok(())
+        Ok(ControlFlow::Continue(()))
     })?;
     output.flush()?;
     summary.report();

@@ -3,21 +3,20 @@
 mod autoware;
 #[cfg(test)]
 mod generated_files;
+mod startup;
 mod table;
 mod value;
 
-use std::path::Path;
-
+pub(crate) use startup::{BadSetting, Startup};
 pub use table::Parameters;
-pub(crate) use table::{LaneChangeParameters, MatchingParameters, TABLE, TrafficParameters};
-pub(crate) use value::{CenterProjection, LaneChangeMethod, Profile, SpeedModel, Value};
-use value::{ProjectorType, Setting};
 #[cfg(feature = "ros")]
-pub(crate) use {table::MapParameters, table::NodeParameters, value::Source};
+pub(crate) use table::{Descriptor, MapParameters};
+pub(crate) use table::{LaneChangeParameters, MatchingParameters, TABLE, TrafficParameters};
+pub(crate) use value::{CenterProjection, Generation, LaneChangeMethod, Profile, Source, SpeedModel, Value};
+use value::{ProjectorType, Setting};
 
 use crate::map::{MapError, Projection};
 use crate::text::quoted;
-use crate::yaml;
 
 /// Why a parameter was not set.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -60,41 +59,6 @@ impl Parameters {
                 most_similar(name).map_or(String::new(), |similar| format!("; did you mean {similar}?"));
             Err(ParameterError::Unknown(format!("parameter {} is unknown{suggestion}", quoted(name))))
         }
-    }
-
-    /// Sets a parameter that came with many others. A name that is not ours is only a warning, so
-    /// that a file written for any release of Autoware's node loads.
-    pub(crate) fn set_or_warn(&mut self, name: &str, value: &Value, place: &str) -> Result<(), String> {
-        match self.set_value(name, value) {
-            Err(ParameterError::Invalid(cause)) => return Err(format!("{place}{cause}")),
-            Err(other) if name != "use_sim_time" => tracing::warn!("{place}{other}"),
-            _ => {}
-        }
-        Ok(())
-    }
-
-    /// Applies a ROS parameter file, or a file that holds only what is under `ros__parameters`.
-    pub(crate) fn read_file(&mut self, path: &Path) -> Result<(), String> {
-        for entry in yaml::read(path).map_err(|cause| format!("{}: {cause}", path.display()))? {
-            let place = format!("{}: line {}: ", path.display(), entry.line);
-            let start =
-                entry.keys.iter().position(|key| key == "ros__parameters").map_or(0, |index| index + 1);
-            let (node, name) =
-                (entry.keys[..start.saturating_sub(1)].join("/"), entry.keys[start..].join("."));
-            if matches!(
-                node.rsplit('/').next(),
-                Some("" | "*" | "**" | "lane_matcher" | "map_based_prediction")
-            ) {
-                self.set_or_warn(&name, &Value::Text(entry.value), &place)?;
-            } else {
-                tracing::warn!(
-                    "{place}{} is left out, as it is for the node {}",
-                    quoted(&name),
-                    quoted(&node)
-                );
-            }
-        }
-        Ok(())
     }
 }
 

@@ -2,7 +2,8 @@
 //! table in the manual are generated from here.
 
 use super::value::{
-    CenterProjection, LaneChangeMethod, Profile, ProjectorType, Range, Setting, Source, SpeedModel, Value,
+    CenterProjection, Generation, LaneChangeMethod, Profile, ProjectorType, Range, Setting, Source,
+    SpeedModel, Value,
 };
 
 #[allow(dead_code, reason = "only the node and the generated files read all of it")]
@@ -58,6 +59,14 @@ parameters! {
     node: NodeParameters {
         /// Which topic gives the frames.
         "source" source: Source = Source::Entities;
+        /// Whether the node stands in for map_based_prediction: it is silent without a map, and takes the planners' clock.
+        "replace_prediction" replaces_prediction: bool = false;
+        /// Whether the node's clock follows /clock. It can be set only at the start.
+        "use_sim_time" use_sim_time: bool = false;
+        /// Which of Autoware's message packages the topics carry. It can be set only at the start.
+        "message_generation" generation: Generation = Generation::Auto;
+        /// Whether the tf frame lane_matcher_view is kept near the traffic, for RViz to look at. It can be set only at the start.
+        "publish_view_frame" publish_view_frame: bool = false;
         /// The tf frame of the map and of all outputs.
         "map_frame" map_frame: String = "map".into();
         /// Threads for frames of several hundred entities. Results do not depend on it.

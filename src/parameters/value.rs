@@ -171,6 +171,12 @@ macro_rules! choice {
 }
 
 choice!(Source { Entities = "entities", Simulator = "simulator", Autoware = "autoware" });
+choice!(Generation {
+    Auto = "auto",
+    Autoware = "autoware",
+    AutowareAuto = "autoware_auto",
+    EarlyAutowareAuto = "autoware_auto_early",
+});
 choice!(Profile { Robust = "robust", Simulator = "simulator" });
 choice!(CenterProjection { Bar = "bar", Nearest = "nearest" });
 choice!(SpeedModel { Traffic = "traffic", Constant = "constant" });

@@ -11,9 +11,12 @@ use futures::{FutureExt, StreamExt};
 use r2r::Node;
 use tokio::sync::{mpsc, watch};
 
+use super::interfaces::Interfaces;
 use super::services::{self, Call};
-use super::subscription::{Subscription, Topic};
+use super::subscription::Subscription;
+use crate::messages::Layout;
 use crate::parameters::{Parameters, Source};
+use crate::pipeline::Topic;
 
 /// A message ends the wait at once. This only bounds how long stopping takes.
 const SPIN_TIMEOUT: Duration = Duration::from_millis(200);
@@ -25,13 +28,13 @@ const CAPACITY: usize = 256;
 const MAX_BACKLOG: Duration = Duration::from_millis(25);
 
 pub(super) enum Event {
-    Message(Topic, Vec<u8>),
+    Message(Topic, Layout, Vec<u8>),
     Call(Call),
 }
 
 impl Event {
     fn is_frame(&self) -> bool {
-        matches!(self, Self::Message(Topic::Frames(_), _))
+        matches!(self, Self::Message(Topic::Frames(_), ..))
     }
 }
 
@@ -44,22 +47,28 @@ pub(super) struct Inbox {
 impl Inbox {
     pub fn open(
         mut node: Node,
+        interfaces: Interfaces,
         parameters: watch::Receiver<Parameters>,
     ) -> Result<Self, Box<dyn std::error::Error>> {
         let mut calls = services::offer(&mut node)?;
         let (sender, events) = mpsc::channel(CAPACITY);
         let spin = move || {
-            let (mut subscriptions, mut subscribed_for) = (Vec::new(), None);
+            let mut subscriptions = Vec::new();
+            let mut subscribed_for = None;
             while !sender.is_closed() {
                 let source = parameters.borrow().node.source;
                 if subscribed_for.replace(source) != Some(source) {
-                    subscriptions = subscribe(&mut node, source, subscriptions)?;
+                    subscriptions = subscribe(&mut node, interfaces, source, subscriptions)?;
                 }
                 node.spin_once(SPIN_TIMEOUT);
                 // Sending fails only once the inbox is closed, which ends this loop.
                 for subscription in &mut subscriptions {
                     if let Some(message) = subscription.take(&mut node)? {
-                        let _ = sender.blocking_send(Event::Message(subscription.topic, message));
+                        let _ = sender.blocking_send(Event::Message(
+                            subscription.topic,
+                            subscription.layout,
+                            message,
+                        ));
                     }
                 }
                 while let Some(Some(call)) = calls.next().now_or_never() {
@@ -111,12 +120,13 @@ impl Inbox {
 /// Keeps those of `existing` that the source needs too, so that the map is not received again.
 fn subscribe(
     node: &mut Node,
+    interfaces: Interfaces,
     source: Source,
     mut existing: Vec<Subscription>,
 ) -> r2r::Result<Vec<Subscription>> {
     let subscription = |topic| match existing.iter().position(|kept| kept.topic == topic) {
         Some(index) => Some(Ok(existing.swap_remove(index))),
-        None => Subscription::new(node, topic).transpose(),
+        None => Subscription::new(node, interfaces, topic).transpose(),
     };
     Topic::all_for(source).into_iter().filter_map(subscription).collect()
 }

@@ -1,60 +1,76 @@
-//! The generation of each Autoware interface that `build.rs` found, under one set of names.
+//! Chooses among the generations of Autoware's messages that the node was built with.
 
-/// Gives a message type and its name in ROS the same Rust name, whichever package they come from.
-macro_rules! interface {
-    ($when:meta, $package:ident::$message:ident as $alias:ident, $name:ident) => {
-        #[cfg($when)]
-        pub(super) use r2r::$package::msg::$message as $alias;
-        #[cfg($when)]
-        pub(super) const $name: &str = concat!(stringify!($package), "/msg/", stringify!($message));
-    };
+use r2r::WrappedNativeMsgUntyped;
+
+use crate::messages::{Layout, predicted};
+use crate::parameters::Generation;
+use crate::pipeline::Topic;
+
+const AUTO_PREFIX: &str = "autoware_auto_";
+
+fn is_built_in(type_name: &str) -> bool {
+    WrappedNativeMsgUntyped::new_from(type_name).is_ok()
 }
 
-interface!(has_map_msgs, autoware_map_msgs::LaneletMapBin as MapBin, MAP_BIN);
-interface!(not(has_map_msgs), autoware_auto_mapping_msgs::HADMapBin as MapBin, MAP_BIN);
+/// The types of a layout that the node was built with, the newest first.
+fn built_in(layouts: &[Layout]) -> impl Iterator<Item = (&'static str, Layout)> + Clone {
+    Layout::NAMES.into_iter().filter(|(name, layout)| layouts.contains(layout) && is_built_in(name))
+}
 
-interface!(has_perception_msgs, autoware_perception_msgs::TrackedObjects as TrackedObjects, TRACKED_OBJECTS);
-interface!(
-    not(has_perception_msgs),
-    autoware_auto_perception_msgs::TrackedObjects as TrackedObjects,
-    TRACKED_OBJECTS
-);
+#[derive(Clone, Copy)]
+pub(super) struct Interfaces {
+    /// Never `Auto`.
+    generation: Generation,
+}
 
-interface!(has_internal_path, autoware_internal_planning_msgs::PathWithLaneId as PlannedPath, PLANNED_PATH);
-interface!(
-    all(not(has_internal_path), has_tier4_path),
-    tier4_planning_msgs::PathWithLaneId as PlannedPath,
-    PLANNED_PATH
-);
-interface!(
-    not(any(has_internal_path, has_tier4_path)),
-    autoware_auto_planning_msgs::PathWithLaneId as PlannedPath,
-    PLANNED_PATH
-);
+impl Interfaces {
+    /// A workspace held the newer map and objects long before Autoware published them. It began to
+    /// do so on the day that the planner's path left `autoware_auto`, so that tells the generation.
+    pub fn choose(generation: Generation) -> Self {
+        let has_newer_path = built_in(&[Layout::Path]).any(|(name, _)| !name.starts_with(AUTO_PREFIX));
+        let generation = match generation {
+            Generation::Auto if has_newer_path => Generation::Autoware,
+            Generation::Auto => Generation::AutowareAuto,
+            chosen => chosen,
+        };
+        Self { generation }
+    }
 
-interface!(has_signals, autoware_perception_msgs::TrafficLightGroupArray as TrafficLights, TRAFFIC_LIGHTS);
-interface!(
-    has_simulator,
-    traffic_simulator_msgs::EntityStatusWithTrajectoryArray as SimulatorStatus,
-    SIMULATOR_STATUS
-);
+    /// That of the generation, or else any that there is.
+    pub fn type_of(self, topic: Topic) -> Option<(&'static str, Layout)> {
+        let mut known = built_in(topic.layouts());
+        let of_generation = known.clone().find(|(name, layout)| match self.generation {
+            // The lights left `autoware_auto` nine months before the rest.
+            Generation::AutowareAuto if topic == Topic::Signals => {
+                *layout == Layout::AutoLights || name.ends_with("TrafficSignalArray")
+            }
+            Generation::AutowareAuto | Generation::EarlyAutowareAuto => name.starts_with(AUTO_PREFIX),
+            _ => true,
+        });
+        of_generation.or_else(|| known.next())
+    }
 
-#[cfg(not(has_perception_msgs))]
-pub(super) use r2r::autoware_auto_perception_msgs::msg as perception;
-#[cfg(has_perception_msgs)]
-pub(super) use r2r::autoware_perception_msgs::msg as perception;
+    /// Whether the map and the objects are of the generation.
+    pub fn is_complete(self) -> bool {
+        let is_auto = self.generation != Generation::Autoware;
+        let map = self.type_of(Topic::Map).is_some_and(|(_, layout)| layout == Layout::AutoMap);
+        map == is_auto && (self.objects() == predicted::Type::Auto) == is_auto
+    }
 
-/// The type of the predicted objects, and the most poses that it lets a path have.
-pub(super) const PREDICTED_OBJECTS: (&str, usize) = if cfg!(has_perception_msgs) {
-    ("autoware_perception_msgs/msg/PredictedObjects", usize::MAX)
-} else {
-    ("autoware_auto_perception_msgs/msg/PredictedObjects", 100)
-};
+    pub fn objects(self) -> predicted::Type {
+        match self.type_of(Topic::Frames(crate::parameters::Source::Autoware)) {
+            Some((_, Layout::AutoTracked)) => predicted::Type::Auto,
+            _ => predicted::Type::Autoware,
+        }
+    }
 
-pub(super) const FLOAT_STAMPED: Option<&str> = if cfg!(has_internal_debug) {
-    Some("autoware_internal_debug_msgs/msg/Float64Stamped")
-} else if cfg!(has_tier4_debug) {
-    Some("tier4_debug_msgs/msg/Float64Stamped")
-} else {
-    None
-};
+    pub fn processing_time() -> Option<&'static str> {
+        ["autoware_internal_debug_msgs/msg/Float64Stamped", "tier4_debug_msgs/msg/Float64Stamped"]
+            .into_iter()
+            .find(|name| is_built_in(name))
+    }
+
+    pub fn has_simulator() -> bool {
+        built_in(&[Layout::Simulator]).next().is_some()
+    }
+}

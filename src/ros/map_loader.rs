@@ -2,37 +2,31 @@
 
 use tokio::task::JoinHandle;
 
-use super::interfaces::MapBin;
-use super::source::deserialize;
 use crate::map::LaneletMap;
+use crate::messages::{self, Layout};
 use crate::parameters::MapParameters;
+
+pub(super) type Loaded = Result<LaneletMap, Box<dyn std::error::Error + Send + Sync>>;
 
 pub(super) enum MapSource {
     /// A serialized message.
-    Message(Vec<u8>),
+    Message(Vec<u8>, Layout),
     File(MapParameters),
 }
 
 impl MapSource {
-    pub fn load(self) -> Result<LaneletMap, String> {
-        let loaded = match self {
-            Self::Message(bytes) => {
-                let message: MapBin = deserialize(&bytes)?;
-                drop(bytes);
-                LaneletMap::from_payload(&message.data)
-            }
-            Self::File(map) => {
-                map.projection().and_then(|projection| LaneletMap::load(&map.path, projection.as_ref()))
-            }
-        };
-        loaded.map_err(|error| error.to_string())
+    pub fn load(self) -> Loaded {
+        Ok(match self {
+            Self::Message(bytes, layout) => messages::map::decode(bytes, layout)?,
+            Self::File(map) => LaneletMap::load(&map.path, map.projection()?.as_ref())?,
+        })
     }
 }
 
 /// Loads one map at a time. Of those that come meanwhile, the newest is next.
 #[derive(Default)]
 pub(super) struct MapLoader {
-    loading: Option<JoinHandle<Result<LaneletMap, String>>>,
+    loading: Option<JoinHandle<Loaded>>,
     next: Option<MapSource>,
 }
 
@@ -42,13 +36,13 @@ impl MapLoader {
     }
 
     /// Waits until a map is loaded or refused. Dropping the future loses nothing.
-    pub async fn finished(&mut self) -> Result<LaneletMap, String> {
+    pub async fn finished(&mut self) -> Loaded {
         if self.loading.is_none() {
             self.loading = self.next.take().map(|source| tokio::task::spawn_blocking(|| source.load()));
         }
         let Some(loading) = &mut self.loading else { return std::future::pending().await };
         let result = loading.await;
         self.loading = None;
-        result.map_err(|error| error.to_string())?
+        result?
     }
 }

@@ -1,35 +1,32 @@
 //! The node `lane_matcher`. No other module names r2r.
 
-// r2r gives the constants of a message another integer type in each ROS distribution.
-#![allow(clippy::unnecessary_cast)]
-
-mod cdr;
-mod context_inputs;
+mod arguments;
 mod convert;
-mod encode;
-mod health;
 mod inbox;
 mod interfaces;
+mod logging;
 mod map_loader;
-mod markers;
 mod node;
 mod outputs;
 mod parameters;
 mod services;
-mod source;
 mod subscription;
-mod transforms;
+#[cfg(test)]
+mod wire_tests;
 
 use std::error::Error;
+use std::io::Write;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use r2r::LogSeverity;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::time::MissedTickBehavior;
-use tracing::Level;
 
+use crate::parameters::Generation;
+use crate::pipeline::Topic;
+use arguments::Arguments;
 use inbox::Inbox;
+use interfaces::Interfaces;
 use map_loader::MapSource;
 use node::Node;
 
@@ -37,24 +34,45 @@ use node::Node;
 const TICK: Duration = Duration::from_millis(500);
 
 /// For loading maps and answering services.
-const HELPER_THREADS: usize = 3;
+const HELPER_THREADS: usize = 4;
+
+const HELP: &str = "\
+Lanelet poses and map-based prediction, as a ROS 2 node.
+
+Usage: lane_matcher_node [--ros-args [--params-file FILE] [-p NAME:=VALUE] [-r FROM:=TO]...]
+
+Beside Autoware:     ros2 launch lane_matcher lane_matcher.launch.xml
+On a map file:       ros2 launch lane_matcher view.launch.xml map_path:=MAP
+Its parameters:      ros2 param describe /lane_matcher NAME
+Without ROS:         lane-matcher --help
+
+Options:
+  -h, --help     Print help
+  -V, --version  Print version";
 
 /// The whole of the program.
 pub fn main() -> ExitCode {
-    let node = match create_node() {
-        Ok(node) => node,
+    if let Some(answer) = std::env::args_os().find_map(|word| match word.to_str()? {
+        "-h" | "--help" => Some(HELP),
+        "-V" | "--version" => Some(concat!("lane_matcher_node ", env!("CARGO_PKG_VERSION"))),
+        _ => None,
+    }) {
+        let _ = writeln!(std::io::stdout(), "{answer}");
+        return ExitCode::SUCCESS;
+    }
+    let (node, arguments) = match create_node() {
+        Ok(created) => created,
         Err(error) => {
             eprintln!("error: ROS could not be started: {error}");
             return ExitCode::FAILURE;
         }
     };
-    forward_logs(node.logger().into());
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .max_blocking_threads(HELPER_THREADS)
         .build();
     let outcome = runtime.map_err(Into::into).and_then(|runtime| {
-        let outcome = runtime.block_on(run(node));
+        let outcome = runtime.block_on(run(node, &arguments));
         // A map that is still loading is not waited for.
         runtime.shutdown_timeout(TICK);
         outcome
@@ -62,7 +80,7 @@ pub fn main() -> ExitCode {
     outcome.inspect_err(|error| tracing::error!("{error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }
 
-fn create_node() -> Result<r2r::Node, Box<dyn Error>> {
+fn create_node() -> Result<(r2r::Node, Arguments), Box<dyn Error>> {
     // r2r panics on bad ROS arguments, such as a parameter file that does not parse.
     let hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(|_| {}));
@@ -70,39 +88,32 @@ fn create_node() -> Result<r2r::Node, Box<dyn Error>> {
     std::panic::set_hook(hook);
     let context =
         context.map_err(|panic| panic.downcast::<String>().map_or(String::new(), |cause| *cause))??;
-    Ok(r2r::Node::create(context, "lane_matcher", "")?)
+    let mut node = r2r::Node::create(context, "lane_matcher", "")?;
+    let arguments = Arguments::new(std::env::args(), &node.namespace()?, &node.name()?);
+    logging::install(&mut node, &arguments)?;
+    Ok((node, arguments))
 }
 
-fn forward_logs(logger: String) {
-    crate::log::install(move |metadata, text| {
-        let severity = match *metadata.level() {
-            Level::ERROR => LogSeverity::Error,
-            Level::WARN => LogSeverity::Warn,
-            Level::INFO => LogSeverity::Info,
-            _ => LogSeverity::Debug,
-        };
-        r2r::log(
-            text,
-            &logger,
-            metadata.file().unwrap_or_default(),
-            metadata.line().unwrap_or_default(),
-            severity,
-        );
-    });
-}
-
-async fn run(mut ros: r2r::Node) -> Result<(), Box<dyn Error>> {
-    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-    let mut parameters = parameters::serve(&mut ros)?;
-    let initial = parameters.borrow_and_update().clone();
-    let map = initial.map.clone();
-    let mut node = Node::new(&mut ros, initial)?;
-    if map.path.is_empty() {
-        tracing::info!("waiting for a map on ~/input/vector_map");
-    } else {
-        node.set_map(Ok(MapSource::File(map).load()?));
+async fn run(mut ros: r2r::Node, arguments: &Arguments) -> Result<(), Box<dyn Error>> {
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    let initial = arguments.parameters()?;
+    let interfaces = Interfaces::choose(initial.node.generation);
+    if initial.node.generation != Generation::Auto && !interfaces.is_complete() {
+        return Err("the packages of this message_generation were absent when this package was built".into());
     }
-    let mut inbox = Inbox::open(ros, parameters.clone())?;
+    let mut parameters = parameters::serve(&mut ros, initial.clone())?;
+    let mut node = Node::new(&mut ros, arguments, interfaces, initial.clone())?;
+    if initial.map.path.is_empty() {
+        let type_name = interfaces.type_of(Topic::Map).map_or("", |(name, _)| name);
+        tracing::info!(
+            "waiting for a map on {}, of the type {type_name}",
+            node.pipeline.health.name(Topic::Map)
+        );
+    } else {
+        node.set_map(Ok(MapSource::File(initial.map).load().map_err(|error| error.to_string())?));
+    }
+    let mut inbox = Inbox::open(ros, interfaces, parameters.clone())?;
     let mut ticks = tokio::time::interval(TICK);
     ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
     loop {
@@ -114,10 +125,10 @@ async fn run(mut ros: r2r::Node) -> Result<(), Box<dyn Error>> {
             Ok(()) = parameters.changed() => node.set_parameters(parameters.borrow_and_update().clone()),
             loaded = node.maps.finished() => node.set_map(loaded),
             _ = ticks.tick() => node.tick(),
-            () = tokio::time::sleep_until(deadline.unwrap_or_else(std::time::Instant::now).into()), if deadline.is_some() => node.resume(true),
+            () = tokio::time::sleep_until(deadline.unwrap_or_else(std::time::Instant::now).into()), if deadline.is_some() => node.give_up(),
             next = inbox.next(node.frame_cost) => {
                 let Some((event, skipped)) = next else { break };
-                node.health.skipped_frames += skipped;
+                node.pipeline.health.skipped_frames += skipped;
                 node.handle(event);
             }
         }

@@ -2,125 +2,92 @@
 
 use std::sync::Arc;
 
-use r2r::builtin_interfaces::msg::Time;
-use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus};
-use r2r::std_msgs::msg::Header;
-use r2r::visualization_msgs::msg::MarkerArray;
-use r2r::{Node, Publisher, PublisherUntyped, QosProfile};
+use r2r::{Node, PublisherUntyped, QosProfile};
 
-use super::cdr::Cdr;
-use super::encode::{self, Object};
-use super::interfaces::perception::TrackedObject;
-use super::interfaces::{FLOAT_STAMPED, PREDICTED_OBJECTS};
-use super::markers::{self, FrameMarkers};
-use crate::engine::Engine;
-use crate::entity::Entity;
+use super::interfaces::Interfaces;
 use crate::map::LaneletMap;
-use crate::scene;
-
-/// Markers for more lanelets would make a message of hundreds of megabytes.
-const MAX_DRAWN_SHAPES: usize = 100_000;
+use crate::messages::diagnostics::{self, Status};
+use crate::messages::{Stamp, Writer, markers, matched, tf};
+use crate::pipeline::{Encoder, Pipeline};
 
 pub(super) struct Outputs {
     lanelet_poses: PublisherUntyped,
     objects: PublisherUntyped,
     processing_time: Option<PublisherUntyped>,
-    markers: Publisher<MarkerArray>,
-    map_markers: Publisher<MarkerArray>,
-    diagnostics: Publisher<DiagnosticArray>,
-    cdr: Cdr,
-    frame_markers: FrameMarkers,
+    markers: PublisherUntyped,
+    map_markers: PublisherUntyped,
+    view_frame: Option<PublisherUntyped>,
+    diagnostics: PublisherUntyped,
+    encoder: Encoder,
+    writer: Writer,
     /// The map whose markers wait for a subscriber.
-    pub undrawn_map: Option<Arc<LaneletMap>>,
+    undrawn_map: Option<Arc<LaneletMap>>,
 }
 
 impl Outputs {
-    pub fn new(node: &mut Node) -> r2r::Result<Self> {
-        let qos = || QosProfile::default().reliable().keep_last(10);
+    pub fn new(node: &mut Node, interfaces: Interfaces, has_view_frame: bool) -> r2r::Result<Self> {
+        let qos = |depth| QosProfile::default().reliable().keep_last(depth);
+        let latched = || qos(1).transient_local();
+        let mut publisher = |topic, type_name, qos| node.create_publisher_untyped(topic, type_name, qos);
         Ok(Self {
-            lanelet_poses: node.create_publisher_untyped(
-                "~/output/lanelet_poses",
-                "lane_matcher/msg/MatchedEntityArray",
-                qos(),
-            )?,
-            objects: node.create_publisher_untyped(
-                "~/output/objects",
-                PREDICTED_OBJECTS.0,
-                qos().keep_last(3),
-            )?,
-            processing_time: FLOAT_STAMPED
-                .map(|kind| node.create_publisher_untyped("~/debug/processing_time_ms", kind, qos()))
+            lanelet_poses: publisher("~/output/lanelet_poses", matched::TYPE, qos(10))?,
+            objects: publisher("~/output/objects", interfaces.objects().name(), qos(3))?,
+            processing_time: Interfaces::processing_time()
+                .map(|type_name| publisher("~/debug/processing_time_ms", type_name, qos(10)))
                 .transpose()?,
-            markers: node.create_publisher("~/output/markers", qos())?,
-            map_markers: node
-                .create_publisher("~/output/map_markers", qos().keep_last(1).transient_local())?,
-            diagnostics: node.create_publisher("/diagnostics", qos())?,
-            cdr: Cdr::default(),
-            frame_markers: FrameMarkers::default(),
+            markers: publisher("~/output/markers", markers::TYPE, qos(10))?,
+            map_markers: publisher("~/output/map_markers", markers::TYPE, latched())?,
+            view_frame: has_view_frame.then(|| publisher("/tf_static", tf::TYPE, latched())).transpose()?,
+            diagnostics: publisher("/diagnostics", diagnostics::TYPE, qos(10))?,
+            encoder: Encoder::new(interfaces.objects()),
+            writer: Writer::default(),
             undrawn_map: None,
         })
     }
 
-    /// The engine's last frame, whose entities these are.
-    pub fn frame(
-        &mut self,
-        header: &Header,
-        engine: &Engine,
-        entities: &[Entity],
-        tracked: &[TrackedObject],
-    ) -> r2r::Result<()> {
-        let results = engine.results();
-        let present = entities.iter().zip(results).enumerate();
-        let present = present.map(|(index, (entity, result))| Object {
-            entity,
-            prediction: &result.prediction,
-            tracked: tracked.get(index),
-        });
-        let vanished =
-            engine.vanished().map(|(entity, prediction)| Object { entity, prediction, tracked: None });
-        let objects: Vec<_> =
-            present.chain(vanished).filter(|object| object.prediction.paths().len() > 0).collect();
-        self.lanelet_poses.publish_raw(encode::matched_entities(&mut self.cdr, header, entities, results))?;
-        self.objects.publish_raw(encode::predicted_objects(&mut self.cdr, header, &objects))?;
-        if self.markers.get_inter_process_subscription_count()? == 0 {
-            return Ok(());
-        }
-        // When they are switched off, one last message deletes what is on show.
-        let is_wanted = engine.parameters().node.publish_markers;
-        let markers = self
-            .frame_markers
-            .next(header, if is_wanted { scene::of_frame(engine, entities) } else { Vec::new() });
-        if is_wanted || !markers.markers.is_empty() { self.markers.publish(&markers) } else { Ok(()) }
+    pub fn set_map(&mut self, map: Arc<LaneletMap>) {
+        self.undrawn_map = Some(map);
+        self.encoder.reset_view();
     }
 
-    pub fn processing_time(&mut self, stamp: &Time, milliseconds: f64) -> r2r::Result<()> {
+    /// The pipeline's last frame. What the planners wait for goes first.
+    pub fn frame(&mut self, pipeline: &Pipeline) -> r2r::Result<()> {
+        self.lanelet_poses.publish_raw(self.encoder.lanelet_poses(pipeline))?;
+        self.objects.publish_raw(self.encoder.objects(pipeline))?;
+        if self.markers.get_inter_process_subscription_count()? == 0 {
+            self.encoder.reset_markers();
+            return Ok(());
+        }
+        self.encoder.markers(pipeline).map_or(Ok(()), |message| self.markers.publish_raw(message))
+    }
+
+    pub fn processing_time(&mut self, stamp: Stamp, milliseconds: f64) -> r2r::Result<()> {
         self.processing_time.as_ref().map_or(Ok(()), |publisher| {
-            publisher.publish_raw(encode::float_stamped(&mut self.cdr, stamp, milliseconds))
+            publisher.publish_raw(diagnostics::encode_number(&mut self.writer, stamp, milliseconds))
         })
     }
 
-    pub fn diagnostics(&self, stamp: Time, status: Vec<DiagnosticStatus>) -> r2r::Result<()> {
-        self.diagnostics
-            .publish(&DiagnosticArray { header: Header { stamp, frame_id: String::new() }, status })
+    pub fn diagnostics(&mut self, stamp: Stamp, statuses: &[Status]) -> r2r::Result<()> {
+        self.diagnostics.publish_raw(diagnostics::encode(&mut self.writer, stamp, statuses))
     }
 
-    /// Publishes the map's markers from another thread, once someone subscribes.
-    pub fn draw_map_if_watched(&mut self, frame_id: &str) -> r2r::Result<()> {
+    /// Moves the view's frame, and publishes the map's markers from another thread once someone subscribes.
+    pub fn keep_rviz_up_to_date(&mut self, pipeline: &Pipeline) -> r2r::Result<()> {
+        if let Some(publisher) = &self.view_frame
+            && let Some(view) = self.encoder.view_frame(pipeline)
+        {
+            publisher.publish_raw(tf::encode(&mut self.writer, [&view]))?;
+        }
         if self.map_markers.get_inter_process_subscription_count()? > 0
             && let Some(map) = self.undrawn_map.take()
         {
-            let (publisher, header) =
-                (self.map_markers.clone(), Header { stamp: Time::default(), frame_id: frame_id.into() });
+            let publisher = self.map_markers.clone();
+            let frame_id = pipeline.engine().parameters().node.map_frame.clone();
             tokio::task::spawn_blocking(move || {
-                let mut shapes = scene::of_map(&map);
                 if let Err(error) =
-                    publisher.publish(&markers::of_map(&header, shapes.by_ref().take(MAX_DRAWN_SHAPES)))
+                    publisher.publish_raw(markers::encode_map(&mut Writer::default(), &frame_id, &map))
                 {
                     tracing::error!("the map's markers could not be published: {error}");
-                } else if shapes.next().is_some() {
-                    tracing::warn!(
-                        "the map's markers show only its first {MAX_DRAWN_SHAPES} outlines and arrows"
-                    );
                 }
             });
         }

@@ -9,6 +9,7 @@ use super::convert;
 use crate::entity::{Altitude, BoundingBox, Entity};
 use crate::map::LaneletId;
 use crate::matching::{Cascade, DistanceOptions, Matcher, Reason, Slope};
+use crate::messages::labels;
 
 /// A request of any service, which answers itself when it is given the matcher.
 pub(super) type Call = Box<dyn FnOnce(Option<Matcher>) + Send>;
@@ -60,7 +61,7 @@ fn route(ids: &[i64]) -> Answer<Vec<LaneletId>> {
 }
 
 fn to_lanelet_pose(matcher: Matcher, request: &ToLaneletPose::Request) -> Answer<ToLaneletPose::Response> {
-    let mut entity = Entity::new("", convert::kind(request.kind)?, convert::pose(&request.pose)?);
+    let mut entity = Entity::new("", labels::kind(request.kind)?, convert::pose(&request.pose)?);
     entity.bounding_box = BoundingBox {
         center: convert::point(&request.bounding_box_center),
         size: convert::vector(&request.bounding_box_dimensions),

@@ -1,4 +1,4 @@
-//! The input topics, and a subscription that hears reliable and best-effort publishers alike.
+//! A subscription that hears reliable and best-effort publishers alike.
 
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
@@ -8,69 +8,17 @@ use futures::stream::BoxStream;
 use futures::{FutureExt, StreamExt};
 use r2r::{Node, QosProfile};
 
-use super::interfaces;
-use crate::parameters::Source;
+use super::interfaces::Interfaces;
+use crate::messages::Layout;
+use crate::pipeline::Topic;
 
 /// After this much silence, best-effort publishers are listened for too.
 const SILENCE: Duration = Duration::from_millis(1500);
 
 const QUEUE_DEPTH: usize = 100;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Topic {
-    Map,
-    StaticTransforms,
-    Transforms,
-    Path,
-    Signals,
-    Odometry,
-    Frames(Source),
-}
-
-impl Topic {
-    /// Those that a source needs. Frames come last, so that they see what arrived with them.
-    pub fn all_for(source: Source) -> Vec<Self> {
-        let mut topics = vec![Self::Map, Self::StaticTransforms, Self::Transforms, Self::Path, Self::Signals];
-        topics.extend((source == Source::Autoware).then_some(Self::Odometry));
-        topics.push(Self::Frames(source));
-        topics
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Map => "~/input/vector_map",
-            Self::StaticTransforms => "/tf_static",
-            Self::Transforms => "/tf",
-            Self::Path => "~/input/path",
-            Self::Signals => "~/input/traffic_signals",
-            Self::Odometry => "~/input/odometry",
-            Self::Frames(Source::Entities) => "~/input/entities",
-            Self::Frames(Source::Simulator) => "~/input/simulator_status",
-            Self::Frames(Source::Autoware) => "~/input/objects",
-        }
-    }
-
-    /// `None` if the workspace had no such message.
-    fn message_type(self) -> Option<&'static str> {
-        match self {
-            Self::Map => Some(interfaces::MAP_BIN),
-            Self::StaticTransforms | Self::Transforms => Some("tf2_msgs/msg/TFMessage"),
-            Self::Path => Some(interfaces::PLANNED_PATH),
-            #[cfg(has_signals)]
-            Self::Signals => Some(interfaces::TRAFFIC_LIGHTS),
-            Self::Odometry => Some("nav_msgs/msg/Odometry"),
-            Self::Frames(Source::Entities) => Some("lane_matcher/msg/EntityStateArray"),
-            #[cfg(has_simulator)]
-            Self::Frames(Source::Simulator) => Some(interfaces::SIMULATOR_STATUS),
-            Self::Frames(Source::Autoware) => Some(interfaces::TRACKED_OBJECTS),
-            #[cfg(not(all(has_signals, has_simulator)))]
-            _ => None,
-        }
-    }
-
-    fn is_latched(self) -> bool {
-        matches!(self, Self::Map | Self::StaticTransforms)
-    }
+fn is_latched(topic: Topic) -> bool {
+    matches!(topic, Topic::Map | Topic::StaticTransforms)
 }
 
 type Messages = BoxStream<'static, Vec<u8>>;
@@ -79,6 +27,7 @@ type Messages = BoxStream<'static, Vec<u8>>;
 /// messages. So there is always a reliable one, and a best-effort one beside it while it is silent.
 pub(super) struct Subscription {
     pub topic: Topic,
+    pub layout: Layout,
     message_type: &'static str,
     reliable: Messages,
     best_effort: Option<Messages>,
@@ -88,14 +37,16 @@ pub(super) struct Subscription {
 }
 
 impl Subscription {
-    pub fn new(node: &mut Node, topic: Topic) -> r2r::Result<Option<Self>> {
-        let Some(message_type) = topic.message_type() else { return Ok(None) };
+    /// `None` if the node was built without any of the topic's types.
+    pub fn new(node: &mut Node, interfaces: Interfaces, topic: Topic) -> r2r::Result<Option<Self>> {
+        let Some((message_type, layout)) = interfaces.type_of(topic) else { return Ok(None) };
         let qos =
             QosProfile::default().reliable().keep_last(if topic == Topic::Map { 1 } else { QUEUE_DEPTH });
-        let qos = if topic.is_latched() { qos.transient_local() } else { qos };
+        let qos = if is_latched(topic) { qos.transient_local() } else { qos };
         let reliable = node.subscribe_raw(topic.name(), message_type, qos)?.boxed();
         Ok(Some(Self {
             topic,
+            layout,
             message_type,
             reliable,
             best_effort: None,
@@ -110,14 +61,15 @@ impl Subscription {
         let next = |messages: &mut Messages| messages.next().now_or_never().flatten();
         let hash = |message: &[u8]| rustc_hash::FxBuildHasher.hash_one(message);
         if let Some(message) = next(&mut self.reliable) {
-            (self.best_effort, self.last_reliable) = (None, Instant::now());
+            self.best_effort = None;
+            self.last_reliable = Instant::now();
             let repeat = (!self.heard.is_empty())
                 .then(|| hash(&message))
                 .and_then(|hash| self.heard.iter().position(|heard| *heard == hash));
             self.heard.drain(..repeat.map_or(0, |at| at + 1));
             return Ok(repeat.is_none().then_some(message));
         }
-        if self.best_effort.is_none() && !self.topic.is_latched() && self.last_reliable.elapsed() > SILENCE {
+        if self.best_effort.is_none() && !is_latched(self.topic) && self.last_reliable.elapsed() > SILENCE {
             let qos = QosProfile::default().best_effort().keep_last(QUEUE_DEPTH);
             self.best_effort = Some(node.subscribe_raw(self.topic.name(), self.message_type, qos)?.boxed());
             self.heard.clear();

@@ -235,7 +235,8 @@ fn arrow_speaks_for_the_turn_of_the_route_even_if_the_approach_holds_the_light()
         .road(3, straight([100.0, 0.0], [500.0, 0.0]))
         .road(4, straight([110.0, 10.0], [110.0, 400.0]));
     let odds = |lights: &[Light]| {
-        let mut drive = Drive::new(&road, &[]);
+        // With room for the paths that stop, these take their probability from those that never slow.
+        let mut drive = Drive::new(&road, &[("max_paths", "16")]);
         drive.engine.set_signals(vec![SignalGroup { id: 7, lights: lights.to_vec() }], None);
         let result = drive.step(car(75.0, 0.0, 0.0, 5.0));
         let sum = |test: fn(PredictedPath) -> bool| {

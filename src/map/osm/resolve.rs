@@ -30,7 +30,7 @@ pub(super) fn resolve(read: OsmReader, projection: &Projection) -> RawMap {
                 (Role::OfRule(role @ (RuleRole::Precedes | RuleRole::Yields)), _) => {
                     rule.add_lanelet(role, id)
                 }
-                (Role::OfRule(role), Some(Ok(line))) => rule.add_line(role, *line, &map.line(*line).tags),
+                (Role::OfRule(role), Some(Ok(line))) => rule.add_line(role, *line, map.line(*line)),
                 _ => {}
             }
         }

@@ -145,7 +145,7 @@ impl Decoder<'_> {
                 self.pending.push(Pending::Members { rule, role, left: left - 1 });
                 match (self.member()?, role.zip(self.map.rules.get_mut(&rule))) {
                     (Member::Line(line), Some((role, rule))) => {
-                        rule.add_line(role, line, &self.map.lines[line.line as usize].tags)
+                        rule.add_line(role, line, &self.map.lines[line.line as usize])
                     }
                     (Member::Lanelet(index), Some((role, rule))) => {
                         rule.add_lanelet(role, self.map.lanelets[index as usize].id)

@@ -1,6 +1,7 @@
 //! How well the paths of one object at one moment foretold what it did.
 
 use crate::geometry::{Point2, polyline};
+use crate::messages::predicted::Forecast;
 
 /// Seconds between the true positions that are compared.
 pub(super) const SAMPLE_TIME: f64 = 0.5;
@@ -17,14 +18,6 @@ const GRACE: f64 = 1.0;
 /// An object is wrongly taken to be gone if its first path is `GONE_DISTANCE` metres further on after `GONE_TIME` seconds.
 const GONE_TIME: f64 = 3.0;
 const GONE_DISTANCE: f64 = 3.0;
-
-/// A predicted path in plan. It has at least one point.
-#[derive(Clone, Debug)]
-pub(crate) struct Forecast {
-    pub confidence: f64,
-    pub time_step: f64,
-    pub points: Vec<Point2>,
-}
 
 impl Forecast {
     /// A path that has ended holds its last point.

@@ -1,16 +1,20 @@
 //! The command `score`: predictions against what the objects then did.
 
 mod measures;
+mod recorded;
 mod report;
 mod tally;
 mod windows;
 
+use std::ops::ControlFlow;
+
 use super::arguments::{Common, ScoreOptions};
 use super::failure::{Failure, Result};
 use super::output::Output;
-use super::playback::Playback;
+use super::playback::{Playback, Played};
 use super::summary::Summary;
 use crate::engine::Work;
+use recorded::Recorded;
 use report::{Report, shell_word};
 use tally::Tally;
 use windows::Windows;
@@ -24,13 +28,34 @@ pub(super) fn run(
     let mut windows = Windows::default();
     let mut tally = Tally { max_worst: options.worst.into(), ..Tally::default() };
     let mut summary = Summary::new(playback.map);
-    playback.play(Work::MatchAndPredict, f64::INFINITY, |frame, engine| {
-        summary.count_frame(frame, engine.results());
-        windows.advance(frame, engine.results(), |name, window| tally.add(name, &window));
-        Ok(())
+    let mut recorded = Recorded::default();
+    playback.play(Work::MatchAndPredict, |played| {
+        match played {
+            Played::Frame(frame, engine) => {
+                summary.count_frame(frame, engine.results());
+                windows.advance(frame, engine.results(), |name, window| tally.add(name, &window));
+                recorded.catch_up(&mut windows);
+            }
+            Played::Predictions(message) => recorded.receive(message, &mut windows),
+        }
+        Ok(ControlFlow::Continue(()))
     })?;
     windows.finish(|name, window| tally.add(name, &window));
     summary.report();
+    if recorded.refused > 0 {
+        tracing::warn!("{} messages of recorded predictions do not fit their type", recorded.refused);
+    }
+    let [all, shared] =
+        [&tally.all, &tally.with_recorded].map(|cells| cells.values().map(|cell| cell.windows).sum::<u64>());
+    if recorded.messages > 0 && shared == 0 {
+        tracing::warn!(
+            "the recorded predictions are not scored: none has the stamp and the id of a tracked object"
+        );
+    } else if (1..all).contains(&shared) {
+        tracing::info!(
+            "all predictors are scored on the {shared} of {all} windows that have a recorded prediction"
+        );
+    }
     if tally.all.is_empty() {
         return Err(Failure::Input(format!(
             "{} has nothing to score: no vehicle or moving person but the ego is tracked for 4 s on end",

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::measures::{self, Forecast, SAMPLE_TIME};
+use super::measures::{self, SAMPLE_TIME};
 use super::windows::{Group, HORIZON, Window};
 use crate::entity::EntityName;
+use crate::messages::predicted::Forecast;
 
 /// In seconds. Hazards are measured at the last.
 const HORIZONS: [u32; 2] = [3, HORIZON as u32];

@@ -6,10 +6,11 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::measures::{Forecast, SAMPLE_TIME};
+use super::measures::SAMPLE_TIME;
 use crate::engine::{EntityResult, Frame};
-use crate::entity::{Class, Entity, EntityName};
+use crate::entity::{Class, Entity, EntityName, Kind};
 use crate::geometry::{Point2, Vector2};
+use crate::messages::predicted::Forecast;
 
 /// The longest horizon that is scored, in seconds.
 pub(super) const HORIZON: f64 = 5.0;
@@ -39,8 +40,10 @@ impl Group {
     fn of(entity: &Entity) -> Option<Self> {
         let speed = entity.speed();
         match entity.class {
-            Class::Unknown => None,
-            Class::Pedestrian => (speed > WALKING_SPEED).then_some(Self::Pedestrians),
+            Class::Unknown if entity.kind == Kind::MiscObject => None,
+            class if class == Class::Pedestrian || entity.kind == Kind::Pedestrian => {
+                (speed > WALKING_SPEED).then_some(Self::Pedestrians)
+            }
             Class::Bicycle => (speed > MOVING_SPEED).then_some(Self::Cyclists),
             _ if speed > MOVING_SPEED => Some(Self::MovingVehicles),
             _ => Some(Self::StoppedVehicles),
@@ -118,6 +121,24 @@ impl Windows {
         });
     }
 
+    /// Whether the frame of this time has come.
+    pub fn is_past(&self, time: f64) -> bool {
+        self.time.is_some_and(|now| time <= now + SAME_TIME)
+    }
+
+    pub fn has_opened_at(&self, time: f64) -> bool {
+        self.tracks.values().flat_map(|track| &track.windows).any(|window| window.is_at(time))
+    }
+
+    /// Takes the recording's own prediction for an object, if it has a window at this time.
+    pub fn record(&mut self, time: f64, name: &EntityName, mut paths: Vec<Forecast>) {
+        let mut windows = self.tracks.get_mut(name).into_iter().flat_map(|track| &mut track.windows);
+        if let Some(window) = windows.find(|window| window.is_at(time)) {
+            paths.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
+            window.recorded = paths;
+        }
+    }
+
     pub fn finish(&mut self, mut close: impl FnMut(&EntityName, Window)) {
         for (name, track) in self.tracks.drain() {
             track.windows.into_iter().for_each(|window| close(&name, window));
@@ -142,6 +163,10 @@ impl Track {
 }
 
 impl Window {
+    fn is_at(&self, time: f64) -> bool {
+        (self.time - time).abs() <= SAME_TIME
+    }
+
     fn open(time: f64, entity: &Entity, result: &EntityResult, position: Point2) -> Option<Self> {
         let group = Group::of(entity)?;
         let velocity = (entity.pose.rotation * Vector2::from(entity.velocity).push(0.0)).xy();

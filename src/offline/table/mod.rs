@@ -4,20 +4,16 @@ mod records;
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
 use super::failure::{Failure, Result};
+use super::progress;
 use crate::text::{self, quoted};
 use records::Records;
 
 /// The header is sought among this many lines.
 const MAX_TITLE_LINES: usize = 30;
-
-/// Input of this many bytes takes long enough to show progress, if there is a terminal.
-const LONG_INPUT: u64 = 4 << 20;
 
 /// A column by its name, and its place if the table has it.
 #[derive(Clone, Copy)]
@@ -53,7 +49,7 @@ impl Table {
             let text = text::decode(if is_stdin {
                 Box::new(io::stdin())
             } else {
-                with_progress(File::open(path)?)?
+                progress::of_file(File::open(path)?)?
             })?;
             Ok((text.guessed, Records::new(text)))
         };
@@ -272,16 +268,4 @@ fn column_name(cell: &[u8]) -> String {
         .filter(|word| !word.is_empty())
         .collect::<Vec<_>>()
         .join("_")
-}
-
-fn with_progress(file: File) -> io::Result<Box<dyn Read>> {
-    let size = file.metadata()?.len();
-    if size < LONG_INPUT {
-        return Ok(Box::new(file));
-    }
-    let style =
-        ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left").map_err(io::Error::other)?;
-    Ok(Box::new(
-        ProgressBar::new(size).with_style(style).with_finish(ProgressFinish::AndClear).wrap_read(file),
-    ))
 }

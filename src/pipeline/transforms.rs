@@ -1,12 +1,13 @@
-//! A buffer of `/tf` and `/tf_static`, since r2r has none.
+//! A buffer of `/tf` and `/tf_static`.
 
 use std::collections::VecDeque;
 
 use nalgebra::Isometry3;
-use r2r::geometry_msgs::msg::TransformStamped;
 use rustc_hash::FxHashMap;
 
-use super::convert;
+use crate::geometry::Pose;
+use crate::messages::pose;
+use crate::messages::tf::Transform;
 use crate::text::quoted;
 
 /// Seconds of each moving transform that are kept, as in tf2, and the limits on their number.
@@ -16,6 +17,25 @@ const MAX_FRAMES: usize = 2_000;
 
 /// The deepest tree. It also ends the walk round a cycle.
 const MAX_DEPTH: usize = 64;
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum TransformError {
+    #[error("the transform to {} is not finite, or has a zero quaternion", quoted(.0))]
+    Bad(String),
+    #[error("there are more than the limit of {MAX_FRAMES} frames")]
+    TooManyFrames,
+    #[error("no transform leads from {} to {}", quoted(.0), quoted(.1))]
+    Unconnected(String, String),
+    #[error("the transform to {} is not known at the message's stamp", quoted(.0))]
+    NotAtThatTime(String),
+}
+
+pub(super) fn transformed(pose: Pose, transform: &Isometry3<f64>) -> Pose {
+    Pose {
+        position: transform * pose.position,
+        rotation: transform.rotation.to_rotation_matrix() * pose.rotation,
+    }
+}
 
 #[derive(Default)]
 struct Edge {
@@ -31,26 +51,23 @@ pub(super) struct Transforms {
 }
 
 impl Transforms {
-    pub fn insert(&mut self, message: &TransformStamped, is_static: bool) -> Result<(), String> {
-        let (child, parent) = (bare(&message.child_frame_id), bare(&message.header.frame_id));
-        let translation = convert::vector(&message.transform.translation);
-        let rotation = convert::rotation(&message.transform.rotation)
-            .ok()
-            .filter(|_| translation.iter().all(|metres| metres.is_finite()));
-        let rotation = rotation.ok_or_else(|| {
-            format!("the transform to {} is not finite, or has a zero quaternion", quoted(child))
-        })?;
+    pub fn insert(&mut self, transform: &Transform, is_static: bool) -> Result<(), TransformError> {
+        let child = bare(&transform.child);
+        let parent = bare(&transform.header.frame_id);
+        let [x, y, z, quaternion @ ..] = transform.pose;
+        let rotation = pose::rotation(quaternion).ok().filter(|_| (x + y + z).is_finite());
+        let rotation = rotation.ok_or_else(|| TransformError::Bad(child.into()))?;
         if self.by_child.len() >= MAX_FRAMES && !self.by_child.contains_key(child) {
-            return Err(format!("there are more than the limit of {MAX_FRAMES} frames"));
+            return Err(TransformError::TooManyFrames);
         }
-        let (edge, time) =
-            (self.by_child.entry(child.into()).or_default(), convert::seconds(&message.header.stamp));
+        let edge = self.by_child.entry(child.into()).or_default();
+        let time = transform.header.stamp.seconds();
         let jumped_back = edge.samples.back().is_some_and(|newest| time < newest.0 - 1.0);
         if is_static || edge.is_static || jumped_back || edge.parent != parent {
             *edge = Edge { parent: parent.into(), is_static, samples: VecDeque::new() };
         }
         let place = edge.samples.partition_point(|sample| sample.0 <= time);
-        edge.samples.insert(place, (time, Isometry3::from_parts(translation.into(), rotation)));
+        edge.samples.insert(place, (time, Isometry3::from_parts([x, y, z].into(), rotation)));
         while edge.samples.len() > MAX_SAMPLES || edge.samples[0].0 < time - HISTORY {
             edge.samples.pop_front();
         }
@@ -59,23 +76,26 @@ impl Transforms {
 
     /// What takes a pose in `from` to `to`, or `None` if they are one frame. An empty `from` is
     /// `to`, and no time means the latest. Nothing is extrapolated.
-    pub fn lookup(&self, from: &str, to: &str, time: Option<f64>) -> Result<Option<Isometry3<f64>>, String> {
-        let (from, to) = (bare(from), bare(to));
+    pub fn lookup(
+        &self,
+        from: &str,
+        to: &str,
+        time: Option<f64>,
+    ) -> Result<Option<Isometry3<f64>>, TransformError> {
+        let [from, to] = [from, to].map(bare);
         if from.is_empty() || from == to {
             return Ok(None);
         }
-        let (up, down) = (self.ancestry(from), self.ancestry(to));
+        let [up, down] = [from, to].map(|frame| self.ancestry(frame));
         let common = up.iter().find(|frame| down.contains(frame));
-        let common =
-            common.ok_or_else(|| format!("no transform leads from {} to {}", quoted(from), quoted(to)))?;
+        let common = common.ok_or_else(|| TransformError::Unconnected(from.into(), to.into()))?;
         let into_common = |frames: &[&str]| {
             frames.iter().take_while(|frame| *frame != common).try_fold(
                 Isometry3::identity(),
                 |below, frame| {
                     let edge = self.by_child[*frame].at(time);
-                    edge.map(|edge| edge * below).ok_or_else(|| {
-                        format!("the transform to {} is not known at the message's stamp", quoted(frame))
-                    })
+                    edge.map(|edge| edge * below)
+                        .ok_or_else(|| TransformError::NotAtThatTime(frame.to_string()))
                 },
             )
         };

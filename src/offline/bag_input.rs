@@ -1,0 +1,173 @@
+//! Plays a bag through the node's own pipeline.
+
+use std::hash::BuildHasher;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::arguments::{Recording, TopicNames};
+use super::bag::{Bag, Message};
+use super::bag_topics::{Choice, Finder, Role};
+use super::failure::{Failure, Result};
+use crate::engine::Work;
+use crate::map::LaneletMap;
+use crate::messages::{self, Layout, Stamp};
+use crate::parameters::{Parameters, Source};
+use crate::pipeline::{Now, Outcome, Pipeline, Topic};
+
+#[derive(Clone, Copy)]
+pub(super) enum Event<'a> {
+    /// The pipeline has a new map. The first comes before all else.
+    Map,
+    /// A message, which the pipeline has yet to see.
+    Message(Role, &'a [u8]),
+    Frame,
+}
+
+pub(super) struct BagInput {
+    bag: Bag,
+    choices: Vec<Choice>,
+    pub source: Source,
+    /// That of the payload that [`BagInput::read_map`] took.
+    first_map: Option<u64>,
+}
+
+impl BagInput {
+    /// `source` is the one that the user has set.
+    pub fn open(recording: &Recording, names: &TopicNames, source: Option<Source>) -> Result<Self> {
+        if recording.signals.is_some() {
+            return Err(Failure::Usage(
+                "--signals goes with a table; a bag has its lights on a topic".into(),
+            ));
+        }
+        let bag = Bag::open(&recording.tracks)?;
+        let (choices, source) = Finder { counts: &bag.counts, names }.inputs(source)?;
+        Ok(Self { bag, choices, source, first_map: None })
+    }
+
+    /// The bag's first map serves from the start, as the recorder may have heard of it late.
+    pub fn read_map(&mut self, names: &TopicNames) -> Result<LaneletMap> {
+        let choices = Finder { counts: &self.bag.counts, names }.map()?;
+        let mut map = Err("it could not be read".to_owned());
+        self.bag.read(&choices.iter().map(|choice| &choice.channel).collect::<Vec<_>>(), |message| {
+            let layout = choices[message.channel].layout;
+            self.first_map = fingerprint(message.bytes, layout);
+            map = messages::map::decode(message.bytes, layout).map_err(|cause| cause.to_string());
+            Ok(if map.is_ok() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        })?;
+        let topic = &choices[0].channel.topic;
+        let map = map.map_err(|cause| Failure::Input(format!("the map on {topic} was refused: {cause}")))?;
+        self.choices.extend(choices);
+        Ok(map)
+    }
+
+    pub fn add_predictions(&mut self, names: &TopicNames) -> Result<()> {
+        self.choices.extend(Finder { counts: &self.bag.counts, names }.predictions()?);
+        Ok(())
+    }
+
+    pub fn layout_of(&self, role: Role) -> Option<Layout> {
+        self.choices.iter().find(|choice| choice.role == role).map(|choice| choice.layout)
+    }
+
+    /// `visit` also gets the time of each event, in nanoseconds.
+    pub fn play(
+        &self,
+        map: &Arc<LaneletMap>,
+        parameters: &Parameters,
+        work: Work,
+        mut visit: impl FnMut(Event, i64, &Pipeline) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let channels: Vec<_> = self.choices.iter().map(|choice| &choice.channel).collect();
+        let topics: Vec<_> = channels.iter().map(|channel| channel.topic.as_str()).collect();
+        tracing::info!("reading {}", topics.join(", "));
+        let mut player = Player::new(map, parameters, work, self);
+        self.bag
+            .read(&channels, |message| player.take(&self.choices[message.channel], &message, &mut visit))?;
+        player.finish()
+    }
+}
+
+struct Player {
+    pipeline: Pipeline,
+    map: Option<u64>,
+    /// The time of the first message, and the clocks at the last.
+    start: Option<i64>,
+    now: Now,
+}
+
+impl Player {
+    fn new(map: &Arc<LaneletMap>, parameters: &Parameters, work: Work, input: &BagInput) -> Self {
+        let mut pipeline = Pipeline::new(parameters.clone(), work);
+        pipeline.set_map(map.clone());
+        for choice in &input.choices {
+            if let Role::Input(topic) = choice.role {
+                pipeline.health.names.push((topic, choice.channel.topic.clone()));
+            }
+        }
+        // A node that hears a bag being played is on the bag's clock only with `use_sim_time`.
+        let now = Now { steady: 0.0, clock: Stamp::default(), tells_delay: parameters.node.use_sim_time };
+        Self { pipeline, map: input.first_map, start: None, now }
+    }
+
+    fn take(
+        &mut self,
+        &Choice { role, layout, .. }: &Choice,
+        &Message { time, bytes, .. }: &Message,
+        visit: &mut impl FnMut(Event, i64, &Pipeline) -> Result<ControlFlow<()>>,
+    ) -> Result<ControlFlow<()>> {
+        let is_first = self.start.is_none();
+        let elapsed = time.saturating_sub(*self.start.get_or_insert(time)) as f64 * 1e-9;
+        self.now =
+            Now { steady: self.now.steady.max(elapsed), clock: Stamp::from_nanoseconds(time), ..self.now };
+        if self.pipeline.deadline().is_some_and(|deadline| deadline < self.now.steady) {
+            self.pipeline.give_up(self.now);
+        }
+        let has_new_map = role == Role::Input(Topic::Map) && self.change_map(bytes, layout);
+        let events =
+            (is_first || has_new_map).then_some(Event::Map).into_iter().chain([Event::Message(role, bytes)]);
+        for event in events {
+            if visit(event, time, &self.pipeline)?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        match role {
+            Role::Input(topic) if self.pipeline.receive(topic, layout, bytes, self.now) == Outcome::Frame => {
+                visit(Event::Frame, time, &self.pipeline)
+            }
+            _ => Ok(ControlFlow::Continue(())),
+        }
+    }
+
+    fn change_map(&mut self, message: &[u8], layout: Layout) -> bool {
+        let fingerprint = fingerprint(message, layout);
+        if fingerprint == self.map {
+            return false;
+        }
+        let loaded =
+            messages::map::decode(message, layout).inspect_err(|cause| self.pipeline.refuse_map(cause));
+        let Ok(map) = loaded else { return false };
+        map.report();
+        self.pipeline.set_map(map.into());
+        self.map = fingerprint;
+        true
+    }
+
+    fn finish(mut self) -> Result<()> {
+        self.pipeline.give_up(self.now);
+        let health = &self.pipeline.health;
+        if health.frames == 0 {
+            return Err(Failure::Input("no frame of the bag could be used".into()));
+        }
+        if health.dropped_frames > 0 {
+            tracing::warn!("{} frames were refused, and {} used", health.dropped_frames, health.frames);
+        }
+        if health.mended_entities > 0 {
+            tracing::warn!("{} rows were mended", health.mended_entities);
+        }
+        Ok(())
+    }
+}
+
+fn fingerprint(message: &[u8], layout: Layout) -> Option<u64> {
+    messages::map::payload(message, layout).ok().map(|payload| rustc_hash::FxBuildHasher.hash_one(payload))
+}
