@@ -7,7 +7,79 @@ use std::path::Path;
 use serde_json::json;
 
 use super::table::Descriptor;
-use super::{Parameters, TABLE, Value};
+use super::{Parameters, Startup, TABLE, Value};
+
+/// What a launch file or Autoware's vehicle parameters give. In the file, these would override that.
+const LEFT_TO_LAUNCH: [&str; 6] =
+    ["source", "diagnostics_name", "replace_prediction", "use_sim_time", "publish_view_frame", "ego."];
+
+/// What a user wants to do, and how the names of its parameters begin. The first that fits has it.
+const SECTIONS: [(&str, &[&str]); 10] = [
+    (
+        "The few that matter",
+        &[
+            "source",
+            "map_path",
+            "matching.profile",
+            "prediction_time_horizon.",
+            "prediction_sampling",
+            "max_paths",
+        ],
+    ),
+    (
+        "Fit into a system",
+        &[
+            "replace_prediction",
+            "use_sim_time",
+            "message_generation",
+            "map_frame",
+            "ego.",
+            "threads",
+            "signal_timeout",
+        ],
+    ),
+    ("Watch the node", &["diagnostics_name", "publish_", "processing_time_"]),
+    ("Place a map file", &["map."]),
+    ("Change how entities are matched", &["matching.", "ego_nearest_"]),
+    (
+        "Change how fast vehicles are expected to go",
+        &[
+            "speed_",
+            "traffic.",
+            "min_velocity_",
+            "use_vehicle_",
+            "acceleration_",
+            "check_lateral_",
+            "max_lateral_",
+            "min_acceleration_",
+        ],
+    ),
+    (
+        "Change which lanes they are expected to take",
+        &["dist_threshold_", "delta_yaw_", "sigma_", "lateral_control_", "prediction_time_horizon_rate_"],
+    ),
+    ("Change how lane changes are detected", &["lane_change_", "history_time_", "enable_delay_"]),
+    (
+        "Change how crosswalk users are predicted",
+        &["min_crosswalk_", "max_crosswalk_", "crossing_", "no_crossing_", "crosswalk_"],
+    ),
+    ("Change how long objects are remembered", &["object_buffer_", "use_crosswalk_user_"]),
+];
+
+fn begins_with_any(entry: &Descriptor, starts: &[&str]) -> bool {
+    starts.iter().any(|start| entry.name.starts_with(start))
+}
+
+/// Every parameter as `line` writes it, under its section's title as `head` writes it.
+fn by_section(head: impl Fn(&str) -> String, line: impl Fn(&Descriptor) -> String) -> String {
+    let section = |entry: &Descriptor| {
+        let found = SECTIONS.iter().find(|(_, starts)| begins_with_any(entry, starts));
+        found.unwrap_or_else(|| panic!("{} is in no section", entry.name)).0
+    };
+    let lines =
+        |title: &str| TABLE.iter().filter(|entry| section(entry) == title).map(&line).collect::<String>();
+    SECTIONS.iter().map(|(title, _)| head(title) + &lines(title)).collect()
+}
 
 fn check(file: &str, expected: impl FnOnce(&str) -> String) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(file);
@@ -26,17 +98,20 @@ fn default(descriptor: &Descriptor) -> Value {
 
 #[test]
 fn parameter_file_holds_the_defaults() {
-    let entries = TABLE
-        .iter()
-        .map(|entry| format!("    # {}\n    {}: {}\n", entry.description, entry.name, default(entry)));
-    let head = "# The defaults, generated from src/parameters/table.rs.\n/**:\n  ros__parameters:\n";
-    check("config/lane_matcher.param.yaml", |_| head.to_owned() + &entries.collect::<String>());
+    let line = |entry: &Descriptor| {
+        let mark = if begins_with_any(entry, &LEFT_TO_LAUNCH) { "# " } else { "" };
+        format!("    # {}\n    {mark}{}: {}\n", entry.description, entry.name, default(entry))
+    };
+    let head = "# The defaults, generated from src/parameters/table.rs. Those that are commented out come from the\n\
+                # launch file or from Autoware's vehicle parameters, unless they are set here.\n/**:\n  ros__parameters:";
+    let entries = by_section(|title| format!("\n    # --- {title}\n"), line);
+    check("config/lane_matcher.param.yaml", |_| head.to_owned() + &entries);
 
-    let mut parameters = Parameters::default();
-    parameters.set("threads", "7").unwrap();
-    parameters
-        .read_file(&Path::new(env!("CARGO_MANIFEST_DIR")).join("config/lane_matcher.param.yaml"))
-        .unwrap();
+    let mut settings = Startup::default();
+    settings.set("threads", "7").unwrap();
+    let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("config/lane_matcher.param.yaml");
+    settings.read_file(&file, |node| node == "/**").unwrap();
+    let parameters = settings.finish();
     assert_eq!(parameters, Parameters::default());
 }
 
@@ -78,7 +153,6 @@ fn manual_lists_every_parameter() {
         };
         format!("| `{}` | `{}` | {allowed} | {} |\n", entry.name, default(entry), entry.description)
     };
-    check("docs/parameters.md", |found| {
-        format!("{}{HEAD}{}", found.split(HEAD).next().unwrap(), TABLE.iter().map(row).collect::<String>())
-    });
+    let tables = by_section(|title| format!("\n## {title}\n\n{HEAD}"), row);
+    check("docs/parameters.md", |found| found.split("\n## ").next().unwrap().to_owned() + &tables);
 }

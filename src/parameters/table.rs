@@ -144,7 +144,7 @@ parameters! {
     prediction: PredictionParameters {
         /// traffic lets vehicles react to each other, the road and signals; constant gives the classic rules.
         "speed_model" speed_model: SpeedModel = SpeedModel::Traffic;
-        /// The most paths that one object gets.
+        /// The most paths that one object gets. Below 5, those that planners need may find no room.
         "max_paths" max_paths: usize = 6, 1.0..=32.0;
         /// Seconds predicted for vehicles.
         "prediction_time_horizon.vehicle" vehicle_horizon: f64 = 15.0, 0.1..=60.0;
@@ -158,7 +158,7 @@ parameters! {
         "lateral_control_time_horizon" lateral_horizon: f64 = 5.0, 0.5..=60.0;
         /// Whether lane-change detection moves each pose on by the time that its message was under way.
         "enable_delay_compensation" compensate_delay: bool = true;
-        /// Metres per second below which a vehicle counts as standing.
+        /// Metres per second below which a vehicle stands, unless its track shows beyond doubt that it creeps.
         "min_velocity_for_map_based_prediction" min_velocity: f64 = 1.0, 0.0..=100.0;
         /// Metres from a centre line within which a vehicle outside all lanelets is still predicted along it.
         "dist_threshold_for_searching_lanelet" search_distance: f64 = 3.0, 0.0..=20.0;
@@ -170,15 +170,15 @@ parameters! {
         "sigma_yaw_angle_deg" sigma_yaw_degrees: f64 = 5.0, 0.001..=360.0;
         /// Seconds of absence after which an object's history is forgotten.
         "object_buffer_time_length" buffer_time: f64 = 2.0, 0.0..=60.0;
-        /// Seconds of history from which lane changes and the yaw rate are read.
+        /// Seconds of history from which lane changes are read.
         "history_time_length" history_time: f64 = 1.0, 0.1..=30.0;
-        /// Whether a vehicle keeps its acceleration for a while.
+        /// Whether the best guess heeds a vehicle's present acceleration.
         "use_vehicle_acceleration" use_acceleration: bool = true;
-        /// Seconds in which that acceleration halves.
+        /// Seconds in which an acceleration halves, where nothing explains it.
         "acceleration_exponential_half_life" acceleration_half_life: f64 = 2.0, 0.01..=100.0;
         /// Vehicles speed up to this multiple of the speed limit at most.
         "speed_limit_multiplier" speed_limit_multiplier: f64 = 1.5, 0.1..=100.0;
-        /// Whether vehicles slow for curves, and turns that they cannot make are dropped.
+        /// Whether the best guess slows for curves, and turns that tyres cannot hold are dropped.
         "check_lateral_acceleration_constraints" check_curves: bool = true;
         /// The lateral acceleration in m/s2 that drivers keep to in curves.
         "max_lateral_accel" max_lateral_acceleration: f64 = 2.0, 0.1..=100.0;
@@ -201,13 +201,13 @@ parameters! {
         "traffic.standstill_gap" standstill_gap: f64 = 3.0, 0.0..=20.0;
         /// The gap in seconds at which a driver heeds the vehicle ahead by half.
         "traffic.attention_gap" attention_gap: f64 = 3.0, 0.1..=60.0;
-        /// Seconds of history from which acceleration is read, where the input has none.
+        /// Roughly the seconds of history from which acceleration is read, where the input has none.
         "traffic.trend_time" trend_time: f64 = 4.0, 0.3..=30.0;
-        /// The acceleration in m/s2 with which a driver regains speed after a curve.
+        /// The acceleration in m/s2 with which a driver moves off or regains speed.
         "traffic.acceleration" acceleration: f64 = 1.5, 0.1..=10.0;
         /// The hardest braking in m/s2 with which a driver still stops for a red light.
         "traffic.signal_braking" signal_braking: f64 = 4.0, 0.1..=20.0;
-        /// Metres per second between neighbouring speed hypotheses, once they have spread.
+        /// Metres per second between neighbouring speed hypotheses, in a usual situation.
         "traffic.speed_spread" speed_spread: f64 = 1.5, 0.0..=20.0;
     }
 

@@ -106,6 +106,33 @@ fn drives(map: &str, tracks: &str, has_memory: bool, passes: usize) -> Vec<f64> 
     vec![ages.values().sum::<u32>().into()]
 }
 
+/// Predicts the first rows of a table of tracks; gives the number of rows, and the seconds of a pass.
+fn scene(map: &str, tracks: &str, max_rows: usize, passes: usize) -> Vec<f64> {
+    let classes = [
+        ("truck", Class::Truck),
+        ("bus", Class::Bus),
+        ("motorcycle", Class::Motorcycle),
+        ("bicycle", Class::Bicycle),
+        ("pedestrian", Class::Pedestrian),
+    ];
+    let mut frames: Vec<Frame> = Vec::new();
+    for row in rows(tracks).iter().take(max_rows) {
+        let [time, yaw, vx, vy] = ["t", "yaw", "vx", "vy"].map(|column| row[column].parse::<f64>().unwrap());
+        let mut entity = entity(row, ["length", "width"]);
+        entity.class = classes.iter().find(|(name, _)| *name == row["class"]).map_or(Class::Car, |class| class.1);
+        entity.kind = if entity.class == Class::Pedestrian { Kind::Pedestrian } else { Kind::Vehicle };
+        entity.altitude = Altitude::Unknown;
+        entity.velocity = [vx * yaw.cos() + vy * yaw.sin(), vy * yaw.cos() - vx * yaw.sin()];
+        match frames.last_mut() {
+            Some(frame) if frame.time == time => frame.entities.push(entity),
+            _ => frames.push(Frame::new(time, vec![entity])),
+        }
+    }
+    let mut engine = engine(&load(map), "1");
+    let seconds = best(passes, || frames.iter().for_each(|frame| _ = black_box(engine.process(frame).unwrap())));
+    vec![frames.iter().map(|frame| frame.entities.len() as f64).sum(), seconds]
+}
+
 /// Seconds per match of the same queries on each map, measured in turns.
 fn map_size(maps: [&str; 2]) -> Vec<f64> {
     let (maps, parameters) = (maps.map(load), Parameters::default());
@@ -162,6 +189,7 @@ fn main() {
         ["drives", map, tracks, mode, passes] => {
             drives(map, tracks, mode == "tracked", passes.parse().unwrap())
         }
+        ["scene", map, tracks, rows, passes] => scene(map, tracks, rows.parse().unwrap(), passes.parse().unwrap()),
         ["load", map, runs] => {
             vec![best(runs.parse().unwrap(), || _ = black_box(load(map))), peak_megabytes()]
         }

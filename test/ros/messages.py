@@ -19,9 +19,12 @@ def first_of(*packages: str) -> Any:
     return found and importlib.import_module(f"{found}.msg")
 
 
-mapping = first_of("autoware_map_msgs", "autoware_auto_mapping_msgs")
-perception = first_of("autoware_perception_msgs", "autoware_auto_perception_msgs")
 planning = first_of("autoware_internal_planning_msgs", "tier4_planning_msgs", "autoware_auto_planning_msgs")
+# Autoware moved its map, its objects and its path to the newer packages on one day.
+IS_AUTO = planning.__name__.startswith("autoware_auto")
+ORDER = -1 if IS_AUTO else 1
+mapping = first_of(*["autoware_map_msgs", "autoware_auto_mapping_msgs"][::ORDER])
+perception = first_of(*["autoware_perception_msgs", "autoware_auto_perception_msgs"][::ORDER])
 debug = first_of("autoware_internal_debug_msgs", "tier4_debug_msgs")
 simulator = first_of("traffic_simulator_msgs")
 
@@ -94,7 +97,10 @@ def odometry(seconds: float, state: Any) -> Any:
     return message
 
 
-def simulated(seconds: float, states: Iterable[Any]) -> Any:
+def simulated(seconds: float, states: Iterable[Any], names_actions: bool = False) -> Any:
+    """As the simulator sends it: `seconds` is NaN until a scenario starts, and each entity that is on a lanelet has
+    a valid lanelet pose. Only releases up to 3.5.0 name the actions."""
+    actions = ["walk_straight", "follow_lane", "follow_polyline_trajectory", "do_nothing"]
     message = simulator.EntityStatusWithTrajectoryArray()
     for state in states:
         entry = simulator.EntityStatusWithTrajectory(time=float(seconds), name=state.name)
@@ -105,14 +111,11 @@ def simulated(seconds: float, states: Iterable[Any]) -> Any:
             state.bounding_box_dimensions,
         )
         status.action_status.twist = state.twist
-        status.action_status.current_action = [
-            "walk_straight",
-            "follow_lane",
-            "follow_polyline_trajectory",
-            "do_nothing",
-        ][state.motion]
+        is_static = state.kind == EntityState.KIND_MISC_OBJECT and not math.isnan(seconds)
+        unchanging = "static" if is_static else "waiting for initialize"
+        status.action_status.current_action = actions[state.motion] if names_actions else unchanging
         status.lanelet_pose = simulator.LaneletPose(lanelet_id=in_lane.lanelet_id, s=in_lane.s, offset=in_lane.offset)
-        status.lanelet_pose_valid = state.motion == EntityState.MOTION_LANE
+        status.lanelet_pose_valid = in_lane.lanelet_id != 0
         message.data.append(entry)
     return message
 
@@ -125,3 +128,14 @@ def path(seconds: float, points: Iterable[tuple[float, float, float, int]]) -> A
         point.point.pose = pose(x, y, yaw)
         message.points.append(point)
     return message
+
+
+def red_light(seconds: float, group: int, line: int) -> Any:
+    """The older generation names the light's own line in the map, and the newer its group."""
+    if hasattr(perception, "TrafficLightGroupArray"):
+        red = perception.TrafficLightElement(color=1, shape=1, status=2, confidence=1.0)
+        groups = [perception.TrafficLightGroup(traffic_light_group_id=group, elements=[red])]
+        return perception.TrafficLightGroupArray(stamp=stamp(seconds), traffic_light_groups=groups)
+    red = perception.TrafficLight(color=1, shape=5, status=16, confidence=1.0)
+    signals = [perception.TrafficSignal(map_primitive_id=line, lights=[red])]
+    return perception.TrafficSignalArray(header=header(seconds), signals=signals)

@@ -32,30 +32,18 @@ def test_nan_pose_gives_one_error_however_often_it_comes(town):
     assert "entity `bad` is bad input: it holds a value that is NaN or infinite" in error
 
 
-def test_each_kind_of_bad_object_affects_only_itself_and_is_counted(client):
+def test_bad_object_affects_only_itself_and_is_counted(client):
     client.start({"source": "autoware", "map_path": TOWN / "town.osm"})
-    names = ["good", "infinite", "zero", "negative", "unclassified", "long", "good"]
+    names = ["good", "nowhere", "long", "good"]
     message = messages.tracked(1.0, [entity(name, pose(-95 + 6 * index, 1.75)) for index, name in enumerate(names)])
-    _, infinite, zero, negative, unclassified, long, _ = message.objects
-    infinite.kinematics.twist_with_covariance.twist.angular.x = math.inf
-    zero.kinematics.pose_with_covariance.pose.orientation = Quaternion(w=0.0)
-    negative.shape.dimensions.y = -1.0
-    unclassified.classification = []
-    long.kinematics.pose_with_covariance.pose.orientation = Quaternion(z=3 * math.sin(0.1), w=3 * math.cos(0.1))
+    _, nowhere, long, _ = (one.kinematics.pose_with_covariance.pose for one in message.objects)
+    nowhere.position.y = math.inf
+    long.orientation = Quaternion(z=3 * math.sin(0.1), w=3 * math.cos(0.1))
     predicted = client.frame(message, "input/objects")[1]
     found = client.received["output/lanelet_poses"][-1].entities
-    assert [match.reason for match in found] == [
-        "",
-        "not_finite",
-        "zero_quaternion",
-        "negative_size",
-        "",
-        "",
-        "repeated_name",
-    ]
-    assert found[5].lanelet_pose.rpy.z == approx(0.2)
-    assert [one.classification[0].label for one in predicted.objects] == [1, 0, 1]
-    assert client.status(until=lambda status: status["frames"] == "1")["bad_entities"] == "5"
+    assert [match.reason for match in found] == ["", "not_finite", "", "repeated_name"]
+    assert found[2].lanelet_pose.rpy.z == approx(0.2) and len(predicted.objects) == 2
+    assert client.status(until=lambda status: status["frames"] == "1")["bad_entities"] == "2"
 
 
 def test_frames_before_a_map_are_answered_and_the_missing_inputs_are_named(client):

@@ -1,6 +1,6 @@
-"""Checks the installed launch file against the running node.
+"""Checks the installed launch files against the running node.
 
-`ros2 launch` is not among the wheels, so the few substitutions that the file uses are resolved here.
+`ros2 launch` is not among the wheels, so the few substitutions that they use are resolved here.
 """
 
 import os
@@ -11,13 +11,16 @@ from xml.etree import ElementTree
 import messages
 import pytest
 import yaml
+from client import TOWN
 from rcl_interfaces.srv import GetParameters, ListParameters
+from pytest import approx
+from rclpy.parameter import parameter_value_to_python
 
 SHARE = Path(os.environ["LANE_MATCHER_PREFIX"], "share/lane_matcher")
 AUTOWARE_OBJECTS = "/perception/object_recognition/objects"
 
 
-def nodes(**given):
+def nodes(file="lane_matcher", **given):
     """Each started node's ROS arguments and own arguments, by executable."""
     values, started = {}, {}
 
@@ -27,6 +30,8 @@ def nodes(**given):
             lambda found: values[found[1]],
             text.replace("$(find-pkg-share lane_matcher)", str(SHARE)),
         )
+        if text.startswith("$(eval "):
+            text = str(eval(text[8:-2]))
         assert "$(" not in text
         return text
 
@@ -37,7 +42,7 @@ def nodes(**given):
             return ["--params-file", resolved(child.get("from"))]
         return ["-p", f"{child.get('name')}:={resolved(child.get('value'))}"]
 
-    for element in ElementTree.parse(SHARE / "launch/lane_matcher.launch.xml").getroot():
+    for element in ElementTree.parse(SHARE / f"launch/{file}.launch.xml").getroot():
         if resolved(element.get("if", "true")) != "true" or resolved(element.get("unless", "false")) != "false":
             continue
         if element.tag == "node":
@@ -46,16 +51,16 @@ def nodes(**given):
                 resolved(element.get("args", "")),
             )
         else:
-            default = element.get("default") if element.tag == "arg" else element.get("value")
+            default = element.get("default", "") if element.tag == "arg" else element.get("value")
             values[element.get("name")] = given.pop(element.get("name"), resolved(default))
     assert not given
     return started
 
 
-def topics(client, of):
+def topics(client, of, namespace="/"):
     def listed():
         try:
-            return {name for name, _ in of("lane_matcher", "/")}
+            return {name for name, _ in of("lane_matcher", namespace)}
         except RuntimeError:
             return set()
 
@@ -81,21 +86,26 @@ def test_node_listens_on_autowares_topics_and_publishes_on_none_of_them(client, 
     expected = inputs | {
         "/map/vector_map",
         "/planning/scenario_planning/lane_driving/behavior_planning/path_with_lane_id",
+        "/perception/traffic_light_recognition/traffic_signals",
         "/tf",
         "/tf_static",
     }
-    if hasattr(messages.perception, "TrafficLightGroupArray"):
-        expected.add("/perception/traffic_light_recognition/traffic_signals")
     client.wait(
         lambda: topics(client, client.ros.get_subscriber_names_and_types_by_node)() == expected, "the subscriptions"
     )
     published = topics(client, client.ros.get_publisher_names_and_types_by_node)()
-    assert {name for name in published if not name.startswith("/lane_matcher/")} <= {"/diagnostics", "/rosout"}
+    assert {name for name in published if not name.startswith("/lane_matcher/")} <= {
+        "/diagnostics",
+        "/rosout",
+        "/parameter_events",
+    }
 
     layout = yaml.safe_load(Path(nodes(rviz="true")["rviz2"][1].removeprefix("-d ")).read_text())
     assert {display["Topic"]["Value"] for display in layout["Visualization Manager"]["Displays"]} < published
-    in_file = yaml.safe_load((SHARE / "config/lane_matcher.param.yaml").read_text())["/**"]["ros__parameters"]
-    assert set(client.call("/lane_matcher/list_parameters", ListParameters).result.names) == {*in_file, "use_sim_time"}
+    in_file = re.findall(
+        r"^    (?:# )?([\w.]+): ", (SHARE / "config/lane_matcher.param.yaml").read_text(), re.MULTILINE
+    )
+    assert set(client.call("/lane_matcher/list_parameters", ListParameters).result.names) == set(in_file)
     assert "[WARN]" not in client.log()
 
 
@@ -108,3 +118,83 @@ def test_replacing_the_prediction_takes_over_autowares_names(client):
         "/lane_matcher/get_parameters", GetParameters, names=["diagnostics_name", "use_sim_time"]
     ).values
     assert (name.string_value, sim_time.bool_value) == ("map_based_prediction", True)
+
+
+def values(client, node, *names):
+    return list(
+        map(parameter_value_to_python, client.call(f"{node}/get_parameters", GetParameters, names=names).values)
+    )
+
+
+@pytest.mark.parametrize(
+    ("in_file", "given", "expected"),
+    [
+        ("max_paths: 5", {}, ["autoware", "lane_matcher", False, ""]),
+        ("source: entities, diagnostics_name: mine, use_sim_time: true", {}, ["entities", "mine", True, ""]),
+        (
+            "source: entities, use_sim_time: true",
+            {"source": "autoware", "use_sim_time": "false", "map_path": str(TOWN)},
+            ["autoware", "lane_matcher", False, str(TOWN)],
+        ),
+    ],
+)
+def test_file_overrides_the_launch_defaults_and_an_argument_overrides_the_file(
+    client, tmp_path, in_file, given, expected
+):
+    (tmp_path / "mine.yaml").write_text(f"/*:\n  ros__parameters: {{{in_file}}}\n")
+    client.launch(nodes(param_path=str(tmp_path / "mine.yaml"), **given)["lane_matcher_node"][0])
+    assert values(client, "/lane_matcher", "source", "diagnostics_name", "use_sim_time", "map_path") == expected
+
+
+@pytest.mark.parametrize("file", ["lane_matcher", "map_based_prediction"])
+def test_inside_autowares_launch_the_names_are_the_watched_ones_and_the_ego_is_the_vehicle(client, file):
+    namespace = "/perception/object_recognition/prediction"
+    given = (
+        {"replace_prediction": "true"}
+        if file == "lane_matcher"
+        else {
+            "output_topic": AUTOWARE_OBJECTS,
+            "input_topic": "/in",
+            "vector_map_topic": "/map",
+            "traffic_signals_topic": "/lights",
+        }
+    )
+    [(arguments, _)] = nodes(file, **given).values()
+    bus = {
+        "wheel_base": 4.8,
+        "front_overhang": 1.0,
+        "rear_overhang": 1.2,
+        "wheel_tread": 1.7,
+        "left_overhang": 0.3,
+        "right_overhang": 0.3,
+    }
+    bus |= {"wheel_radius": 0.4, "wheel_width": 0.2, "vehicle_height": 3.0, "max_steer_angle": 0.7, "ego.width": 2.5}
+    client.launch(
+        [
+            "-r",
+            f"__ns:={namespace}",
+            *(word for name, value in bus.items() for word in ("-p", f"{name}:={value}")),
+            *arguments,
+        ]
+    )
+    assert values(
+        client, f"{namespace}/lane_matcher", "ego.length", "ego.center_offset", "ego.tread", "ego.width"
+    ) == approx([7.0, 2.3, 1.7, 2.5])
+    expected = {
+        AUTOWARE_OBJECTS,
+        *(f"/lane_matcher/output/{name}" for name in ("lanelet_poses", "markers", "map_markers")),
+    }
+    expected |= {f"{namespace}/map_based_prediction/debug/processing_time_ms"} if messages.debug else set()
+    client.wait(
+        lambda: expected < topics(client, client.ros.get_publisher_names_and_types_by_node, namespace)(),
+        "the publishers",
+    )
+    assert "[WARN]" not in client.log()
+
+
+def test_view_shows_a_map_file_around_a_frame_that_the_node_publishes(client):
+    started = nodes("view", map_path=str(TOWN))
+    assert started["rviz2"][1].endswith("lane_matcher.rviz -f lane_matcher_view")
+    client.launch(started["lane_matcher_node"][0])
+    assert values(client, "/lane_matcher", "source", "publish_view_frame") == ["entities", True]
+    client.wait(lambda: "map: 32 lanelets" in client.log(), "the map")

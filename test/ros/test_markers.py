@@ -3,8 +3,9 @@
 import math
 
 import messages
-from client import LATCHED
+from client import LATCHED, TOWN
 from messages import entities, entity, pose
+from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
 
@@ -25,12 +26,12 @@ def apply(shown, array):
             assert all(math.isfinite(point.x + point.y + point.z) for point in [marker.pose.position, *marker.points])
             count = len(marker.points)
             rules = {
-                Marker.LINE_STRIP: count >= 2,
+                Marker.CUBE: count == 0,
                 Marker.LINE_LIST: count > 0 and count % 2 == 0,
-                Marker.SPHERE: count == 0,
+                Marker.SPHERE_LIST: count > 0,
                 Marker.TEXT_VIEW_FACING: marker.text,
             }
-            assert rules[marker.type] and (marker.lifetime.sec, marker.lifetime.nanosec) == (0, 0)
+            assert rules[marker.type]
             shown[key] = marker
     return {namespace for namespace, _ in shown}
 
@@ -40,17 +41,23 @@ def test_map_markers_reach_a_late_subscriber(town):
         town.received["output/map_markers"] = []
         lanes = town.listen("output/map_markers", MarkerArray, LATCHED)
         layers = apply({}, town.wait(lambda lanes=lanes: lanes, "the map's markers")[0])
-        assert layers == {f"lanes/{name}" for name in ("road", "shoulder", "crosswalk", "walkway", "direction")}
+        assert layers == {
+            f"lanes/{name}"
+            for name in ("road", "shoulder", "crosswalk", "walkway", "direction", "stop_line", "barrier")
+        }
+        assert all(marker.lifetime.sec == 0 for marker in lanes[0].markers)
 
 
 def test_frame_markers_show_each_kind_and_vanish_with_their_entities(town):
-    arrays, shown = town.listen("output/markers", MarkerArray), {}
+    arrays = town.listen("output/markers", MarkerArray)
+    shown = {("left by an earlier run", 0): None}
 
     def show(seconds, states):
         arrays.clear()
         town.frame(entities(seconds, states))
         [array] = town.wait(lambda: arrays, "the frame's markers")
-        assert all(marker.action != Marker.DELETEALL for marker in array.markers), "that would flicker"
+        assert sum(marker.action == Marker.DELETEALL for marker in array.markers) == (seconds == 1.0)
+        assert all(marker.lifetime.sec == 2 for marker in array.markers)
         return apply(shown, array)
 
     town.tell("input/path", messages.path(1.0, [(x, 1.75, 0.0, 101) for x in range(-95, -60)]))
@@ -62,15 +69,28 @@ def test_frame_markers_show_each_kind_and_vanish_with_their_entities(town):
         entity("bad", pose(math.nan, 0)),
         entity("walker", pose(0, 20), 1.0, "pedestrian"),
     ]
-    always = {"boxes", "bars", "labels", "matched_points", "matched_lanelets", "planner_lanelets"}
+    always = {"boxes", "bodies", "details", "bars", "labels", "matched_points", "matched_lanelets", "planner_lanelets"}
     assert show(1.0, states) == always | {
         "unmatched",
         "unmatched_labels",
         "paths/lane_follow",
-        "paths/right_lane_change",
+        "paths/crosswalk",
         "paths/straight",
+        "paths/seconds",
     }
-    assert {"car: 103 s=30.0 d=+0.25", "lost: no_lanelet_nearby"} <= {marker.text for marker in shown.values()}
-    assert shown["paths/lane_follow", 0].color.a > shown["paths/right_lane_change", 0].color.a
+    assert {"car", "car: 103 s=30.0 d=+0.25", "lost: no_lanelet_nearby"} <= {marker.text for marker in shown.values()}
+    best, other = shown["paths/lane_follow", 0], shown["paths/lane_follow", 1]
+    assert best.color.a > other.color.a and best.scale.x > 2 * other.scale.x
+    assert all(point.z < 0.5 for point in best.points), "paths lie on the ground"
     assert shown["unmatched", 0].color.r > 2 * shown["unmatched", 0].color.g
     assert show(1.1, [ego]) == always and len(shown) == len(always)
+
+
+def test_view_frame_is_on_the_map_and_then_near_the_ego(client):
+    client.start({"publish_view_frame": "true", "map_path": TOWN})
+    frames = client.listen("tf_static", TFMessage, LATCHED)
+    [view] = client.wait(lambda: frames, "the view's frame")[0].transforms
+    assert (view.header.frame_id, view.child_frame_id) == ("map", "lane_matcher_view")
+    assert abs(view.transform.translation.x) < 30
+    client.frame(entities(1.0, [entity("car", pose(20, 1.75)), entity("ego", pose(-90, 1.75), label="ego")]))
+    client.wait(lambda: frames[-1].transforms[0].transform.translation.x == -90, "the view moving to the ego")

@@ -1,11 +1,23 @@
 import os
+import subprocess
+from pathlib import Path
 
 import messages
 import pytest
+import rclpy
 from client import TOWN
 from messages import entities, entity, pose
-from rcl_interfaces.srv import GetParameters, SetParameters
+from rcl_interfaces.msg import Log, ParameterEvent
+from rcl_interfaces.srv import (
+    DescribeParameters,
+    GetParameters,
+    GetParameterTypes,
+    ListParameters,
+    SetParameters,
+    SetParametersAtomically,
+)
 from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
 
 
@@ -29,6 +41,8 @@ def test_valid_change_takes_effect_and_an_invalid_one_is_refused(town):
     for name, value, cause in [
         ("prediction_time_horizon.vehicle", -1.0, "must be a number from 0.1 to 60"),
         ("matching.profile", "best", "must be one of robust, simulator"),
+        ("map_path", "/absent.osm", "`/absent.osm`: No such file"),
+        ("use_sim_time", True, "can be set only at the start"),
         ("matching.profil", "robust", "did you mean matching.profile?"),
     ]:
         result = set_parameter(town, name, value)
@@ -99,3 +113,85 @@ def test_late_frames_are_a_warning_and_then_an_error(client):
             float(status["consecutive_excess_duration_ms"]) == (seconds - 1) * 1000
             and float(status["processing_time_ms"]) > 0
         )
+
+
+def test_parameters_are_listed_and_described_with_their_ranges_and_choices(town):
+    names = ["prediction_time_horizon.vehicle", "max_paths", "matching.profile", "use_sim_time", "absent"]
+    horizon, paths, profile, sim_time, _ = town.call("describe_parameters", DescribeParameters, names=names).descriptors
+    assert [(span.from_value, span.to_value) for span in (*horizon.floating_point_range, *paths.integer_range)] == [
+        (0.1, 60),
+        (1, 32),
+    ]
+    assert profile.additional_constraints == "one of robust, simulator" and sim_time.read_only
+    assert list(town.call("get_parameter_types", GetParameterTypes, names=names).types) == [3, 2, 4, 1, 0]
+    listed = town.call("list_parameters", ListParameters, prefixes=["map"], depth=1).result
+    assert (listed.names, listed.prefixes) == (["map.projector_type", "map.mgrs_grid", "map.scale_factor"], ["map"])
+
+
+def test_changes_are_announced_and_an_atomic_one_is_whole_or_nothing(town):
+    events = town.listen("/parameter_events", ParameterEvent)
+    town.idle(0.5)
+    for paths in (0, 4):
+        settings = [
+            Parameter(name, value=value).to_parameter_msg()
+            for name, value in [("threads", 1 + paths), ("max_paths", paths)]
+        ]
+        assert town.call(
+            "set_parameters_atomically", SetParametersAtomically, parameters=settings
+        ).result.successful == (paths == 4)
+    [event] = town.wait(
+        lambda: [event for event in events if event.node == town.name("")[:-1] and event.changed_parameters],
+        "the event",
+    )
+    assert {each.name: each.value.integer_value for each in event.changed_parameters} == {"threads": 5, "max_paths": 4}
+
+
+def test_log_reaches_a_late_subscriber_of_rosout_once_and_names_topics_as_remapped(client):
+    client.start(
+        {"source": "autoware"},
+        ["-r", "~/input/vector_map:=the_map", "-r", "lane_matcher:lane_matcher/input/objects:=/seen"],
+    )
+    entries = client.listen("/rosout", Log, QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL))
+    logger = f"{client.namespace[1:]}.lane_matcher"
+    [entry] = client.wait(lambda: [entry for entry in entries if entry.name == logger], "the log")
+    assert entry.level == 20 and entry.msg.startswith(f"waiting for a map on {client.namespace}/the_map, ")
+    assert client.status()["missing_inputs"] == f"{client.namespace}/the_map, /seen, ~/input/odometry"
+
+
+def test_clients_that_go_away_do_not_end_the_services(town):
+    for _ in range(10):
+        other = rclpy.create_node("hasty", namespace=town.namespace, start_parameter_services=False)
+        caller = other.create_client(GetParameters, town.name("get_parameters"))
+        town.wait(caller.service_is_ready, "the service")
+        caller.call_async(GetParameters.Request(names=["max_paths"]))
+        other.destroy_node()
+    assert town.call("get_parameters", GetParameters, names=["max_paths"]).values[0].integer_value == 6
+
+
+@pytest.mark.parametrize(
+    ("key", "is_ours"),
+    [
+        ("/**/lane_matcher", True),
+        ("/*/*", True),
+        ("/**/**", True),
+        ("lane_matcher", True),
+        ("/**/map_based_prediction", True),
+        ("/*", False),
+        ("/other/**", False),
+    ],
+)
+def test_key_of_a_file_is_heeded_or_else_told(client, tmp_path, key, is_ours):
+    (tmp_path / "mine.yaml").write_text(f"{key}:\n  ros__parameters:\n    max_paths: 3\n")
+    client.start({}, ["--params-file", str(tmp_path / "mine.yaml")])
+    assert client.call("get_parameters", GetParameters, names=["max_paths"]).values[0].integer_value == (
+        3 if is_ours else 6
+    )
+    assert ("`max_paths` is left out" not in client.log()) == is_ours
+
+
+@pytest.mark.parametrize(
+    ("flag", "answer"), [("--help", "Usage: lane_matcher_node"), ("--version", "lane_matcher_node 0.")]
+)
+def test_help_and_version_answer_without_starting_the_node(flag, answer):
+    program = Path(os.environ["LANE_MATCHER_PREFIX"], "lib/lane_matcher/lane_matcher_node")
+    assert answer in subprocess.check_output([program, flag], text=True, timeout=30)

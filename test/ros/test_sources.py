@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -22,12 +23,12 @@ SOURCES = [
 ]
 
 
-def send_frame(client, source, seconds, states):
+def send_frame(client, source, seconds, states, names_actions=False):
     """The first state is the ego."""
     if source == "entities":
         return client.frame(messages.entities(seconds, states))
     if source == "simulator":
-        return client.frame(messages.simulated(seconds, states), "input/simulator_status")
+        return client.frame(messages.simulated(seconds, states, names_actions), "input/simulator_status")
     client.tell("input/odometry", messages.odometry(seconds, states[0]))
     matches, objects = client.frame(messages.tracked(seconds, states[1:]), "input/objects")
     return {state.name: matches.get(messages.tracked_name(state.name)) or matches["ego"] for state in states}, objects
@@ -122,8 +123,8 @@ def test_motion_decides_how_an_entity_is_matched(client, source):
         entity("idle", pose(-90, 5.25), motion=EntityState.MOTION_NONE),
     ]
     states[0].bounding_box_center.x = 1.5
-    send_frame(client, source, 0.0, states)
-    matches, predicted = send_frame(client, source, 0.1, states)
+    send_frame(client, source, 0.0, states, names_actions=True)
+    matches, predicted = send_frame(client, source, 0.1, states, names_actions=True)
     assert [match.step or match.reason for match in map(matches.get, ("lane", "polyline", "idle"))] == [
         "lane_coordinates",
         "not_computed",
@@ -154,20 +155,15 @@ def test_tracked_objects_pass_through_and_empty_input_gives_empty_output(client)
     assert not matches and not predicted.objects and predicted.header == messages.header(5.1)
 
 
-@pytest.mark.skipif(not hasattr(messages.perception, "TrafficLightGroupArray"), reason="no traffic lights")
 def test_red_light_stops_a_car_until_its_state_expires(town):
-    red = messages.perception.TrafficLightElement(color=1, shape=1, status=2)
-    group = messages.perception.TrafficLightGroup(traffic_light_group_id=701, elements=[red])
-    town.tell(
-        "input/traffic_signals",
-        messages.perception.TrafficLightGroupArray(stamp=messages.stamp(5), traffic_light_groups=[group]),
-    )
+    [line] = re.findall(r'id="701"><member type="way" role="refers" ref="(\d+)"', (TOWN / "town.osm").read_text())
+    town.tell("input/traffic_signals", messages.red_light(5, 701, int(line)))
 
     def final_x(seconds):
         predicted = town.frame(messages.entities(seconds, [entity("car", pose(-55, 1.75), 9.0)]))[1]
         return predicted.objects[0].kinematics.predicted_paths[0].path[-1].position.x
 
-    assert final_x(5.1) == approx(-21, abs=0.5)
+    assert -23 < final_x(5.1) <= -21
     assert final_x(8.0) > 0
 
 

@@ -84,7 +84,7 @@ pub(super) fn serve(
     Ok(changes)
 }
 
-fn offer<S: WrappedServiceTypeSupport + 'static>(
+fn offer<S: WrappedServiceTypeSupport<Response: Send> + 'static>(
     node: &mut Node,
     name: &'static str,
     server: &Arc<Mutex<Server>>,

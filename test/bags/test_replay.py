@@ -1,0 +1,92 @@
+"""What `replay` writes is read by others, and a failure leaves nothing behind."""
+
+import math
+import resource
+import signal
+import subprocess
+
+import mcap.reader
+import mcap_ros2.decoder
+import pytest
+from pytest import approx
+from recordings import MAP, OBJECTS, TOWN, drive, read, write
+from rosbags.rosbag2 import Reader
+
+OUTPUT = "/lane_matcher/output/"
+
+
+@pytest.fixture
+def bag(tmp_path):
+    return write(tmp_path / "bag", drive(2.0))
+
+
+@pytest.mark.parametrize("is_auto", [False, True])
+@pytest.mark.parametrize("options", [[], ["--markers", "--compress"]])
+def test_both_readers_decode_it_from_its_own_definitions(run, tmp_path, is_auto, options):
+    run("replay", write(tmp_path / "bag", drive(2.0, is_auto)), "-o", tmp_path / "out", *options)
+    by_mcap = {}
+    with (tmp_path / "out/out_0.mcap").open("rb") as stream:
+        reader = mcap.reader.make_reader(
+            stream, validate_crcs=True, decoder_factories=[mcap_ros2.decoder.DecoderFactory()]
+        )
+        assert reader.get_summary().chunk_indexes and reader.get_header().profile == "ros2"
+        for schema, channel, _, message in reader.iter_decoded_messages():
+            by_mcap.setdefault(channel.topic, []).append(message)
+            assert schema.name.startswith("autoware_auto") == (is_auto and channel.topic.endswith("objects"))
+    for found in (read(tmp_path / "out"), by_mcap):
+        per_frame = {"/tf", OUTPUT + "objects", OUTPUT + "lanelet_poses", *[OUTPUT + "markers"] * bool(options)}
+        assert set(found) == per_frame | {"/tf_static", OUTPUT + "map_markers"}
+        assert {len(found[topic]) for topic in per_frame} == {20}
+        ego = found[OUTPUT + "lanelet_poses"][0].entities[-1]
+        assert (ego.name, ego.step, ego.lanelet_pose.lanelet_id, ego.lanelet_pose.s) == (
+            "ego",
+            "route",
+            101,
+            approx(30),
+        )
+        truck = found[OUTPUT + "objects"][0].objects[0]
+        assert (
+            truck.kinematics.predicted_paths[0].path[2].position.x == approx(-40, abs=0.5)
+            and truck.shape.dimensions.x == 8
+        )
+        [base_link] = found["/tf"][0].transforms
+        assert (base_link.child_frame_id, base_link.transform.translation.x) == ("base_link", -70)
+        assert "lanes/road" in {marker.ns for marker in found[OUTPUT + "map_markers"][0].markers}
+
+
+def test_latched_topics_are_offered_as_such_from_the_start(run, tmp_path, bag):
+    run("replay", bag, "-o", f"{tmp_path}/out/")
+    assert "\n  version: 5\n" in (tmp_path / "out/metadata.yaml").read_text()
+    with Reader(tmp_path / "out") as reader:
+        latched = {each.topic for each in reader.connections if each.ext.offered_qos_profiles[0].durability.value == 1}
+        at_start = {each.topic for each, time, _ in reader.messages() if time == reader.start_time}
+        assert latched == at_start == {"/tf_static", OUTPUT + "map_markers"}
+
+
+def test_poses_take_the_pitch_of_the_road(run, tmp_path, bag):
+    run("replay", bag, "-o", tmp_path / "out")
+    bus = read(tmp_path / "out")[OUTPUT + "objects"][0].objects[3]
+    turn = bus.kinematics.predicted_paths[0].path[2].orientation
+    assert math.asin(2 * (turn.w * turn.y - turn.z * turn.x)) == approx(-math.atan(5 / 26), abs=1e-3)
+
+
+def test_existing_folder_stays_and_a_failure_leaves_nothing(run, program, tmp_path, bag):
+    def fill_the_disk():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
+
+    garbled = write(
+        tmp_path / "garbled", [(*entry[:3], entry[3] if entry[1] == MAP else b"\0\1\0\0") for entry in drive(1.0)]
+    )
+    before = {file: file.is_file() and file.read_bytes() for file in tmp_path.rglob("*")}
+    assert "it exists, and is left as it is" in run("replay", bag, "-o", bag, code=1).stderr
+    assert "add -o FOLDER" in run("replay", bag, code=2).stderr
+    assert "is no rosbag" in run("replay", TOWN / "tracks.csv", "--map", TOWN, "-o", tmp_path / "out", code=1).stderr
+    assert (
+        f"{OBJECTS} was refused: its bytes do not fit" in run("replay", garbled, "-o", tmp_path / "out", code=1).stderr
+    )
+    full = subprocess.run(
+        [program, "replay", bag, "-o", tmp_path / "out"], preexec_fn=fill_the_disk, capture_output=True
+    )
+    assert full.returncode == 1 and b"could not be written" in full.stderr and b"panicked" not in full.stderr
+    assert {file: file.is_file() and file.read_bytes() for file in tmp_path.rglob("*")} == before

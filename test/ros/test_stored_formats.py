@@ -1,0 +1,32 @@
+"""What users stored with a release still opens. Each folder of test/formats is one version, and never changes."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+import yaml
+from rcl_interfaces.srv import GetParameters
+from rclpy.parameter import parameter_value_to_python
+
+VERSIONS = sorted((Path(__file__).parents[1] / "formats").iterdir())
+
+
+@pytest.mark.parametrize("version", VERSIONS, ids=lambda folder: folder.name)
+def test_every_value_of_its_parameter_file_is_taken(client, version):
+    file = version / "lane_matcher.param.yaml"
+    stored = yaml.safe_load(file.read_text())["/**"]["ros__parameters"]
+    client.start({}, ["--params-file", str(file)])
+    found = client.call("get_parameters", GetParameters, names=list(stored)).values
+    assert dict(zip(stored, map(parameter_value_to_python, found), strict=True)) == stored
+    assert "[WARN]" not in client.log()
+
+
+@pytest.mark.skipif(os.environ["ROS_DISTRO"] == "humble", reason="Humble has no type hashes")
+@pytest.mark.parametrize("version", VERSIONS, ids=lambda folder: folder.name)
+def test_its_messages_and_services_keep_their_type_hashes(version):
+    pinned = dict(map(str.split, (version / "type_hashes.txt").read_text().splitlines()))
+    assert len(pinned) >= 9
+    for name, expected in pinned.items():
+        built = json.loads(Path(os.environ["LANE_MATCHER_PREFIX"], "share", f"{name}.json").read_text())
+        assert {"type_name": name, "hash_string": expected} in built["type_hashes"]

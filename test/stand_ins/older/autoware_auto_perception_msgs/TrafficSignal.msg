@@ -1,0 +1,2 @@
+int32 map_primitive_id
+TrafficLight[] lights
