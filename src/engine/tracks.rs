@@ -63,7 +63,7 @@ impl Track {
 }
 
 /// The working state of one place in the frame. Its buffers serve whichever entity comes there.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Slot {
     /// `None` for bad input.
     pub track: Option<Box<Track>>,
@@ -90,9 +90,8 @@ impl Tracks {
     /// Gives each entity that `results` has no fault for its track, and marks repeated names.
     pub fn assign(&mut self, frame: &Frame, results: &mut [EntityResult], parameters: &Parameters) {
         let entities = &frame.entities;
-        if self.slots.len() < entities.len() {
-            self.slots.resize_with(entities.len(), Slot::default);
-        }
+        let new = self.slots.len() as u32..entities.len() as u32;
+        self.slots.extend(new.map(|index| Slot { track: None, observation: Observation::new(index) }));
         // Entities mostly come in the last frame's order, and then no name is hashed.
         let is_in_place =
             |slot: &Slot, entity: &Entity| slot.track.as_ref().is_some_and(|track| track.name == entity.name);

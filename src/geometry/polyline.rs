@@ -1,6 +1,6 @@
 //! Measures of polylines and polygons. All are in plan unless they say otherwise.
 
-use super::{Point2, Point3, direction_of};
+use super::{Point2, Point3, direction_of, greater, lesser};
 
 pub(crate) fn plan_length(points: &[Point3]) -> f64 {
     points.windows(2).map(|pair| (pair[1] - pair[0]).xy().norm()).sum()
@@ -29,7 +29,8 @@ pub(crate) fn resample(points: &[Point3], steps: usize) -> impl Iterator<Item = 
 /// Where the point nearest to `point` lies on the segment, from 0 to 1, and its squared distance.
 pub(crate) fn project(point: Point2, from: Point2, to: Point2) -> (f64, f64) {
     let (along, away) = (to - from, point - from);
-    let share = (away.dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+    let share =
+        lesser(greater(away.dot(&along) / greater(along.norm_squared(), f64::MIN_POSITIVE), 0.0), 1.0);
     (share, (away - along * share).norm_squared())
 }
 
@@ -91,7 +92,7 @@ pub(crate) fn distance_to_polygon(polygon: &[Point3], point: Point2) -> f64 {
     if contains(polygon, point) {
         return 0.0;
     }
-    edges(polygon).map(|[from, to]| project(point, from, to).1).fold(f64::INFINITY, f64::min).sqrt()
+    edges(polygon).map(|[from, to]| project(point, from, to).1).fold(f64::INFINITY, lesser).sqrt()
 }
 
 /// Whether any point of the segment is within `distance` of the polygon.

@@ -99,7 +99,8 @@ impl Grid {
         found.clear();
         if !self.spans.is_empty() {
             let [low, high] = [-radius, radius].map(|shift| self.cell(point + Vector2::repeat(shift)));
-            found.extend(cells_between(low, high).flat_map(|cell| &self.spans[self.in_cell(cell)]).copied());
+            cells_between(low, high)
+                .for_each(|cell| found.extend_from_slice(&self.spans[self.in_cell(cell)]));
             found.sort_unstable();
             found.dedup_by(|later, kept| absorb(kept, later));
         }

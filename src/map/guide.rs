@@ -5,8 +5,11 @@ use super::{Lane, LaneletMap};
 use crate::geometry::{Point3, Vector2};
 
 /// A knot is left out while the line stays this near, in metres and radians, to the way it was going.
-const STRAY: f64 = 0.04;
-const TURN: f64 = 0.004;
+const STRAY: f64 = 0.08;
+const TURN: f64 = 0.02;
+
+/// Per metre. A curvature that changes by less, and by less than a tenth, changes no speed below 100 km/h.
+const CURVATURE: f32 = 2e-3;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct GuidePoint {
@@ -28,7 +31,7 @@ impl GuidePoint {
             let differs = |other: &Station| {
                 let curvature = stations[from].curvature;
                 (other.direction() - stations[from].direction()).norm_squared() > TURN * TURN
-                    || (other.curvature - curvature).abs() > 0.1 * curvature.abs() + 2e-4
+                    || (other.curvature - curvature).abs() > 0.1 * curvature.abs() + CURVATURE
             };
             let strays = way.cross(&next).norm_squared() > STRAY * STRAY * way.norm_squared();
             (strays || differs(&stations[index]) || differs(&stations[index + 1]))
@@ -71,6 +74,13 @@ impl LaneletMap {
         let share = ((along - from.along) / (to.along - from.along).max(1e-9)).clamp(0.0, 1.0);
         let direction = from.direction().lerp(&to.direction(), share);
         (from.position.lerp(&to.position, share), if lane.is_reversed() { -direction } else { direction })
+    }
+
+    /// The directions in which a lane is entered and left.
+    pub(crate) fn end_directions(&self, lane: Lane) -> [Vector2; 2] {
+        let points = &self.lanelet(lane.lanelet()).guide;
+        let [first, last] = [points[0].direction(), points[points.len() - 1].direction()];
+        if lane.is_reversed() { [-last, -first] } else { [first, last] }
     }
 
     /// A lane's guide points, in the order and direction of travel.

@@ -11,6 +11,7 @@ mod listing;
 mod locate;
 mod output;
 mod playback;
+mod pose_text;
 mod progress;
 mod render;
 mod replay;

@@ -40,8 +40,8 @@ pub(super) fn write_number<const DECIMALS: u32>(output: &mut Output, value: f64)
     if scaled >= 1e18 {
         return write!(output, "{value}");
     }
-    let (whole, fraction) =
-        (scaled as i64 as u64 / 10_u64.pow(DECIMALS), (scaled as i64 as u64 % 10_u64.pow(DECIMALS)) as u32);
+    let whole = scaled as i64 as u64 / 10_u64.pow(DECIMALS);
+    let fraction = (scaled as i64 as u64 % 10_u64.pow(DECIMALS)) as u32;
     let mut digits = itoa::Buffer::new();
     if value < 0.0 && scaled >= 1.0 {
         output.write_all(b"-")?;

@@ -7,6 +7,7 @@ use super::failure::Result;
 use super::locate::{MATCH_HEADER, write_match};
 use super::output::{Output, write_cell, write_number};
 use super::playback::{Playback, Played};
+use super::pose_text;
 use super::summary::Summary;
 use crate::engine::{EntityResult, Work};
 use crate::entity::Entity;
@@ -22,14 +23,17 @@ pub(super) fn track(playback: &Playback, output: &mut Output) -> Result<()> {
 }
 
 pub(super) fn predict(playback: &Playback, output: &mut Output) -> Result<()> {
-    write_rows(playback, Work::MatchAndPredict, output, write_prediction)
+    let mut buffer = Vec::new();
+    write_rows(playback, Work::MatchAndPredict, output, |output, time, entity, result| {
+        write_prediction(output, &mut buffer, time, entity, result)
+    })
 }
 
 fn write_rows(
     playback: &Playback,
     work: Work,
     output: &mut Output,
-    write_row: impl Fn(&mut Output, f64, &Entity, &EntityResult) -> io::Result<()>,
+    mut write_row: impl FnMut(&mut Output, f64, &Entity, &EntityResult) -> io::Result<()>,
 ) -> Result<()> {
     let mut summary = Summary::new(playback.map);
     playback.play(work, |played| {
@@ -45,32 +49,27 @@ fn write_rows(
     Ok(())
 }
 
-/// One line of JSON. Its millions of numbers are written directly, to a tenth of a millimetre.
+/// One line of JSON.
 fn write_prediction(
     output: &mut Output,
+    buffer: &mut Vec<u8>,
     time: f64,
     entity: &Entity,
     result: &EntityResult,
 ) -> io::Result<()> {
     write!(output, r#"{{"t":{time:?},"id":{},"paths":["#, serde_json::to_string(&entity.name.0)?)?;
+    let time_step = format!("{:?}", result.prediction.time_step());
     for (index, path) in result.prediction.paths().enumerate() {
-        let comma = if index > 0 { "," } else { "" };
-        let maneuver = path.maneuver.name();
-        let time_step = result.prediction.time_step();
-        write!(
-            output,
-            r#"{comma}{{"confidence":{:.6},"probability":{:.6},"maneuver":"{maneuver}","time_step":{time_step:?},"poses":["#,
-            path.confidence, path.probability
-        )?;
-        for (index, pose) in path.poses.iter().enumerate() {
-            output.write_all(if index > 0 { b",[" } else { b"[" })?;
-            for coordinate in pose.position() {
-                write_number::<4>(output, coordinate)?;
-                output.write_all(b",")?;
-            }
-            write_number::<4>(output, pose.yaw())?;
-            output.write_all(b"]")?;
+        output.write_all(if index > 0 { br#",{"confidence":"# } else { br#"{"confidence":"# })?;
+        write_number::<6>(output, path.confidence)?;
+        output.write_all(br#","probability":"#)?;
+        write_number::<6>(output, path.probability)?;
+        for part in
+            [r#","maneuver":""#, path.maneuver.name(), r#"","time_step":"#, &time_step, r#","poses":["#]
+        {
+            output.write_all(part.as_bytes())?;
         }
+        output.write_all(pose_text::poses(buffer, path.poses))?;
         output.write_all(b"]}")?;
     }
     output.write_all(b"]}\n")

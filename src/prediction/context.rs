@@ -14,6 +14,7 @@ pub(crate) struct Context<'a> {
     pub(super) time: f64,
     pub(super) delay: f64,
     pub(super) search_cosine: f64,
+    pub(super) crossing_cosine: f64,
     /// The share of a driver's own acceleration that is left after one step of the simulation.
     pub(super) acceleration_decay: f64,
     /// The number of poses after the first.
@@ -43,6 +44,7 @@ impl<'a> Context<'a> {
             time,
             delay,
             search_cosine: prediction.search_yaw.cos(),
+            crossing_cosine: parameters.crosswalk.max_yaw.min(std::f64::consts::PI).cos(),
             acceleration_decay: 0.5_f64.powf(STEP / prediction.acceleration_half_life),
             vehicle_steps,
             pedestrian_steps: steps(prediction.pedestrian_horizon),

@@ -76,6 +76,13 @@ pub(crate) struct Observation {
 }
 
 impl Observation {
+    /// For the object at this place of each frame.
+    pub fn new(index: u32) -> Self {
+        let mut observation = Self::default();
+        observation.vehicle.index = index;
+        observation
+    }
+
     pub fn clear(&mut self) {
         self.body = None;
         self.role = Role::Other;

@@ -157,13 +157,24 @@ impl Prediction {
     #[inline]
     pub(super) fn propose(
         &mut self,
-        Proposal { maneuver, probability, need }: Proposal,
+        proposal: Proposal,
         start: PathPose,
         later: impl Iterator<Item = PathPose>,
     ) {
+        self.propose_with(proposal, start, |poses| poses.extend(later));
+    }
+
+    /// The same, with a function that appends the later poses.
+    #[inline]
+    pub(super) fn propose_with(
+        &mut self,
+        Proposal { maneuver, probability, need }: Proposal,
+        start: PathPose,
+        append: impl FnOnce(&mut Vec<PathPose>),
+    ) {
         let first = self.poses.len();
         self.poses.push(start);
-        self.poses.extend(later);
+        append(&mut self.poses);
         if self.poses.len() == first + 1 {
             self.poses.push(start);
         }

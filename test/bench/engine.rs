@@ -5,6 +5,7 @@
 mod builder;
 #[path = "../engine/support/city_traffic.rs"]
 mod city_traffic;
+mod memory;
 
 use std::collections::{BTreeMap, HashMap};
 use std::hint::black_box;
@@ -54,12 +55,7 @@ fn best(runs: usize, mut work: impl FnMut()) -> f64 {
 }
 
 fn peak_megabytes() -> f64 {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap();
-    status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok())
-        .unwrap()
-        * 1.024e-3
+    memory::megabytes("self", "VmHWM")
 }
 
 /// Seconds per match of the rows of a `match.csv`.
@@ -119,7 +115,8 @@ fn scene(map: &str, tracks: &str, max_rows: usize, passes: usize) -> Vec<f64> {
     for row in rows(tracks).iter().take(max_rows) {
         let [time, yaw, vx, vy] = ["t", "yaw", "vx", "vy"].map(|column| row[column].parse::<f64>().unwrap());
         let mut entity = entity(row, ["length", "width"]);
-        entity.class = classes.iter().find(|(name, _)| *name == row["class"]).map_or(Class::Car, |class| class.1);
+        entity.class =
+            classes.iter().find(|(name, _)| *name == row["class"]).map_or(Class::Car, |class| class.1);
         entity.kind = if entity.class == Class::Pedestrian { Kind::Pedestrian } else { Kind::Vehicle };
         entity.altitude = Altitude::Unknown;
         entity.velocity = [vx * yaw.cos() + vy * yaw.sin(), vy * yaw.cos() - vx * yaw.sin()];
@@ -129,7 +126,8 @@ fn scene(map: &str, tracks: &str, max_rows: usize, passes: usize) -> Vec<f64> {
         }
     }
     let mut engine = engine(&load(map), "1");
-    let seconds = best(passes, || frames.iter().for_each(|frame| _ = black_box(engine.process(frame).unwrap())));
+    let seconds =
+        best(passes, || frames.iter().for_each(|frame| _ = black_box(engine.process(frame).unwrap())));
     vec![frames.iter().map(|frame| frame.entities.len() as f64).sum(), seconds]
 }
 
@@ -177,6 +175,21 @@ fn churn(map: &str) -> Vec<f64> {
     peaks
 }
 
+/// Writes the city's traffic at 10 Hz as a table of tracks.
+fn write_tracks(count: usize, frames: u32, file: &str) {
+    let mut table = String::from("t,id,class,x,y,yaw,vx,vy,length,width\n");
+    for frame in (0..frames).map(|step| city_traffic::frame(count, f64::from(step) / 10.0)) {
+        for car in &frame.entities {
+            let [x, y, _] = car.pose.position();
+            let yaw = car.pose.rpy()[2];
+            let [vx, vy] = [yaw.cos(), yaw.sin()].map(|share| share * car.velocity[0]);
+            let [length, width, _] = car.bounding_box.size;
+            table += &format!("{},{},car,{x},{y},{yaw},{vx},{vy},{length},{width}\n", frame.time, car.name);
+        }
+    }
+    std::fs::write(file, table).unwrap();
+}
+
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let figures = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
@@ -185,11 +198,17 @@ fn main() {
                 .unwrap();
             vec![]
         }
+        ["tracks", count, frames, file] => {
+            write_tracks(count.parse().unwrap(), frames.parse().unwrap(), file);
+            vec![]
+        }
         ["stateless", map, table, profile, passes] => stateless(map, table, profile, passes.parse().unwrap()),
         ["drives", map, tracks, mode, passes] => {
             drives(map, tracks, mode == "tracked", passes.parse().unwrap())
         }
-        ["scene", map, tracks, rows, passes] => scene(map, tracks, rows.parse().unwrap(), passes.parse().unwrap()),
+        ["scene", map, tracks, rows, passes] => {
+            scene(map, tracks, rows.parse().unwrap(), passes.parse().unwrap())
+        }
         ["load", map, runs] => {
             vec![best(runs.parse().unwrap(), || _ = black_box(load(map))), peak_megabytes()]
         }

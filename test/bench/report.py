@@ -3,23 +3,27 @@
 Usage: report.py RELEASE_FOLDER SCRATCH_FOLDER [SECTION...]
 """
 
+import contextlib
 import csv
 import json
 import re
+import shutil
 import signal
 import subprocess
 import sys
 import time
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import lanelet2
+import recordings
 
 SHARED = Path(__file__).parents[3] / "shared"
 RELEASE, SCRATCH = map(Path, sys.argv[1:3])
 ENGINE = RELEASE / "examples/bench_engine"
+CLIENT = RELEASE / "examples/bench_node"
 
 # What scenario_simulator_v2 25.0.20 takes for one row of match.csv, counted by callgrind.
 SIMULATOR_INSTRUCTIONS = {
@@ -27,6 +31,13 @@ SIMULATOR_INSTRUCTIONS = {
     "ss_intersection": 740_600,
     "aw_road_shoulder": 294_300,
     "lanelet2_example": 232_400,
+}
+
+# What Autoware's map_based_prediction 0.48.0 takes for one object in one frame, and the rows that were counted.
+AUTOWARE_INSTRUCTIONS = {
+    "ngsim_lanker_1": (454_600, 10**6),
+    "ngsim_us101_17": (1_031_700, 10**6),
+    "taf_k729_crosswalks": (695_600, 4000),
 }
 
 
@@ -93,6 +104,39 @@ def tracked() -> None:
         print(f"  {name}: stateless {without:.0f}, tracked {with_memory:.0f} ({with_memory / without:.2f})")
 
 
+def predictions() -> None:
+    print("instructions of Engine::process per object and frame (times fewer than Autoware; required 22, aim 50)")
+    for name, (baseline, rows) in AUTOWARE_INSTRUCTIONS.items():
+        command = (ENGINE, "scene", SHARED / "tracks" / name / "map.osm", SHARED / "tracks" / name / "tracks.csv", rows)
+        count = per_pass(*command) / figures(*command, 1)[0]
+        print(f"  {name}: Autoware {baseline}; ours {count:.0f} ({baseline / count:.1f})")
+
+
+def least_seconds(*command: object, before: Callable[[], object] = int) -> float:
+    def run() -> None:
+        subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+    return min(timeit.repeat(run, before, number=1, repeat=5))
+
+
+def command_line() -> None:
+    print("the command line, on 100 vehicles at 10 Hz for 20 s, start and map included")
+    table, bag, replayed = SCRATCH / "tracks.csv", SCRATCH / "bag", SCRATCH / "replayed"
+    figures(ENGINE, "tracks", 100, 200, table)
+    shutil.rmtree(bag, ignore_errors=True)
+    frames = (
+        (time, {"header": recordings.header(time), "objects": list(map(recordings.tracked, rows))})
+        for time, rows in recordings.frames(table)
+    )
+    kind = "autoware_perception_msgs/msg/TrackedObjects"
+    recordings.write(bag, ((time, recordings.OBJECTS, kind, fields) for time, fields in frames))
+    program = (RELEASE / "lane-matcher", "--map", city(8))
+    replay = least_seconds(*program, "replay", bag, "-o", replayed, before=lambda: shutil.rmtree(replayed, True))
+    print(f"  replay: {replay:.2f} s ({20 / replay:.0f} times faster than the bag; required 30, aim 100)")
+    predict, engine = least_seconds(*program, "predict", table), figures(ENGINE, "scene", city(8), table, 10**6, 5)[1]
+    print(f"  predict: {predict:.3f} s, the engine alone {engine:.3f} ({predict / engine:.2f}; required 2, aim 1.5)")
+
+
 def lanelet2_map(osm: Path) -> tuple[Any, Any]:
     """The map, loaded as usual with UTM, and its projector."""
     latitude, longitude = re.findall(r"""lat=['"]([-.\d]+)['"] lon=['"]([-.\d]+)""", osm.read_text()[:5000])[0]
@@ -141,7 +185,7 @@ def against_lanelet2() -> None:
 
 
 def scale() -> None:
-    print("growth (required: at most 1.5 times)")
+    print("growth (required: 1.5 times for a match; 1.2 for the engine, aim 1.1)")
     small, large = figures(ENGINE, "map-size", city(8), city(80))
     print(f"  a match among 1,024 lanelets {small * 1e9:.0f} ns, among 102,400 {large * 1e9:.0f} ({large / small:.2f})")
     hundred, thousand, ten_thousand, threaded = (seconds * 1e6 for seconds in figures(ENGINE, "frames", city(80)))
@@ -165,38 +209,71 @@ def processor_seconds(process: int) -> float:
     )
 
 
-def node() -> None:
-    print("the node, from another process (required: a whole frame at most 1 of typed publishing)")
-    for threads in (2, 1):
-        print(f" with threads = {threads}")
-        measure_node(threads)
-
-
-def measure_node(threads: int) -> None:
-    arguments = ["--ros-args", "--log-level", "error", "-p", "source:=autoware", "-p", f"map_path:={city(24)}"]
-    arguments += ["-p", f"threads:={threads}"]
-    with subprocess.Popen([RELEASE / "lane_matcher_node", *arguments]) as process:
+@contextlib.contextmanager
+def running_node(*settings: str) -> Iterator[int]:
+    arguments = [word for setting in ("source:=autoware", *settings) for word in ("-p", setting)]
+    with subprocess.Popen(
+        [RELEASE / "lane_matcher_node", "--ros-args", *arguments], stderr=subprocess.DEVNULL
+    ) as process:
         try:
-            *latencies, megabytes, frame, typed, raw = figures(RELEASE / "examples/bench_node")
-            time.sleep(3)
-            before = processor_seconds(process.pid)
-            time.sleep(5)
-            idle = (processor_seconds(process.pid) - before) / 5
+            yield process.pid
         finally:
             process.send_signal(signal.SIGINT)
-    for count, median, worst in zip((10, 100, 1000), latencies[::2], latencies[1::2], strict=True):
-        print(f"  {count} vehicles, input to output: median {median:.2f} ms, 99th percentile {worst:.2f}")
+
+
+def node() -> None:
+    print("the node, from another process")
+    for threads in (2, 1):
+        with running_node(f"map_path:={city(24)}", f"threads:={threads}") as process:
+            *latencies, megabytes, frame, raw, watched = figures(CLIENT, "speed", process)
+            time.sleep(3)
+            before = processor_seconds(process)
+            time.sleep(5)
+            idle = (processor_seconds(process) - before) / 5
+        print(f" with threads = {threads}")
+        for count, median, worst in zip((10, 100, 1000), latencies[::2], latencies[1::2], strict=True):
+            print(f"  {count} vehicles, input to output: median {median:.2f} ms, 99th percentile {worst:.2f}")
+        print(
+            f"  1000 vehicles, {megabytes:.1f} MB: whole frame {frame:.1f} ms, publish_raw {raw:.1f} ({frame / raw:.1f}; required 7, aim 3)"
+        )
+        print(f"  with a subscriber to the markers: {watched:.1f} ms ({watched / frame:.2f}; required 2, aim 1.3)")
+        print(f"  idle: {idle:.2%} of a core")
+
+
+def city_payload() -> Path:
+    """By Lanelet2's own writer, which needs latitudes to load the map from."""
+    file = SCRATCH / "city80.bin"
+    if not file.exists():
+        origin = lanelet2.io.Origin(0, 0)
+        place = r'lat="" lon=""(?=>\s*<tag k="local_x" v="([^"]+)"/>\s*<tag k="local_y" v="([^"]+)")'
+        text = re.sub(
+            place,
+            lambda at: f'lat="{float(at[2]) / 111e3:.12f}" lon="{float(at[1]) / 111e3:.12f}"',
+            city(80).read_text(),
+        )
+        (SCRATCH / "placed.osm").write_text(text)
+        lanelet2.io.write(str(file), lanelet2.io.load(str(SCRATCH / "placed.osm"), origin), origin)
+    return file
+
+
+def node_memory() -> None:
+    print("the node's memory")
+    payload = city_payload()
+    with running_node() as process:
+        first, second = figures(CLIENT, "maps", process, payload)
     print(
-        f"  1000 vehicles, {megabytes:.1f} MB: whole frame {frame:.1f} ms, typed publish {typed:.1f} ({frame / typed:.2f}), raw {raw:.1f} ({frame / raw:.1f})"
+        f"  peak with 102,400 lanelets as a payload of {payload.stat().st_size / 1e6:.0f} MB: {first:.0f} MB, after a second map {second:.0f} (aim 600)"
     )
-    print(f"  idle: {idle:.2%} of a core")
+    with running_node(f"map_path:={city(8)}") as process:
+        early, late = figures(CLIENT, "endurance", process)
+    print(f"  {early:.1f} MB after 1,000 frames, {late:.1f} after 100,000 ({late / early:.3f}; required 1.05, aim 1)")
 
 
-NEED_SHARED: list[Callable[[], None]] = [matches, tracked, against_lanelet2]
+NEED_SHARED: list[Callable[[], None]] = [matches, tracked, predictions, against_lanelet2]
 
 if __name__ == "__main__":
     SCRATCH.mkdir(exist_ok=True)
-    for section in [*NEED_SHARED, scale, memory, node]:
+    for section in [*NEED_SHARED, command_line, scale, memory, node, node_memory]:
         if sys.argv[3:] and section.__name__ not in sys.argv[3:]:
             continue
         if section in NEED_SHARED and not SHARED.is_dir():

@@ -83,9 +83,10 @@ fn render_draws_the_frame_with_a_legend_and_a_scale_bar() {
     let mut reader = quick_xml::Reader::from_str(&svg);
     while reader.read_event().unwrap() != quick_xml::events::Event::Eof {}
     for text in [
-        ">t = 4 s, 8 entities<",
-        ">ego: 102 s=12.0 d=+0.00<",
-        ">parked: no_lanelet_nearby<",
+        ">t = 4.0 s, 8 entities<",
+        ">ego",
+        "102 s=12.0 d=+0.00<",
+        "no_lanelet_nearby<",
         ">path: lane follow<",
         ">10 m, y is up<",
     ] {
@@ -134,4 +135,37 @@ fn exit_codes_tell_usage_from_input() {
     let codes = [&["info"][..], &["nonsense"], &["info", "--map", "absent.osm"]]
         .map(|arguments| folder.run(arguments).code);
     assert_eq!(codes, [Some(2), Some(2), Some(1)]);
+}
+
+#[test]
+fn render_centres_on_an_entity_or_a_place_and_draws_what_happened() {
+    let render = |options: &[&str]| {
+        Folder::new().run(&[&["render", "--map", TOWN, TOWN_TRACKS, "--at", "4"], options].concat())
+    };
+    let close = render(&["--center", "bus", "--extent", "20", "--future", "3"]).ok();
+    assert!(close.contains(">bus") && !close.contains(">van") && close.contains(">what happened<"));
+    let placed = render(&["--center", "55,20", "--extent", "20"]).ok();
+    assert!(placed.contains(">van") && !placed.contains(">bus") && !placed.contains(">what happened<"));
+    render(&["--center", "tram"]).fails_with("the frame has `bike`, `bus`");
+}
+
+#[test]
+fn acceleration_and_yaw_rate_columns_are_heeded() {
+    let end = |columns: &str, values: &str| {
+        let tracks = format!("t,id,x,y,yaw,vx,vy{columns}\n0,car,-12,1.75,0,6,0{values}\n");
+        let line =
+            Folder::new().write("tracks.csv", tracks).run(&["predict", "--map", TOWN, "tracks.csv"]).ok();
+        let pose = &serde_json::from_str::<serde_json::Value>(&line).unwrap()["paths"][0]["poses"][8];
+        [0, 1].map(|axis| pose[axis].as_f64().unwrap())
+    };
+    assert!(end("", "")[0] > 10.0);
+    assert!(end(",acceleration", ",-3")[0] < end("", "")[0] - 8.0);
+    assert!(end(",yaw_rate", ",-0.45")[1] < -5.0);
+}
+
+#[test]
+fn bad_signals_are_refused_with_their_line() {
+    let folder = Folder::new();
+    folder.write("signals.csv", "t,group_id,color\n0,701,red\n1,701,blue\n");
+    folder.run(&["score", "--map", TOWN, TOWN_TRACKS, "--signals", "signals.csv"]).fails_with("line 3");
 }

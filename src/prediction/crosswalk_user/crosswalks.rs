@@ -23,6 +23,12 @@ impl Crosswalk {
         let mut found = ArrayVec::<Self, MAX_CROSSWALKS>::new();
         for index in map.crosswalks_near(body.position(), range, &mut Spans::new()) {
             let lanelet = map.lanelet(index);
+            // No point of it is further from a corner than its length and width together.
+            if (lanelet.outline[0].xy() - body.position()).norm()
+                > range + lanelet.plan_length() + 4.0 * lanelet.reach
+            {
+                continue;
+            }
             let distance = polyline::distance_to_polygon(&lanelet.outline, body.position());
             let place = found.partition_point(|nearer| nearer.distance <= distance);
             if distance <= range

@@ -2,8 +2,12 @@
 
 use arrayvec::ArrayVec;
 
+use crate::geometry::Point2;
 use crate::map::LaneletIndex;
 use crate::prediction::context::Context;
+
+/// A way is checked for roads at each metre, so it is checked again after half of one.
+const RECHECK_DISTANCE: f64 = 0.5;
 
 /// One end of a crosswalk: 0 is where its lanelet starts.
 pub(super) type End = (LaneletIndex, usize);
@@ -16,6 +20,8 @@ struct Intention {
     contradicted_since: Option<f64>,
     /// Since when the user has stood at a green signal.
     waiting_since: Option<f64>,
+    /// Where the user was when its way there was last checked, and the end at which it would enter.
+    entry: Option<(Point2, Option<usize>)>,
     is_seen: bool,
 }
 
@@ -45,6 +51,7 @@ impl Intentions {
                 holds: self.is_fresh,
                 contradicted_since: None,
                 waiting_since: None,
+                entry: None,
                 is_seen: true,
             });
         }
@@ -65,6 +72,18 @@ impl Intentions {
         let intention = self.find(end)?;
         intention.waiting_since = is_waiting.then(|| intention.waiting_since.unwrap_or(context.time));
         intention.waiting_since.map(|since| context.time - since)
+    }
+
+    /// What `find_entry` says of the crosswalk, which holds until the user has moved on.
+    pub(super) fn entry(
+        &mut self,
+        end: End,
+        position: Point2,
+        find_entry: impl FnOnce() -> Option<usize>,
+    ) -> Option<usize> {
+        let known = &mut self.find(end)?.entry;
+        known.take_if(|(checked_at, _)| (*checked_at - position).norm_squared() > RECHECK_DISTANCE.powi(2));
+        known.get_or_insert_with(|| (position, find_entry())).1
     }
 
     fn find(&mut self, end: End) -> Option<&mut Intention> {

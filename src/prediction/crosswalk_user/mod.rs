@@ -12,7 +12,7 @@ use super::body::Body;
 use super::context::Context;
 use super::path::{Maneuver, Need, PathPose, Prediction, Proposal};
 use super::signals::Light;
-use crate::geometry::{Point2, Vector2, direction_of, turn_between};
+use crate::geometry::{Point2, Vector2, direction_of};
 use crate::map::LaneletMap;
 use crate::parameters::SpeedModel;
 use crosswalks::Crosswalk;
@@ -93,7 +93,8 @@ impl CrosswalkUser<'_> {
             } else if let Some(end) = intended.iter().position(|&intended| intended)
                 && (!is_on_road || is_beside)
                 && self.signal_allows(crosswalk, end, intentions)
-                && let Some(entry) = self.entry(crosswalk)
+                && let Some(entry) =
+                    intentions.entry((crosswalk.index, end), position, || self.entry(crosswalk))
             {
                 self.add_walk(crosswalk.center(entry), Some(crosswalk.center(1 - entry)), prediction);
             }
@@ -122,10 +123,10 @@ impl CrosswalkUser<'_> {
         if self.body.speed < STANDING_SPEED {
             return true;
         }
-        let [a, b] =
-            crosswalk.ends[end].map(|corner| turn_between(self.body.velocity.xy(), corner.xy() - position));
-        let is_between = a * b <= 0.0 && (a - b).abs() <= std::f64::consts::PI;
-        is_between || a.abs().min(b.abs()) <= self.context.parameters.crosswalk.max_yaw
+        let velocity = self.body.velocity.xy();
+        let [a, b] = crosswalk.ends[end].map(|corner| direction_of(corner.xy() - position));
+        let is_between = velocity.perp(&a) * velocity.perp(&b) <= 0.0 && velocity.dot(&(a + b)) >= 0.0;
+        is_between || velocity.dot(&a).max(velocity.dot(&b)) >= velocity.norm() * self.context.crossing_cosine
     }
 
     /// Nobody sets off at red, and one who keeps standing at green does not mean to cross.

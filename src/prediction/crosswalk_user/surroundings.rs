@@ -44,13 +44,17 @@ impl Surroundings<'_> {
     pub fn crosses_road(&self, way: Vector2) -> bool {
         let metres = way.norm().min(MAX_RANGE) as usize;
         let step = direction_of(way);
-        let on_road = (0..metres).map(|metre| self.is_open_road(self.body.position() + step * metre as f64));
+        let is_road = |metre: &usize| self.is_open_road(self.body.position() + step * *metre as f64);
         // Leaving the road that the user is on does not count.
-        let mut run = 0;
-        on_road.skip_while(|&is_road| is_road).any(|is_road| {
-            run = if is_road { run + 1 } else { 0 };
-            run >= ROAD_WIDTH
-        })
+        let Some(mut clear) = (0..metres).find(|metre| !is_road(metre)) else { return false };
+        // Looking at the far end of each stretch first passes over most places.
+        while clear + ROAD_WIDTH < metres {
+            match (clear + 1..=clear + ROAD_WIDTH).rev().find(|metre| !is_road(metre)) {
+                Some(further) => clear = further,
+                None => return true,
+            }
+        }
+        false
     }
 
     pub fn is_road(&self, point: Point2) -> bool {

@@ -92,12 +92,12 @@ pub(super) fn propose(
         return sampling::propose_standing(context, body, 1.0, prediction);
     };
     let routes = vehicle.routes.all();
-    let (reference, profile) = scratch.first_buffers();
+    let (reference, profile, distances) = scratch.first_buffers();
     speed_profile::constant(context, speed, profile);
     for route in routes.iter().take(context.parameters.prediction.max_paths) {
         reference.build(context, map, vehicle, route, 0.0, speed * context.horizon());
         let horizon = context.parameters.prediction.vehicle_horizon;
-        let lateral = Quintic::new(route.start.offset, route.start.lateral_speed(body), 0.0, horizon);
+        let lateral = Quintic::new(route.start.offset, route.start.lateral_speed(body), horizon);
         let need = if route.probability == routes[0].probability { Need::Guaranteed } else { Need::Optional };
         let course = Course {
             start: &route.start,
@@ -109,6 +109,6 @@ pub(super) fn propose(
             rear_axle: 0.0,
         };
         let proposal = Proposal { maneuver: route.maneuver, probability: route.probability, need };
-        prediction.propose(proposal, body.start(), course.poses(context, body, profile));
+        course.propose(context, body, proposal, profile, distances, prediction);
     }
 }

@@ -39,12 +39,10 @@ impl Progress {
     #[inline]
     pub fn reaching(self, speed: f64) -> Self {
         let speed = greater(speed, self.speed - HARDEST_BRAKING * STEP);
-        let mean = if speed >= 0.0 {
-            (self.speed + speed) / 2.0
-        } else {
-            self.speed * self.speed / (self.speed - speed) / 2.0
-        };
-        Self { s: self.s + mean * STEP, speed: greater(speed, 0.0) }
+        if speed >= 0.0 {
+            return Self { s: self.s + (self.speed + speed) * (STEP / 2.0), speed };
+        }
+        Self { s: self.s + self.speed * self.speed / (self.speed - speed) * (STEP / 2.0), speed: 0.0 }
     }
 
     /// The same, but braking in time for a stop at `line`, and never passing it.

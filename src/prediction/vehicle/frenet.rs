@@ -17,19 +17,18 @@ impl Quartic {
     }
 }
 
-/// A move from one offset to rest at another, which then holds: a quintic in time.
+/// A move from an offset to rest at zero, which then holds: a quintic in time.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Quintic {
     /// Of the powers 0, 1, 3, 4 and 5 of the share of the duration.
     coefficients: [f64; 5],
-    per_second: f64,
-    end_offset: f64,
+    duration: f64,
 }
 
 impl Quintic {
-    pub fn new(offset: f64, rate: f64, end_offset: f64, duration: f64) -> Self {
+    pub fn new(offset: f64, rate: f64, duration: f64) -> Self {
         let coasted = rate * duration;
-        let rest = end_offset - offset - coasted;
+        let rest = -offset - coasted;
         let coefficients = [
             offset,
             coasted,
@@ -37,23 +36,23 @@ impl Quintic {
             -15.0 * rest - 7.0 * coasted,
             6.0 * rest + 3.0 * coasted,
         ];
-        Self { coefficients, per_second: duration.recip(), end_offset }
+        Self { coefficients, duration }
     }
 
-    pub fn offset(&self, t: f64) -> f64 {
-        let [c0, c1, c3, c4, c5] = self.coefficients;
-        let u = t * self.per_second;
-        if u < 1.0 { c0 + u * (c1 + u * u * (c3 + u * (c4 + u * c5))) } else { self.end_offset }
+    pub fn duration(&self) -> f64 {
+        self.duration
     }
 
-    pub fn rate(&self, t: f64) -> f64 {
-        let [_, c1, c3, c4, c5] = self.coefficients;
-        let u = t * self.per_second;
-        if u < 1.0 {
-            (c1 + u * u * (3.0 * c3 + u * (4.0 * c4 + u * 5.0 * c5))) * self.per_second
-        } else {
-            0.0
+    /// The offset, and its rate.
+    #[inline]
+    pub fn at(&self, t: f64) -> (f64, f64) {
+        if t >= self.duration {
+            return (0.0, 0.0);
         }
+        let [c0, c1, c3, c4, c5] = self.coefficients;
+        let u = t / self.duration;
+        let offset = c0 + u * (c1 + u * u * (c3 + u * (c4 + u * c5)));
+        (offset, (c1 + u * u * (3.0 * c3 + u * (4.0 * c4 + u * (5.0 * c5)))) / self.duration)
     }
 }
 
@@ -67,15 +66,12 @@ mod tests {
 
     #[test]
     fn quintic_starts_with_the_given_motion_and_comes_to_rest_at_its_target() {
-        let quintic = Quintic::new(1.0, 0.4, -2.0, 5.0);
-        assert_eq!(
-            (quintic.offset(0.0), quintic.rate(0.0), quintic.offset(5.0), quintic.offset(9.0)),
-            (1.0, 0.4, -2.0, -2.0)
-        );
+        let quintic = Quintic::new(3.0, 0.4, 5.0);
+        assert_eq!([0.0, 5.0, 9.0].map(|t| quintic.at(t)), [(3.0, 0.4), (0.0, 0.0), (0.0, 0.0)]);
         for t in [1.0, 2.5, 4.999] {
-            assert!((slope(|t| quintic.offset(t), t) - quintic.rate(t)).abs() < 1e-6);
+            assert!((slope(|t| quintic.at(t).0, t) - quintic.at(t).1).abs() < 1e-6);
         }
-        assert!(quintic.rate(4.999).abs() < 1e-5);
+        assert!(quintic.at(4.999).0.abs() < 1e-8 && quintic.at(4.999).1.abs() < 1e-5);
     }
 
     #[test]

@@ -163,9 +163,8 @@ impl Approach {
 /// Whether `lane` turns, and the other comes towards it and goes straight on. Every highway code
 /// gives that one the right of way.
 fn turns_across(map: &LaneletMap, lane: Lane, other: LaneletIndex) -> bool {
-    let directions = |lane| [0.0, f64::INFINITY].map(|along| map.point_on(lane, along).1);
-    let [entering, leaving] = directions(lane);
-    let [others_entering, others_leaving] = directions(Lane::forward(other));
+    let [entering, leaving] = map.end_directions(lane);
+    let [others_entering, others_leaving] = map.end_directions(Lane::forward(other));
     entering.dot(&leaving) < STRAIGHT_ON
         && others_entering.dot(&others_leaving) >= STRAIGHT_ON
         && entering.dot(&others_entering) < ONCOMING

@@ -1,8 +1,7 @@
 //! Shares a vehicle's few paths out among its routes, and the speeds along each.
 
-use arrayvec::ArrayVec;
-
 use super::driver::{Situation, Start};
+use super::following::Progress;
 use super::frenet::Quintic;
 use super::motion::Movement;
 use super::reference_path::ReferencePath;
@@ -35,36 +34,55 @@ const SAME_SPEED: f64 = 0.15;
 const LATERAL_COAST: f64 = 2.5;
 const QUICKEST_MOVE: f64 = 1.5;
 
+/// A drift of up to this many metres within the lane is over after the seconds.
+const DRIFT: f64 = 0.3;
+const SETTLING_TIME: f64 = 2.5;
+
 /// A driver leaves a lane that ends this many seconds before it must.
 const CHANGE_MARGIN: f64 = 1.5;
 
 /// The rear axle is this share of the length behind the box's centre, in cars and buses alike.
 const REAR_AXLE: f64 = 0.28;
 
+/// What all paths of one route share.
+#[derive(Debug, Default)]
+struct Plan {
+    /// `None` until a path needs the route. Many routes get no path.
+    situation: Option<Situation>,
+    reference: ReferencePath,
+    expected: Profile,
+}
+
 /// Buffers that one thread reuses for all its vehicles.
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
-    /// For each route, its reference path and the expected profile on it.
-    routes: Vec<(ReferencePath, Profile)>,
+    /// One for each route.
+    plans: Vec<Plan>,
     /// That of each path chosen, and one to try the next in.
     profiles: Vec<Profile>,
+    chosen: Vec<Choice>,
+    candidates: Vec<Candidate>,
+    distances: Vec<f64>,
 }
 
 impl Scratch {
-    fn reserve(&mut self, routes: usize, profiles: usize) {
-        self.routes.resize_with(self.routes.len().max(routes), Default::default);
-        self.profiles.resize_with(self.profiles.len().max(profiles), Default::default);
+    fn reset(&mut self, routes: usize) {
+        self.plans.resize_with(self.plans.len().max(routes), Default::default);
+        self.plans[..routes].iter_mut().for_each(|plan| plan.situation = None);
+        self.profiles.resize_with(2 * MAX_ROUTES + 1, Default::default);
+        self.chosen.clear();
+        self.candidates.clear();
     }
 
-    pub(super) fn first_buffers(&mut self) -> (&mut ReferencePath, &mut Profile) {
-        self.reserve(1, 0);
-        let (reference, profile) = &mut self.routes[0];
-        (reference, profile)
+    pub(super) fn first_buffers(&mut self) -> (&mut ReferencePath, &mut Profile, &mut Vec<f64>) {
+        self.reset(1);
+        let Plan { reference, expected, .. } = &mut self.plans[0];
+        (reference, expected, &mut self.distances)
     }
 }
 
 /// A path that will be proposed. Its profile has the same index.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Choice {
     route: usize,
     probability: f64,
@@ -72,7 +90,7 @@ struct Choice {
 }
 
 /// A path that may get one of the places that are left.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Candidate {
     route: usize,
     /// In spreads; zero for the expected profile.
@@ -91,66 +109,73 @@ pub(super) fn propose(
     prediction: &mut Prediction,
 ) {
     let routes = user.vehicle.routes.all();
-    let situations: ArrayVec<_, MAX_ROUTES> =
-        routes.iter().map(|route| traffic.situation(context, map, user, route)).collect();
-    if situations.iter().all(|situation| situation.start == Start::Stays) {
+    let stays = |(index, route)| match traffic.first_situation(user).filter(|_| index == 0) {
+        Some(first) => first.start == Start::Stays,
+        None => traffic.situation(context, map, user, route).start == Start::Stays,
+    };
+    if routes.iter().enumerate().all(stays) {
         return sampling::propose_standing(context, user.body, 1.0, prediction);
     }
-    scratch.reserve(routes.len(), 2 * MAX_ROUTES + 1);
-    let Scratch { routes: buffers, profiles } = scratch;
-    for ((route, situation), (reference, expected)) in routes.iter().zip(&situations).zip(&mut *buffers) {
-        reference.build(context, map, user.vehicle, route, situation.offset, user.vehicle.range);
-        Profiler { context, traffic, situation, reference }.expected(expected);
-    }
-    let mut selection = Selection {
-        context,
-        traffic,
-        user,
-        routes,
-        situations: &situations,
-        buffers,
-        profiles,
-        chosen: ArrayVec::new(),
-    };
+    scratch.reset(routes.len());
+    let Scratch { plans, profiles, chosen, candidates, distances } = scratch;
+    let mut selection = Selection { context, map, traffic, user, routes, plans, profiles, chosen };
     if user.vehicle.kinematics.stands() {
         selection.choose_moving_off();
         let moving: f64 = selection.chosen.iter().map(|choice| choice.probability).sum();
         sampling::propose_standing(context, user.body, 1.0 - moving, prediction);
     } else {
         selection.choose_guaranteed();
-        selection.choose_variants();
+        selection.choose_variants(candidates);
     }
-    selection.sample(prediction);
+    selection.sample(distances, prediction);
 }
 
 struct Selection<'a> {
     context: &'a Context<'a>,
+    map: &'a LaneletMap,
     traffic: &'a Traffic,
     user: RoadUser<'a>,
     routes: &'a [Route],
-    situations: &'a [Situation],
-    buffers: &'a [(ReferencePath, Profile)],
+    plans: &'a mut [Plan],
     profiles: &'a mut [Profile],
-    chosen: ArrayVec<Choice, { 2 * MAX_ROUTES }>,
+    chosen: &'a mut Vec<Choice>,
 }
 
-impl<'a> Selection<'a> {
-    fn profiler(&self, route: usize) -> Profiler<'a> {
-        Profiler {
-            context: self.context,
-            traffic: self.traffic,
-            situation: &self.situations[route],
-            reference: &self.buffers[route].0,
+impl Selection<'_> {
+    /// The profiler of a route, its expected profile, and where the next path's profile is made.
+    fn plan(&mut self, route: usize) -> (Profiler<'_>, &Profile, &mut Profile) {
+        let Self { context, map, traffic, user, .. } = *self;
+        let Plan { situation, reference, expected } = &mut self.plans[route];
+        let is_new = situation.is_none();
+        let situation = &*situation.get_or_insert_with(|| {
+            let first = traffic.first_situation(user).filter(|_| route == 0);
+            first.cloned().unwrap_or_else(|| traffic.situation(context, map, user, &self.routes[route]))
+        });
+        if is_new {
+            reference.build(
+                context,
+                map,
+                user.vehicle,
+                &self.routes[route],
+                situation.offset,
+                user.vehicle.range,
+            );
         }
+        let profiler = Profiler { context, traffic, situation, reference };
+        if is_new && !(route == 0 && profiler.adopt(traffic.progress_of(user.vehicle.index), expected)) {
+            profiler.expected(expected);
+        }
+        (profiler, expected, &mut self.profiles[self.chosen.len()])
     }
 
-    fn expected(&self, route: usize) -> &'a Profile {
-        &self.buffers[route].1
+    /// How far the expected profile of a route gets.
+    fn reach(&mut self, route: usize) -> f64 {
+        self.plan(route).1.last().map_or(0.0, |last| last.s)
     }
 
-    /// Where the next path's profile is made.
-    fn draft(&mut self) -> &mut Profile {
-        &mut self.profiles[self.chosen.len()]
+    fn draft_expected(&mut self, route: usize) {
+        let (_, expected, draft) = self.plan(route);
+        draft.clone_from(expected);
     }
 
     fn deciding_step(&self) -> usize {
@@ -159,11 +184,8 @@ impl<'a> Selection<'a> {
 
     /// One moving path, on the likeliest route on which it has a reason to move.
     fn choose_moving_off(&mut self) {
-        let moves =
-            |route: &usize| self.expected(*route).last().is_some_and(|last| last.s > self.user.body.length);
-        if let Some(route) = (0..self.routes.len()).find(moves) {
-            let expected = self.expected(route);
-            self.draft().clone_from(expected);
+        if let Some(route) = (0..self.routes.len()).find(|&route| self.reach(route) > self.user.body.length) {
+            self.draft_expected(route);
             self.chosen.push(Choice { route, probability: MOVES_OFF, need: Need::Optional });
         }
     }
@@ -172,20 +194,20 @@ impl<'a> Selection<'a> {
     /// takes its share, the first path of a route stands for all of it.
     fn choose_guaranteed(&mut self) {
         let speed = self.user.body.speed;
-        let best = self.expected(0);
-        self.draft().clone_from(best);
+        self.draft_expected(0);
         self.chosen.push(Choice { route: 0, probability: self.routes[0].probability, need: Need::Optional });
         for (index, route) in
             self.routes.iter().enumerate().filter(|(_, route)| route.need == Need::Guaranteed)
         {
-            self.profiler(index).never_slower(speed, self.expected(index), self.draft());
+            let (profiler, expected, draft) = self.plan(index);
+            profiler.never_slower(speed, expected, draft);
             if index > 0 {
                 self.chosen.push(Choice {
                     route: index,
                     probability: route.probability,
                     need: Need::Guaranteed,
                 });
-            } else if are_alike(best, &self.profiles[1]) {
+            } else if are_alike(&self.profiles[0], &self.profiles[1]) {
                 self.profiles.swap(0, 1);
                 self.chosen[0].need = Need::Guaranteed;
             } else {
@@ -196,12 +218,11 @@ impl<'a> Selection<'a> {
         }
     }
 
-    fn candidates(&self) -> ArrayVec<Candidate, { 5 * MAX_ROUTES }> {
-        let reach = self.expected(0)[self.deciding_step()].s;
+    fn list_candidates(&self, candidates: &mut Vec<Candidate>) {
+        let reach = self.plans[0].expected[self.deciding_step()].s;
         let is_with_first = |route: &Route| route.shared >= reach;
         let with_first: f64 =
             self.routes.iter().filter(|route| is_with_first(route)).map(|route| route.probability).sum();
-        let mut candidates = ArrayVec::new();
         for (index, route) in self.routes.iter().enumerate() {
             let weight = match index {
                 0 => with_first,
@@ -230,13 +251,12 @@ impl<'a> Selection<'a> {
                 }));
             }
         }
-        candidates
     }
 
     /// Fills the places that are left, the most valuable candidate first.
-    fn choose_variants(&mut self) {
+    fn choose_variants(&mut self, candidates: &mut Vec<Candidate>) {
         let max_paths = self.context.parameters.prediction.max_paths;
-        let mut candidates = self.candidates();
+        self.list_candidates(candidates);
         // An expected profile that stops before its fork is the best guess, and takes no place.
         candidates.retain(|candidate| candidate.change != 0.0 || !self.joins_best_guess(candidate));
         while self.chosen.len() < max_paths
@@ -245,12 +265,14 @@ impl<'a> Selection<'a> {
                 .max_by(|&a, &b| candidates[a].value.total_cmp(&candidates[b].value))
         {
             let Candidate { route, change, probability, .. } = candidates.remove(next);
-            let expected = self.expected(route);
-            let spread = self.spread(route, change);
+            let deciding_step = self.deciding_step();
+            let user = self.user;
+            let (profiler, expected, draft) = self.plan(route);
+            let spread = spread(&profiler, user, [expected[0], expected[deciding_step]], change);
             if change == 0.0 {
-                self.draft().clone_from(expected);
+                draft.clone_from(expected);
             } else {
-                self.profiler(route).shifted(change * spread, expected, self.draft());
+                profiler.shifted(change * spread, expected, draft);
             }
             let taken = self.take_from(route, probability);
             match self.twin(route, spread) {
@@ -261,10 +283,8 @@ impl<'a> Selection<'a> {
     }
 
     fn joins_best_guess(&mut self, candidate: &Candidate) -> bool {
-        let stays_short = |route: usize| {
-            self.expected(route).last().is_some_and(|last| last.s < self.routes[candidate.route].shared)
-        };
-        let joins = stays_short(0) && stays_short(candidate.route);
+        let shared = self.routes[candidate.route].shared;
+        let joins = self.reach(0) < shared && self.reach(candidate.route) < shared;
         if joins {
             self.chosen[0].probability += self.take_from(candidate.route, candidate.probability);
         }
@@ -291,31 +311,21 @@ impl<'a> Selection<'a> {
         })
     }
 
-    /// The speed between neighbouring variants: narrow in steady flow, and wider as far as the speed
-    /// is uncertain or expected to change, or the driver may as well stop as go.
-    fn spread(&self, route: usize, side: f64) -> f64 {
-        let usual = self.context.parameters.traffic.speed_spread;
-        let expected = self.expected(route);
-        let change = expected[self.deciding_step()].speed - expected[0].speed;
-        let junction = if self.situations[route].desired.is_at_junction { usual } else { 0.0 };
-        let variance = (0.7 * usual).powi(2) + (0.7 * junction).powi(2) + (0.3 * change).powi(2);
-        // One who is slower than the street may get going at any time.
-        let lacking = self.situations[route].desired.street - expected[self.deciding_step()].speed;
-        let is_free = self.situations[route].obstacles.leader.is_none()
-            && self.user.vehicle.kinematics.movement == Movement::Moving;
-        let headroom = if side > 0.0 && is_free { lacking.max(0.0) / 4.0 } else { 0.0 };
-        (variance + headroom * headroom + self.user.vehicle.kinematics.speed_variance).sqrt()
-    }
-
-    fn sample(&self, prediction: &mut Prediction) {
+    fn sample(&self, distances: &mut Vec<f64>, prediction: &mut Prediction) {
         let RoadUser { body, vehicle } = self.user;
         for (choice, profile) in self.chosen.iter().zip(&*self.profiles) {
             let route = &self.routes[choice.route];
-            let situation = &self.situations[choice.route];
+            let Plan { situation: Some(situation), reference, .. } = &self.plans[choice.route] else {
+                continue;
+            };
             let mut rate = if vehicle.kinematics.stands() { 0.0 } else { route.start.lateral_speed(body) };
             let mut duration = self.context.parameters.prediction.lateral_horizon;
             if route.maneuver == Maneuver::LaneFollow {
                 duration = duration.min((LATERAL_COAST / rate.abs()).max(QUICKEST_MOVE));
+            }
+            if route.maneuver == Maneuver::LaneFollow && (route.start.offset - situation.offset).abs() < DRIFT
+            {
+                duration = duration.min(SETTLING_TIME);
             }
             let left = route.change_by.map(|metres| (metres - body.length) / body.speed.max(1.0));
             duration = duration.min(left.unwrap_or(f64::INFINITY).max(QUICKEST_MOVE));
@@ -327,16 +337,32 @@ impl<'a> Selection<'a> {
                 delay,
                 end: situation.rules.end,
                 start: &route.start,
-                reference: &self.buffers[choice.route].0,
-                lateral: Quintic::new(route.start.offset - situation.offset, rate, 0.0, duration),
+                reference,
+                lateral: Quintic::new(route.start.offset - situation.offset, rate, duration),
                 passing: situation.obstacles.passing,
                 rear_axle: REAR_AXLE * body.length,
             };
             let proposal =
                 Proposal { maneuver: route.maneuver, probability: choice.probability, need: choice.need };
-            prediction.propose(proposal, body.start(), course.poses(self.context, body, profile));
+            course.propose(self.context, body, proposal, profile, distances, prediction);
         }
     }
+}
+
+/// The speed between neighbouring variants: narrow in steady flow, and wider as far as the speed
+/// is uncertain or expected to change, or the driver may as well stop as go.
+fn spread(profiler: &Profiler, user: RoadUser, [now, then]: [Progress; 2], side: f64) -> f64 {
+    let Profiler { context, situation, .. } = profiler;
+    let motion = &user.vehicle.kinematics;
+    let usual = context.parameters.traffic.speed_spread;
+    let junction = if situation.desired.is_at_junction { usual } else { 0.0 };
+    let variance =
+        (0.7 * usual).powi(2) + (0.7 * junction).powi(2) + (0.3 * (then.speed - now.speed)).powi(2);
+    // One who is slower than the street may get going at any time.
+    let is_free = situation.obstacles.leader.is_none() && motion.movement == Movement::Moving;
+    let headroom =
+        if side > 0.0 && is_free { (situation.desired.street - then.speed).max(0.0) / 4.0 } else { 0.0 };
+    (variance + headroom * headroom + motion.speed_variance).sqrt()
 }
 
 fn are_alike(first: &Profile, second: &Profile) -> bool {

@@ -67,6 +67,11 @@ impl Passing {
         (self.shift * share(s), self.shift * (share(s + 0.5) - share(s - 0.5)))
     }
 
+    /// The metres after which the swerve is over.
+    pub fn back_in_line(&self) -> f64 {
+        self.end + self.ramp
+    }
+
     /// One stretch past both, if they are passed on the same side. Else this one.
     pub fn joined(self, next: Self) -> Self {
         if self.shift * next.shift < 0.0 {

@@ -86,32 +86,31 @@ impl ReferencePath {
         let least_limit = if motion.speed > limit_on(route.start.lane) { motion.speed } else { 0.0 };
 
         self.segments.clear();
-        let mut direction = route.start.direction;
-        let mut turned = 0.0;
         let mut limit = NO_LIMIT;
-        let mut previous = None;
+        let mut exit: Option<(Lane, Point3)> = None;
         'lanes: for (lane, entry) in vehicle.routes.entries(map, route) {
             limit = limit_on(lane).max(least_limit);
-            // Where lanes do not meet exactly, the line eases over from the one to the other.
-            let mut step = Vector3::zeros();
-            let mut start = 0.0;
-            if let Some(before) = previous.replace(lane) {
-                start = f64::from(map.links(before).overlap);
-                let exit = map.point_on(before, f64::INFINITY).0;
-                let (entrance, onward) = map.point_on(lane, start);
-                let across = left_of(onward);
-                step = (across * across.dot(&(exit - entrance).xy())).push(exit.z - entrance.z);
+            let start = exit.map_or(0.0, |(before, _)| f64::from(map.links(before).overlap));
+            let step = exit.and_then(|(_, exit)| step_at_joint(map, lane, start, exit));
+            let mut points = map.guide(lane);
+            exit = points.clone().next_back().map(|point| (lane, point.position));
+            // Only the last point behind the vehicle is needed.
+            let behind = points.clone().skip(1).take_while(|point| entry + point.along <= 0.0).count();
+            if behind > 0 {
+                points.nth(behind - 1);
             }
-            for point in map.guide(lane).filter(|point| point.along >= start) {
-                let position = point.position + step * greater(1.0 - (point.along - start) / EASING, 0.0);
-                // The line is shorter than the centre line on the inside of a curve.
-                if entry + point.along <= 0.0 {
-                    turned = route.start.direction.perp(&point.direction());
-                } else {
-                    turned += direction.perp(&point.direction());
+            for point in points.filter(|point| point.along >= start) {
+                let direction = point.direction();
+                let mut position = point.position + (left_of(direction) * offset).push(0.0);
+                if let Some(step) = step {
+                    position += step * greater(1.0 - (point.along - start) / EASING, 0.0);
                 }
-                direction = point.direction();
-                let s = entry + point.along - offset * turned;
+                let s = match self.segments.last() {
+                    Some(last) if entry + point.along > 0.0 => {
+                        last.start + advance((position - last.position).xy(), direction)
+                    }
+                    _ => entry + point.along - offset * route.start.direction.perp(&direction),
+                };
                 let radius = f64::from(point.radius);
                 let reached =
                     motion.speed * motion.speed + 2.0 * parameters.curve_braking * greater(s - reaction, 0.0);
@@ -119,7 +118,7 @@ impl ReferencePath {
                 let held = lesser(grip * radius, NO_LIMIT * NO_LIMIT);
                 let limits =
                     [lesser(greater(usual * radius, kept_squared), lesser(held, limit * limit)), held];
-                self.extend(s, position + (left_of(direction) * offset).push(0.0), direction, limits);
+                self.extend(s, position, direction, limits);
                 if s > range {
                     break 'lanes;
                 }
@@ -177,34 +176,57 @@ impl ReferencePath {
     }
 
     pub fn cursor(&self) -> Cursor<'_> {
-        Cursor { segments: &self.segments }
+        Cursor { present: &self.segments[0], later: self.segments[1..].iter() }
     }
 
+    #[inline]
     pub fn speed_limits(&self, ceiling: Ceiling) -> SpeedLimits<'_> {
-        let ceiling = ceiling as usize;
         SpeedLimits {
             cursor: self.cursor(),
             ceiling,
-            lowest_squared: self.lowest_squared[ceiling],
-            braking: self.braking[ceiling],
+            lowest: self.lowest_squared[ceiling as usize].sqrt(),
+            braking: self.braking[ceiling as usize],
         }
     }
+}
+
+/// The length of `way`, or zero if it leads more sideways or backwards than along, as it may at a kink.
+#[inline]
+fn advance(way: Vector2, direction: Vector2) -> f64 {
+    if way.dot(&direction) > way.perp(&direction).abs() { way.norm() } else { 0.0 }
+}
+
+/// Where lanes do not meet exactly, the line eases over from the one to the other by this much.
+fn step_at_joint(map: &LaneletMap, lane: Lane, start: f64, exit: Point3) -> Option<Vector3> {
+    if start == 0.0
+        && map
+            .guide(lane)
+            .next()
+            .is_some_and(|first| (first.position - exit).norm_squared() < MIN_STEP * MIN_STEP)
+    {
+        return None;
+    }
+    let (entrance, onward) = map.point_on(lane, start);
+    let across = left_of(onward);
+    Some((across * across.dot(&(exit - entrance).xy())).push(exit.z - entrance.z))
 }
 
 /// Reads a reference path at distances that never decrease.
 #[derive(Clone)]
 pub(super) struct Cursor<'a> {
-    /// The first is the present one.
-    segments: &'a [Segment],
+    present: &'a Segment,
+    later: std::slice::Iter<'a, Segment>,
 }
 
 impl<'a> Cursor<'a> {
     #[inline]
     fn seek(&mut self, s: f64) -> &'a Segment {
-        while self.segments[0].end <= s {
-            self.segments = &self.segments[1..];
+        while self.present.end <= s
+            && let Some(next) = self.later.next()
+        {
+            self.present = next;
         }
-        &self.segments[0]
+        self.present
     }
 
     /// The position and the direction, which is a unit vector to within the bend of one segment.
@@ -219,8 +241,8 @@ impl<'a> Cursor<'a> {
 /// Reads one ceiling in the same way.
 pub(super) struct SpeedLimits<'a> {
     cursor: Cursor<'a>,
-    ceiling: usize,
-    lowest_squared: f64,
+    ceiling: Ceiling,
+    lowest: f64,
     braking: f64,
 }
 
@@ -228,12 +250,12 @@ impl SpeedLimits<'_> {
     /// `speed`, or the highest speed that the road allows at `s` if that is lower.
     #[inline]
     pub fn limit(&mut self, s: f64, speed: f64) -> f64 {
-        if speed * speed.abs() <= self.lowest_squared {
+        if speed <= self.lowest {
             return speed;
         }
         let segment = self.cursor.seek(s);
-        let before_exit = segment.exit_squared[self.ceiling] + self.braking * (segment.end - s);
-        let squared = lesser(before_exit, segment.limit_squared[self.ceiling]);
+        let before_exit = segment.exit_squared[self.ceiling as usize] + self.braking * (segment.end - s);
+        let squared = lesser(before_exit, segment.limit_squared[self.ceiling as usize]);
         if speed * speed > squared { greater(squared, 0.0).sqrt() } else { speed }
     }
 }

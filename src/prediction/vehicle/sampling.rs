@@ -4,8 +4,8 @@ use super::following::Progress;
 use super::frenet::Quintic;
 use super::passing::Passing;
 use super::placement::Placement;
-use super::reference_path::ReferencePath;
-use crate::geometry::{Vector2, greater, left_of, lesser};
+use super::reference_path::{Cursor, ReferencePath};
+use crate::geometry::{Point3, Vector2, greater, left_of, lesser};
 use crate::prediction::body::Body;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need, PathPose, Prediction, Proposal};
@@ -15,6 +15,12 @@ const MIN_STEERING_SPEED: f64 = 2.0;
 
 /// In metres. It changes the length of a path by a hundredth in the tightest turn.
 const NEGLIGIBLE_OFFSET: f64 = 0.05;
+
+/// A body has swung in behind its centre after this many times the distance to its rear axle.
+const SWING_LENGTH: f64 = 3.0;
+
+/// With its rear axle more metres than this behind its centre, a body is followed step by step to the end.
+const LONG_BODY: f64 = 2.0;
 
 /// The way that all paths of one route take.
 pub(super) struct Course<'a> {
@@ -32,42 +38,93 @@ pub(super) struct Course<'a> {
 }
 
 impl Course<'_> {
-    /// The poses after the first. `profile` has the progress at each step of the simulation.
-    pub fn poses<'a>(
-        &'a self,
+    /// `profile` has the progress at each step of the simulation, and `distances` is a buffer.
+    pub fn propose(
+        &self,
         context: &Context,
         body: &Body,
-        profile: &'a [Progress],
-    ) -> impl Iterator<Item = PathPose> + use<'a> {
+        proposal: Proposal,
+        profile: &[Progress],
+        distances: &mut Vec<f64>,
+        prediction: &mut Prediction,
+    ) {
         let time_step = context.parameters.prediction.time_step;
-        let lift = body.pose.position.z - self.start.height;
-        let facing = if body.heading.dot(&self.start.direction) < 0.0 { -1.0 } else { 1.0 };
-        let mut cursor = self.reference.cursor();
+        distances.clear();
+        if time_step == STEP {
+            distances.extend(profile[1..=context.vehicle_steps].iter().map(|at| at.s));
+        } else {
+            distances.extend(
+                (1..=context.vehicle_steps).map(|step| interpolate(profile, step as f64 * time_step)),
+            );
+        }
+        if let Some(end) = self.end {
+            distances.truncate(distances.partition_point(|s| *s <= end));
+        }
+        prediction.propose_with(proposal, body.start(), |poses| {
+            let mut sampler = Sampler::new(self, body);
+            let steered = sampler.while_steering(time_step, distances, poses);
+            sampler.on_the_line(&distances[steered..], poses);
+        });
+    }
+}
+
+/// Makes the poses of one path, in two stretches.
+struct Sampler<'a> {
+    course: &'a Course<'a>,
+    body: &'a Body,
+    cursor: Cursor<'a>,
+    /// Metres from the reference path up to the body's pose.
+    lift: f64,
+    /// -1 for a body that moves backwards, and else 1.
+    facing: f64,
+    rear_axle: f64,
+    /// Metres by which the place on the reference path is ahead of the distance travelled.
+    lead: f64,
+}
+
+impl<'a> Sampler<'a> {
+    fn new(course: &'a Course, body: &'a Body) -> Self {
+        let is_backwards = body.heading.dot(&course.start.direction) < 0.0;
+        Self {
+            course,
+            body,
+            cursor: course.reference.cursor(),
+            lift: body.pose.position.z - course.start.height,
+            facing: if is_backwards { -1.0 } else { 1.0 },
+            rear_axle: if is_backwards { 0.0 } else { course.rear_axle },
+            lead: 0.0,
+        }
+    }
+
+    /// Until the body has moved across the lane and has swung in. It gives the number of poses.
+    fn while_steering(&mut self, time_step: f64, distances: &[f64], poses: &mut Vec<PathPose>) -> usize {
+        let Self { course, body, lift, facing, .. } = *self;
+        let mut cursor = self.cursor.clone();
         // The reference path is thinned, so its zero may be a little off the vehicle.
         let (origin, mut forward) = cursor.at(0.0);
         let mut lead = (body.position() - origin.xy()).dot(&forward);
-        let mut trail = Trail::new(body.heading * facing, if facing > 0.0 { self.rear_axle } else { 0.0 });
-        let mut last = body.start();
+        let mut trail = Trail::new(body.heading * facing, self.rear_axle);
+        let steering_time = course.delay + course.lateral.duration();
+        let steering_length = greater(steering_time * MIN_STEERING_SPEED, SWING_LENGTH * self.rear_axle);
+        let steering_length = course
+            .passing
+            .map_or(steering_length, |passing| greater(steering_length, passing.back_in_line()));
+        let steering_length = if self.rear_axle > LONG_BODY { f64::INFINITY } else { steering_length };
+        let mut pose = body.start();
         let mut last_s = 0.0;
-        let progress = move |step: u32| {
-            if time_step == STEP {
-                profile[step as usize].s
-            } else {
-                interpolate(profile, f64::from(step) * time_step)
-            }
-        };
-        let all = 1..context.vehicle_steps as u32 + 1;
-        let beyond = self.end.and_then(|end| all.clone().find(|&step| progress(step) > end));
-        (1..beyond.unwrap_or(all.end)).map(move |step| {
-            let time = f64::from(step) * time_step;
-            let s = progress(step);
+        let mut time = 0.0;
+        let mut count = 0;
+        for &s in distances {
+            time += time_step;
             let stride = s - last_s;
             if stride > 1e-6 {
-                let steered = greater(lesser(time, s / MIN_STEERING_SPEED) - self.delay, 0.0);
-                let mut offset = self.lateral.offset(steered);
-                let mut slope =
-                    self.lateral.rate(steered) * time_step / greater(stride, MIN_STEERING_SPEED * time_step);
-                if let Some(passing) = &self.passing {
+                if time > steering_time && last_s > steering_length {
+                    break;
+                }
+                let steered = greater(lesser(time, s / MIN_STEERING_SPEED) - course.delay, 0.0);
+                let (mut offset, rate) = course.lateral.at(steered);
+                let mut slope = rate * time_step / greater(stride, MIN_STEERING_SPEED * time_step);
+                if let Some(passing) = &course.passing {
                     let (shift, shift_slope) = passing.swerve(s);
                     offset += shift;
                     slope += shift_slope;
@@ -79,15 +136,34 @@ impl Course<'_> {
                 let center;
                 (center, forward) = cursor.at(s + lead);
                 let left = left_of(forward);
-                let direction = forward + left * slope;
-                last = PathPose::new(
-                    center + (left * offset).push(lift),
-                    trail.follow(direction, stride) * facing,
-                );
+                let heading = trail.follow(forward + left * slope, stride) * facing;
+                pose = PathPose::new(center + (left * offset).push(lift), heading);
                 last_s = s;
             }
-            last
-        })
+            poses.push(pose);
+            count += 1;
+        }
+        self.cursor = cursor;
+        self.lead = lead;
+        count
+    }
+
+    /// From then on its centre is on the reference path. Its heading trails by the distance to its
+    /// rear axle, as the chord of twice that length does.
+    fn on_the_line(self, distances: &[f64], poses: &mut Vec<PathPose>) {
+        let Self { course, mut cursor, lift, facing, rear_axle, lead, .. } = self;
+        let lifted = move |center: Point3| Point3::new(center.x, center.y, center.z + lift);
+        if rear_axle < NEGLIGIBLE_OFFSET {
+            let on_line = distances.iter().map(move |s| cursor.at(s + lead));
+            return poses
+                .extend(on_line.map(|(center, forward)| PathPose::new(lifted(center), forward * facing)));
+        }
+        let mut behind = course.reference.cursor();
+        let chord = 2.0 * rear_axle;
+        poses.extend(distances.iter().map(move |s| {
+            let (center, _) = cursor.at(s + lead);
+            PathPose::new(lifted(center), center.xy() - behind.at(s + lead - chord).0.xy())
+        }));
     }
 }
 

@@ -12,6 +12,8 @@ const CAR_WIDTH: f64 = 1.8;
 /// Where it is, how it moves, and the routes open to it. Any other object has only `under`.
 #[derive(Debug, Default)]
 pub(in crate::prediction) struct Vehicle {
+    /// Its place in the frame.
+    pub index: u32,
     /// The first path starts on the first. Empty off the map.
     pub(super) placements: Placements,
     /// For an object that follows no lane, the lanes and crosswalks that it is in.

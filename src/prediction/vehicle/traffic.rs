@@ -24,14 +24,17 @@ const LEAVING_SLACK: f64 = 3.0;
 pub(crate) struct Traffic {
     occupancy: Occupancy,
     approaches: Approaches,
-    /// Those that may move: each one's index in the frame, and its situation on its likeliest route.
-    drivers: Vec<(u32, Situation, Driver)>,
-    /// For each object of the frame: the index of its leader, or its own.
+    /// Those that may move, with their indices in the frame.
+    drivers: Vec<(u32, Driver)>,
+    /// For each object of the frame, its situation on its likeliest route.
+    situations: Vec<Option<Situation>>,
+    /// And the index of its leader, or its own.
     leaders: Vec<u32>,
     /// And the seconds for which it has been under way.
     times_under_way: Vec<f64>,
-    /// For each step, every object's progress as two `f32`, which halves the memory that is walked.
-    progress: Vec<[f32; 2]>,
+    /// For each object in turn, its progress at the start and after each step: `samples` of them.
+    progress: Vec<Progress>,
+    samples: usize,
 }
 
 impl Traffic {
@@ -41,9 +44,11 @@ impl Traffic {
         users: impl Iterator<Item = Option<RoadUser<'a>>> + Clone,
     ) {
         self.drivers.clear();
+        self.situations.clear();
         self.leaders.clear();
         self.times_under_way.clear();
         self.progress.clear();
+        self.samples = context.simulation_steps + 1;
         let (Some(map), SpeedModel::Traffic) = (context.map, context.parameters.prediction.speed_model)
         else {
             return;
@@ -59,11 +64,11 @@ impl Traffic {
             });
             let leader = situation.as_ref().and_then(|situation| situation.obstacles.leader);
             self.leaders.push(leader.map_or(index, |leader| leader.index));
-            self.progress.push([0.0, situation.as_ref().map_or(0.0, |situation| situation.speed as f32)]);
-            if let Some(situation) = situation.filter(|situation| situation.start != Start::Stays) {
-                let driver = Driver::new(&situation);
-                self.drivers.push((index, situation, driver));
-            }
+            let moving = situation.as_ref().filter(|situation| situation.start != Start::Stays);
+            self.drivers.extend(moving.map(|situation| (index, Driver::new(situation))));
+            let speed = moving.map_or(0.0, |situation| situation.speed);
+            self.progress.extend(std::iter::repeat_n(Progress { s: 0.0, speed }, self.samples));
+            self.situations.push(situation);
         }
         self.roll_forward(context);
     }
@@ -90,40 +95,64 @@ impl Traffic {
             || self.times_under_way[leader.index as usize] > LEAVING_TIME
     }
 
-    /// A leader at `step`, unless it has turned off by then.
+    pub(super) fn first_situation(&self, user: RoadUser) -> Option<&Situation> {
+        self.situations.get(user.vehicle.index as usize)?.as_ref()
+    }
+
+    pub(super) fn progress_of(&self, index: u32) -> &[Progress] {
+        &self.progress[index as usize * self.samples..][..self.samples]
+    }
+
     #[inline]
-    pub(super) fn ahead(&self, leader: &Leader, step: usize) -> Option<Ahead> {
-        let of = |index: u32| self.progress[step * self.leaders.len() + index as usize].map(f64::from);
-        let [s, speed] = of(leader.index);
-        let [_, speed_beyond] = of(self.leaders[leader.index as usize]);
-        (s < leader.stays_for).then_some(Ahead { s: leader.gap + s, speed, speed_beyond })
+    pub(super) fn track(&self, leader: &Leader) -> LeaderTrack<'_> {
+        LeaderTrack {
+            leader: *leader,
+            progress: self.progress_of(leader.index),
+            beyond: self.progress_of(self.leaders[leader.index as usize]),
+        }
     }
 
     /// Of the road it heeds only each driver's next turn, which needs no reference path.
     fn roll_forward(&mut self, context: &Context) {
-        let count = self.leaders.len();
-        self.progress.resize(count * (context.simulation_steps + 1), [0.0; 2]);
         let mut drivers = std::mem::take(&mut self.drivers);
         let mut kept = context.acceleration_decay.sqrt();
         for step in 0..context.simulation_steps {
-            for (index, situation, driver) in &mut drivers {
-                let ahead = situation.obstacles.leader.as_ref().and_then(|leader| self.ahead(leader, step));
+            let time = step as f64 * STEP;
+            for (index, driver) in &mut drivers {
+                let Some(situation) = &self.situations[*index as usize] else { continue };
+                let ahead =
+                    situation.obstacles.leader.as_ref().and_then(|leader| self.track(leader).at(step));
                 let at = driver.at;
-                driver.advance(situation, step as f64 * STEP, kept, ahead, |s, speed| {
-                    match situation.desired.turn {
-                        Some(turn) if s < turn.end => following::safe_speed(
-                            at,
-                            speed,
-                            Progress { s: turn.start.max(at.s + turn.speed * STEP), speed: turn.speed },
-                        ),
-                        _ => speed,
+                driver.advance(situation, time, kept, ahead, |s, speed| match situation.desired.turn {
+                    Some(turn) if s < turn.end => {
+                        let curve =
+                            Progress { s: turn.start.max(at.s + turn.speed * STEP), speed: turn.speed };
+                        following::safe_speed(at, speed, curve)
                     }
+                    _ => speed,
                 });
-                self.progress[(step + 1) * count + *index as usize] =
-                    [driver.at.s as f32, driver.at.speed as f32];
+                self.progress[*index as usize * self.samples + step + 1] = driver.at;
             }
             kept *= context.acceleration_decay;
         }
         self.drivers = drivers;
+    }
+}
+
+/// What a leader, and its own leader, do from step to step.
+#[derive(Clone, Copy)]
+pub(super) struct LeaderTrack<'a> {
+    leader: Leader,
+    progress: &'a [Progress],
+    beyond: &'a [Progress],
+}
+
+impl LeaderTrack<'_> {
+    /// `None` once it has turned off.
+    #[inline]
+    pub fn at(&self, step: usize) -> Option<Ahead> {
+        let Progress { s, speed } = self.progress[step];
+        let speed_beyond = self.beyond[step].speed;
+        (s < self.leader.stays_for).then_some(Ahead { s: self.leader.gap + s, speed, speed_beyond })
     }
 }
