@@ -123,10 +123,13 @@ fn write_paths(writer: &mut Writer, kind: Type, prediction: &Prediction) {
         writer.length(poses.len());
         writer.doubles(&start);
         let [_, _, _, mut quaternion @ ..] = start;
+        let mut level_heading = None;
         writer.records(poses.array_windows().map(|[before, pose]| {
-            // What stands keeps its orientation.
-            if pose.position != before.position {
+            // What stands keeps its orientation, and so does what goes straight on over level ground.
+            let heading = (pose.position.z == before.position.z).then_some(pose.heading);
+            if (heading.is_none() || heading != level_heading) && pose.position != before.position {
                 quaternion = orientation(pose, before.position);
+                level_heading = heading;
             }
             let [i, j, k, w] = quaternion;
             [pose.position.x, pose.position.y, pose.position.z, i, j, k, w]

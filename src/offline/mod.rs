@@ -5,6 +5,8 @@ mod bag;
 mod bag_input;
 mod bag_topics;
 mod distance;
+#[cfg(any(test, fuzzing))]
+pub mod exercise;
 mod failure;
 mod info;
 mod listing;
@@ -23,7 +25,6 @@ mod svg;
 mod table;
 mod tracks;
 
-use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
@@ -53,12 +54,7 @@ pub fn main() -> ExitCode {
         // A closed standard error must not end the work.
         let _ = writeln!(io::stderr(), "{prefix}{text}");
     });
-    run_with(std::env::args_os())
-}
-
-/// Runs one command line, whose first word is the program's name.
-pub fn run_with(words: impl IntoIterator<Item = OsString>) -> ExitCode {
-    match run(Arguments::parse_from(words)) {
+    match run(Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(failure) => {

@@ -44,7 +44,7 @@ pub(super) fn run(
     let mut traces = BTreeMap::new();
     if let Some(playback) = playback {
         let moment = moment(&playback, view)?;
-        title = format!("t = {:.1} s, {} entities", moment.time, moment.traces.len());
+        title = format!("t = {} s, {} entities", (moment.time * 100.0).round() / 100.0, moment.traces.len());
         scene = moment.scene;
         traces = moment.traces;
         traces.values().for_each(|trace| scene.add_future(trace));

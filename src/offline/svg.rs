@@ -19,7 +19,7 @@ const MAX_LABELS: usize = 200;
 const MAX_DETAILED: usize = 10;
 
 /// A label that is this many lines from its entity could be taken for another's.
-const MAX_RISE: i32 = 1;
+const MAX_RISE: i32 = 2;
 
 const BACKGROUND: &str = "#111827";
 
@@ -135,9 +135,15 @@ fn draw_labels(out: &mut impl Write, canvas: &Canvas, scene: &Scene, focus: Poin
         }
     }
     let is_sparse = taken.len() <= MAX_DETAILED;
-    labels.retain(|(subject, .., style)| style.is_detail() == (is_sparse || subject.xy() == focus));
+    labels.retain(|(subject, .., style)| !style.is_detail() || is_sparse || subject.xy() == focus);
+    // An entity's details go before its name alone, which is for when they find no room.
+    labels.reverse();
+    let mut labelled = None;
     labels.sort_by(|a, b| (a.0.xy() - focus).norm().total_cmp(&(b.0.xy() - focus).norm()));
-    for (subject, [low, high], text, style) in labels.into_iter().take(MAX_LABELS) {
+    for (subject, [low, high], text, style) in labels.into_iter().take(MAX_LABELS + MAX_DETAILED) {
+        if labelled == Some(subject) {
+            continue;
+        }
         let anchor = canvas.pixel(subject);
         let color = hex(style.color);
         let size = Vector2::new(text.chars().count() as f64 * FONT_SIZE * 0.61, FONT_SIZE + 2.0);
@@ -157,6 +163,7 @@ fn draw_labels(out: &mut impl Write, canvas: &Canvas, scene: &Scene, focus: Poin
         };
         let Some(corner) = places.map(Point2::from).find(is_free) else { continue };
         taken.push([corner, corner + size]);
+        labelled = Some(subject);
         let near = anchor.sup(&corner).inf(&(corner + size));
         writeln!(
             out,

@@ -61,6 +61,11 @@ impl Health {
         }
     }
 
+    #[cfg(any(test, fuzzing))]
+    pub fn has_refused(&self, topic: Topic) -> bool {
+        self.logged.contains_key(topic.name())
+    }
+
     pub(super) fn age_path(&mut self, is_fresh: bool) {
         if self.path == PathState::InUse && !is_fresh {
             self.path = PathState::Stale;

@@ -1,53 +1,38 @@
 """Draws a sequence of RViz markers from above, as an SVG that plays in a loop."""
 
-import itertools
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 from xml.sax.saxutils import escape
 
 from visualization_msgs.msg import Marker
 
-PIXELS_PER_METRE = 6.0
-MARGIN = 8.0
-FONT_SIZE = 11
+PIXELS_PER_METRE = 9.0
+FONT_SIZE = 13
 BACKGROUND = "#111827"
 
-Pixel = tuple[float, float]
+# The namespaces that are left out, for a picture that is small and calm.
+HIDDEN = ("details", "bars", "matched_")
+
+Pixel = tuple[int, int]
 
 
 def color(marker: Any) -> str:
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in (marker.color.r, marker.color.g, marker.color.b))
 
 
-def simplified(pixels: Sequence[Pixel]) -> list[Pixel]:
-    """Without the points that lie on the line between their neighbours."""
-    kept = [pixels[0]]
-    for (x, y), (next_x, next_y) in itertools.pairwise(pixels[1:]):
-        last_x, last_y = kept[-1]
-        area = abs((x - last_x) * (next_y - last_y) - (y - last_y) * (next_x - last_x))
-        if area > 0.1 * (abs(next_x - last_x) + abs(next_y - last_y)):
-            kept.append((x, y))
-    return [*kept, pixels[-1]]
-
-
 class Animation:
-    def __init__(self, map_markers: Sequence[Any]) -> None:
-        points = [point for marker in map_markers for point in marker.points]
-        self.left, self.top = min(point.x for point in points) - MARGIN, max(point.y for point in points) + MARGIN / 2
-        self.width = round((max(point.x for point in points) + MARGIN - self.left) * PIXELS_PER_METRE)
-        self.height = round((self.top - min(point.y for point in points) + MARGIN) * PIXELS_PER_METRE)
+    def __init__(self, map_markers: Sequence[Any], left: float, right: float, bottom: float, top: float) -> None:
+        self.left, self.top = left, top
+        self.width, self.height = round((right - left) * PIXELS_PER_METRE), round((top - bottom) * PIXELS_PER_METRE)
         self.background = self.draw(map_markers)
         self.frames: list[str] = []
         self.legend: dict[str, str] = {}
 
-    def add(self, markers: Sequence[Any]) -> None:
-        self.frames.append(self.draw(markers))
-        shown = (marker for marker in markers if marker.action == Marker.ADD and marker.type != Marker.TEXT_VIEW_FACING)
-        self.legend |= {
-            marker.ns: color(marker)
-            for marker in shown
-            if marker.ns.startswith(("paths", "planner", "bars", "unmatched"))
-        }
+    def add(self, markers: Sequence[Any], caption: str) -> None:
+        self.frames.append(f'{self.draw(markers)}<text x="12" y="22" fill="#e5e7eb">{escape(caption)}</text>')
+        shown = (marker for marker in markers if marker.action == Marker.ADD)
+        self.legend |= {marker.ns: color(marker) for marker in shown if marker.ns.startswith(("paths", "planner"))}
 
     def svg(self, seconds_per_frame: float) -> str:
         count = len(self.frames)
@@ -77,32 +62,43 @@ class Animation:
         )
 
     def pixel(self, point: Any) -> Pixel:
-        return round((point.x - self.left) * PIXELS_PER_METRE, 1), round((self.top - point.y) * PIXELS_PER_METRE, 1)
+        return round((point.x - self.left) * PIXELS_PER_METRE), round((self.top - point.y) * PIXELS_PER_METRE)
+
+    def is_in_view(self, *pixels: Pixel) -> bool:
+        xs, ys = zip(*pixels, strict=True)
+        return bool(max(xs) > -50 and min(xs) < self.width + 50 and max(ys) > -50 and min(ys) < self.height + 50)
 
     def draw(self, markers: Iterable[Any]) -> str:
-        labels: list[tuple[float, float, float]] = []
-        return "".join(self.element(marker, labels) for marker in markers if marker.action == Marker.ADD)
+        shown = [marker for marker in markers if marker.action == Marker.ADD and not marker.ns.startswith(HIDDEN)]
+        order = [Marker.LINE_LIST, Marker.SPHERE_LIST, Marker.CUBE, Marker.TEXT_VIEW_FACING]
+        shown.sort(key=lambda marker: (order.index(marker.type), marker.color.a))
+        return "".join(self.lines(marker) if marker.points else self.solid(marker) for marker in shown)
 
-    def element(self, marker: Any, labels: list[tuple[float, float, float]]) -> str:
-        x, y = self.pixel(marker.pose.position)
-        size = marker.scale.x * PIXELS_PER_METRE
-        if marker.type == Marker.SPHERE:
-            return f'<circle cx="{x:g}" cy="{y:g}" r="{size / 2:.1f}" fill="{color(marker)}"/>'
-        if marker.type == Marker.TEXT_VIEW_FACING:
-            half = len(marker.text) * FONT_SIZE * 0.31
-            x, y = min(max(x, half), self.width - half), y - 20
-            while any(
-                abs(x - other_x) < half + other_half and abs(y - other_y) <= FONT_SIZE
-                for other_x, other_y, other_half in labels
-            ):
-                y -= 4
-            labels.append((x, y, half))
-            return f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="middle" fill="{color(marker)}">{escape(marker.text)}</text>'
+    def lines(self, marker: Any) -> str:
+        """A dot is a line without length."""
         pixels = [self.pixel(point) for point in marker.points]
-        lines = (
-            [simplified(pixels)]
-            if marker.type == Marker.LINE_STRIP
-            else [pixels[at : at + 2] for at in range(0, len(pixels), 2)]
+        pairs = (
+            zip(pixels[::2], pixels[1::2], strict=False)
+            if marker.type == Marker.LINE_LIST
+            else zip(pixels, pixels, strict=True)
         )
-        data = "".join("M" + " ".join(f"{x:g},{y:g}" for x, y in line) for line in lines)
-        return f'<path d="{data}" stroke="{color(marker)}" stroke-width="{max(size, 0.8):.1f}" opacity="{marker.color.a:.2f}"/>'
+        data, pen = "", None
+        for start, end in dict.fromkeys(pair for pair in pairs if self.is_in_view(*pair)):
+            data += f"M{start[0]} {start[1]}l" if start != pen else " "
+            data += f"{end[0] - start[0]} {end[1] - start[1]}"
+            pen = end
+        width = marker.scale.x * PIXELS_PER_METRE
+        return (
+            data
+            and f'<path d="{data}" stroke="{color(marker)}" stroke-width="{width:.1f}" opacity="{marker.color.a:.2f}"/>'
+        )
+
+    def solid(self, marker: Any) -> str:
+        x, y = self.pixel(marker.pose.position)
+        if not self.is_in_view((x, y)):
+            return ""
+        if marker.type == Marker.TEXT_VIEW_FACING:
+            return f'<text x="{x}" y="{y + 4}" text-anchor="middle" fill="{color(marker)}">{escape(marker.text)}</text>'
+        degrees = -math.degrees(2 * math.atan2(marker.pose.orientation.z, marker.pose.orientation.w))
+        length, width = round(marker.scale.x * PIXELS_PER_METRE), round(marker.scale.y * PIXELS_PER_METRE)
+        return f'<rect transform="rotate({degrees:.0f} {x} {y})" x="{x - length / 2:g}" y="{y - width / 2:g}" width="{length}" height="{width}" fill="{color(marker)}"/>'

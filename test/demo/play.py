@@ -18,6 +18,7 @@ from client import LATCHED, TOWN, Client, start_ros
 from visualization_msgs.msg import MarkerArray
 
 START = 100.0
+WEST_LIGHT = 701
 
 
 def rows(name: str) -> list[dict[str, str]]:
@@ -47,19 +48,26 @@ def play(client: Client) -> Animation:
         client.listen("output/map_markers", MarkerArray, LATCHED),
         client.listen("output/markers", MarkerArray),
     )
-    animation = Animation(client.wait(lambda: lanes, "the map's markers")[0].markers)
+    animation = Animation(
+        client.wait(lambda: lanes, "the map's markers")[0].markers, left=-60, right=42, bottom=-24, top=34
+    )
     plan = [(float(row["x"]), float(row["y"]), float(row["yaw"]), int(row["lane_id"])) for row in rows("path.csv")]
     client.tell("input/path", messages.path(START, plan))
     began = time.monotonic()
-    for index, (text, group) in enumerate(itertools.groupby(rows("tracks.csv"), key=lambda row: row["t"])):
+    for index, (text, group) in enumerate(itertools.groupby(rows("rush_hour.csv"), key=lambda row: row["t"])):
         seconds = float(text)
         client.idle(began + seconds - time.monotonic())
+        changes = (row for row in rows("rush_hour_signals.csv") if float(row["t"]) <= seconds)
+        lights = {int(row["group_id"]): row["color"] for row in changes}
+        client.send("input/traffic_signals", messages.lights(START + seconds, lights))
         markers.clear()
         matches, _ = client.frame(messages.entities(START + seconds, map(entity, group)))
         client.wait(lambda: markers, "the frame's markers")
         if index % 2 == 0:
-            animation.add(markers[-1].markers)
-        if index % 10 == 0:
+            animation.add(
+                markers[-1].markers, f"t = {seconds:4.1f} s   the light from the west is {lights[WEST_LIGHT]}"
+            )
+        if index % 20 == 0:
             client.send("input/path", messages.path(START + seconds, plan))
             show(seconds, matches)
     return animation

@@ -83,10 +83,10 @@ fn render_draws_the_frame_with_a_legend_and_a_scale_bar() {
     let mut reader = quick_xml::Reader::from_str(&svg);
     while reader.read_event().unwrap() != quick_xml::events::Event::Eof {}
     for text in [
-        ">t = 4.0 s, 8 entities<",
+        ">t = 4 s, 8 entities<",
         ">ego",
-        "102 s=12.0 d=+0.00<",
-        "no_lanelet_nearby<",
+        ">truck: 102 s=34.0 d=+0.00<",
+        ">parked: no_lanelet_nearby<",
         ">path: lane follow<",
         ">10 m, y is up<",
     ] {

@@ -288,3 +288,26 @@ fn lane_that_cannot_be_reached_from_the_last_one_is_not_predicted_along() {
     drive.run(2.9, |t| car(70.0 + 10.0 * t, 0.0, 0.0, 10.0));
     assert_eq!(on_the_other(&drive.step(car(100.0, 0.0, 0.1, 10.0))), 0.0);
 }
+
+#[test]
+fn cars_that_follow_each_other_round_a_ring_do_so_in_any_order() {
+    let quarter = |road: builder::MapBuilder, turn: i64| {
+        let angle = turn as f64 * PI / 2.0;
+        road.road(1 + turn, arc([30.0 * angle.sin(), -30.0 * angle.cos()], angle, 30.0, PI / 2.0))
+    };
+    let ring = (0..4).fold(map(), quarter);
+    let on_ring = |index: u8| {
+        let angle = 0.3 + f64::from(index) * PI / 4.0;
+        named(
+            &index.to_string(),
+            car(30.0 * angle.sin(), -30.0 * angle.cos(), angle, 2.0 + f64::from(index) / 2.0),
+        )
+    };
+    let mut cars: Vec<_> = (0..8).map(on_ring).collect();
+    let results = Drive::new(&ring, &[]).frame(&cars);
+    assert!(speeds(likeliest(&results[7]))[8] < 5.0, "the fastest is behind the slowest");
+    cars.rotate_left(3);
+    let mut rotated = Drive::new(&ring, &[]).frame(&cars);
+    rotated.rotate_right(3);
+    assert!(results == rotated);
+}

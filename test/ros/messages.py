@@ -130,12 +130,19 @@ def path(seconds: float, points: Iterable[tuple[float, float, float, int]]) -> A
     return message
 
 
-def red_light(seconds: float, group: int, line: int) -> Any:
-    """The older generation names the light's own line in the map, and the newer its group."""
-    if hasattr(perception, "TrafficLightGroupArray"):
-        red = perception.TrafficLightElement(color=1, shape=1, status=2, confidence=1.0)
-        groups = [perception.TrafficLightGroup(traffic_light_group_id=group, elements=[red])]
-        return perception.TrafficLightGroupArray(stamp=stamp(seconds), traffic_light_groups=groups)
-    red = perception.TrafficLight(color=1, shape=5, status=16, confidence=1.0)
-    signals = [perception.TrafficSignal(map_primitive_id=line, lights=[red])]
-    return perception.TrafficSignalArray(header=header(seconds), signals=signals)
+def lights(seconds: float, colors: dict[int, str]) -> Any:
+    """Each id is that of a group, or in the older generation that of a light's own line in the map."""
+    numbers = {id_: ["unknown", "red", "amber", "green"].index(color) for id_, color in colors.items()}
+    if IS_AUTO:
+        lamps = {
+            id_: perception.TrafficLight(color=color, shape=5, status=16, confidence=1.0)
+            for id_, color in numbers.items()
+        }
+        signals = [perception.TrafficSignal(map_primitive_id=id_, lights=[lamp]) for id_, lamp in lamps.items()]
+        return perception.TrafficSignalArray(header=header(seconds), signals=signals)
+    lamps = {
+        id_: perception.TrafficLightElement(color=color, shape=1, status=2, confidence=1.0)
+        for id_, color in numbers.items()
+    }
+    groups = [perception.TrafficLightGroup(traffic_light_group_id=id_, elements=[lamp]) for id_, lamp in lamps.items()]
+    return perception.TrafficLightGroupArray(stamp=stamp(seconds), traffic_light_groups=groups)

@@ -157,7 +157,7 @@ def test_tracked_objects_pass_through_and_empty_input_gives_empty_output(client)
 
 def test_red_light_stops_a_car_until_its_state_expires(town):
     [line] = re.findall(r'id="701"><member type="way" role="refers" ref="(\d+)"', (TOWN / "town.osm").read_text())
-    town.tell("input/traffic_signals", messages.red_light(5, 701, int(line)))
+    town.tell("input/traffic_signals", messages.lights(5, {int(line) if messages.IS_AUTO else 701: "red"}))
 
     def final_x(seconds):
         predicted = town.frame(messages.entities(seconds, [entity("car", pose(-55, 1.75), 9.0)]))[1]

@@ -195,7 +195,9 @@ impl DesiredSpeed {
             }
         } else if let Some((turn, _)) = for_turn.filter(|&(turn, needed)| {
             let is_under_way = turn.start < motion.speed * STEP;
-            (needed > 0.0 || is_under_way) && braking < greater(FIRM_BRAKING[1], needed / EXPLAINS)
+            // However near the turn is, nobody sheds its surplus of speed in less than a second.
+            let most = lesser(needed, motion.speed - turn.speed) / EXPLAINS;
+            (needed > 0.0 || is_under_way) && braking < greater(FIRM_BRAKING[1], most)
         }) {
             self.floor = lesser(turn.speed, motion.speed);
             self.resume_time = GIVE_WAY_TIME;

@@ -186,7 +186,7 @@ impl Driver {
 
     /// One step from `time`. `kept` is the share of the present acceleration that is left by then,
     /// `ahead` the leader while it is in the way, and `road` lowers a speed to what is allowed at a place.
-    #[inline]
+    #[inline(always)]
     pub fn advance(
         &mut self,
         situation: &Situation,

@@ -1,6 +1,6 @@
 //! All vehicles at once: who follows whom, and how that plays out.
 //!
-//! Each vehicle is rolled forward along its likeliest route behind its own leader, all in step. So
+//! Each vehicle is rolled forward along its likeliest route behind its own leader. So
 //! a wave of braking or moving off travels down a queue, and the order of the input plays no part.
 
 use super::driver::{Driver, Situation, Start};
@@ -20,12 +20,17 @@ const LEAVING_TIME: f64 = 8.0;
 /// Metres that a leader may have been into its start when it was just ahead.
 const LEAVING_SLACK: f64 = 3.0;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Mark {
+    Open,
+    InChain,
+    Rolled,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Traffic {
     occupancy: Occupancy,
     approaches: Approaches,
-    /// Those that may move, with their indices in the frame.
-    drivers: Vec<(u32, Driver)>,
     /// For each object of the frame, its situation on its likeliest route.
     situations: Vec<Option<Situation>>,
     /// And the index of its leader, or its own.
@@ -35,6 +40,10 @@ pub(crate) struct Traffic {
     /// For each object in turn, its progress at the start and after each step: `samples` of them.
     progress: Vec<Progress>,
     samples: usize,
+    /// Buffers of [`Traffic::roll_forward`].
+    marks: Vec<Mark>,
+    chain: Vec<u32>,
+    rolled: Vec<Progress>,
 }
 
 impl Traffic {
@@ -43,11 +52,9 @@ impl Traffic {
         context: &Context,
         users: impl Iterator<Item = Option<RoadUser<'a>>> + Clone,
     ) {
-        self.drivers.clear();
         self.situations.clear();
         self.leaders.clear();
         self.times_under_way.clear();
-        self.progress.clear();
         self.samples = context.simulation_steps + 1;
         let (Some(map), SpeedModel::Traffic) = (context.map, context.parameters.prediction.speed_model)
         else {
@@ -64,10 +71,6 @@ impl Traffic {
             });
             let leader = situation.as_ref().and_then(|situation| situation.obstacles.leader);
             self.leaders.push(leader.map_or(index, |leader| leader.index));
-            let moving = situation.as_ref().filter(|situation| situation.start != Start::Stays);
-            self.drivers.extend(moving.map(|situation| (index, Driver::new(situation))));
-            let speed = moving.map_or(0.0, |situation| situation.speed);
-            self.progress.extend(std::iter::repeat_n(Progress { s: 0.0, speed }, self.samples));
             self.situations.push(situation);
         }
         self.roll_forward(context);
@@ -112,31 +115,99 @@ impl Traffic {
         }
     }
 
-    /// Of the road it heeds only each driver's next turn, which needs no reference path.
+    /// Each leader goes before those that follow it.
     fn roll_forward(&mut self, context: &Context) {
-        let mut drivers = std::mem::take(&mut self.drivers);
+        let count = self.leaders.len();
+        self.progress.resize(count * self.samples, Progress::default());
+        self.marks.clear();
+        self.marks.resize(count, Mark::Open);
+        let mut chain = std::mem::take(&mut self.chain);
+        for mut index in 0..count as u32 {
+            while self.marks[index as usize] == Mark::Open {
+                self.marks[index as usize] = Mark::InChain;
+                chain.push(index);
+                index = self.leaders[index as usize];
+            }
+            let start = chain.iter().rposition(|member| *member == index).unwrap_or(chain.len());
+            let has_leader = |index: &u32| {
+                self.situations[*index as usize]
+                    .as_ref()
+                    .is_some_and(|situation| situation.obstacles.leader.is_some())
+            };
+            if chain.get(start).is_some_and(has_leader) {
+                self.roll_ring(context, &chain[start..]);
+                chain.drain(start..).for_each(|index| self.marks[index as usize] = Mark::Rolled);
+            }
+            while let Some(index) = chain.pop() {
+                self.roll(context, index);
+                self.marks[index as usize] = Mark::Rolled;
+            }
+        }
+        self.chain = chain;
+    }
+
+    /// `None` for one that stays where it is.
+    fn begin(&mut self, index: u32) -> Option<Driver> {
+        let situation = self.situations[index as usize].as_ref();
+        let driver = situation.filter(|situation| situation.start != Start::Stays).map(Driver::new);
+        let progress = &mut self.progress[index as usize * self.samples..][..self.samples];
+        match &driver {
+            Some(driver) => progress[0] = driver.at,
+            None => progress.fill(Progress::default()),
+        }
+        driver
+    }
+
+    fn roll(&mut self, context: &Context, index: u32) {
+        let Some(mut driver) = self.begin(index) else { return };
+        let Some(situation) = &self.situations[index as usize] else { return };
+        let mut rolled = std::mem::take(&mut self.rolled);
+        let leader = situation.obstacles.leader.as_ref().map(|leader| self.track(leader));
+        let mut kept = context.acceleration_decay.sqrt();
+        rolled.clear();
+        for step in 0..context.simulation_steps {
+            advance(&mut driver, situation, step, kept, leader);
+            kept *= context.acceleration_decay;
+            rolled.push(driver.at);
+        }
+        self.progress[index as usize * self.samples + 1..][..rolled.len()].copy_from_slice(&rolled);
+        self.rolled = rolled;
+    }
+
+    /// Vehicles that follow each other round a ring have no first one, and go all in step.
+    fn roll_ring(&mut self, context: &Context, members: &[u32]) {
+        let mut drivers: Vec<_> =
+            members.iter().filter_map(|&index| Some((index as usize, self.begin(index)?))).collect();
         let mut kept = context.acceleration_decay.sqrt();
         for step in 0..context.simulation_steps {
-            let time = step as f64 * STEP;
             for (index, driver) in &mut drivers {
-                let Some(situation) = &self.situations[*index as usize] else { continue };
-                let ahead =
-                    situation.obstacles.leader.as_ref().and_then(|leader| self.track(leader).at(step));
-                let at = driver.at;
-                driver.advance(situation, time, kept, ahead, |s, speed| match situation.desired.turn {
-                    Some(turn) if s < turn.end => {
-                        let curve =
-                            Progress { s: turn.start.max(at.s + turn.speed * STEP), speed: turn.speed };
-                        following::safe_speed(at, speed, curve)
-                    }
-                    _ => speed,
-                });
-                self.progress[*index as usize * self.samples + step + 1] = driver.at;
+                let Some(situation) = &self.situations[*index] else { continue };
+                advance(
+                    driver,
+                    situation,
+                    step,
+                    kept,
+                    situation.obstacles.leader.as_ref().map(|leader| self.track(leader)),
+                );
+                self.progress[*index * self.samples + step + 1] = driver.at;
             }
             kept *= context.acceleration_decay;
         }
-        self.drivers = drivers;
     }
+}
+
+/// Of the road it heeds only the driver's next turn, which needs no reference path.
+#[inline(always)]
+fn advance(driver: &mut Driver, situation: &Situation, step: usize, kept: f64, leader: Option<LeaderTrack>) {
+    let at = driver.at;
+    let ahead = leader.and_then(|leader| leader.at(step));
+    driver.advance(situation, step as f64 * STEP, kept, ahead, |s, speed| match situation.desired.turn {
+        Some(turn) if s < turn.end => {
+            let curve = Progress { s: turn.start.max(at.s + turn.speed * STEP), speed: turn.speed };
+            following::safe_speed(at, speed, curve)
+        }
+        _ => speed,
+    });
 }
 
 /// What a leader, and its own leader, do from step to step.

@@ -2,6 +2,7 @@ pub mod builder;
 pub mod city_traffic;
 pub mod command;
 pub mod exercise;
+pub mod mutation;
 pub mod random;
 pub mod roads;
 pub mod shared;
