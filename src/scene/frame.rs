@@ -3,8 +3,8 @@
 use super::style::{self, Emphasis};
 use super::{Form, Scene, Shape, Style};
 use crate::engine::{Engine, EntityResult};
-use crate::entity::{Altitude, Entity, Kind};
-use crate::geometry::{Point3, Pose, Vector3};
+use crate::entity::{Altitude, BoundingBox, Entity, Kind};
+use crate::geometry::{Point3, Pose, Vector2, Vector3};
 use crate::map::{LaneletId, LaneletIndex, LaneletMap};
 use crate::matching::Matcher;
 use crate::prediction::{PathPose, Prediction};
@@ -21,6 +21,9 @@ const SHORT_NAME: usize = 8;
 const SHORT_ID: usize = 4;
 const LONG_NAME: usize = 12;
 
+/// Half the width of a character, and half the height of its ink, as shares of the text's size.
+const HALF_CHARACTER: f64 = 0.27;
+
 impl Scene {
     /// The engine's last frame, whose entities these are.
     pub fn add_frame(&mut self, engine: &Engine, entities: &[Entity]) {
@@ -36,6 +39,11 @@ impl Scene {
                 &style::PLANNER_LANELET,
                 planned.filter_map(|&id| map.find(LaneletId(id))).collect(),
             );
+        }
+        for (entity, result) in entities.iter().zip(engine.results()) {
+            let Some((pose, _)) = result.probe else { continue };
+            let BoundingBox { center, size } = entity.bounding_box;
+            self.room.take_body(pose.place(center.into()).xy(), pose.heading(), size[0]);
         }
         for (entity, result) in entities.iter().zip(engine.results()) {
             let Some((pose, half_bar)) = result.probe else { continue };
@@ -110,28 +118,33 @@ impl Scene {
         self.line(if result.matched.is_ok() { outline } else { &style::UNMATCHED_BOX }, corners);
         let middle = Pose { position: center.place(Vector3::z() * size[2] / 2.0), ..center };
         self.shapes.push(Shape { style: body, form: Form::Solid(middle, size) });
-
-        // Above the box and beside it, so that it is clear of it from any angle.
-        let label = if result.matched.is_ok() { &style::LABEL } else { &style::UNMATCHED_LABEL };
         let reach = corners
             .iter()
-            .map(|corner| corner - center.position)
-            .fold(Vector3::zeros(), |reach, away| reach.sup(&away));
+            .fold(Vector2::zeros(), |reach, corner| reach.sup(&(corner - center.position).xy().abs()));
+        self.add_labels(entity, result, center.position, reach.push(size[2]));
+    }
+
+    /// Above the box and beside it, so that they are clear of it from any angle. `reach` leads from
+    /// its centre on the ground to the top corner of the upright box around it.
+    fn add_labels(&mut self, entity: &Entity, result: &EntityResult, center: Point3, reach: Vector3) {
+        let usual = if result.matched.is_ok() { &style::LABEL } else { &style::UNMATCHED_LABEL };
         let name = entity.name.0.chars().filter(|c| !c.is_control());
         let is_id = entity.name.0.len() >= 16
             && entity.name.0.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-');
         let count = if is_id { SHORT_ID } else { name.clone().count().min(SHORT_NAME) };
-        let aside = if reach.y > reach.x {
-            Vector3::x() * (reach.x + label.size * (0.3 + 0.3 * count as f64))
-        } else {
-            Vector3::y() * (reach.y + 0.7 * label.size)
-        };
-        let at: Point3 = label.lifted(center.position + aside + Vector3::z() * size[2]);
+        let half_size = Vector2::new(HALF_CHARACTER * count as f64, HALF_CHARACTER) * usual.size;
+        let [x, y] = (reach.xy() + half_size).add_scalar(0.4 * usual.size).into();
+        let mut sides = [[0.0, y], [0.0, -y], [x, 0.0], [-x, 0.0]].map(Vector2::from);
+        // Along its longer sides, the next vehicle of a queue is not in the way.
+        sides.rotate_left(if reach.y > reach.x { 2 } else { 0 });
+        let free = sides.into_iter().find(|aside| self.room.take_if_free(center.xy() + aside, half_size));
+        let label = if free.is_some() || result.matched.is_err() { usual } else { &style::CROWDED_LABEL };
+        let at = label.lifted(center + free.unwrap_or(sides[0]).push(reach.z));
         if count > 0 {
-            self.label(label, at, center.position, |text| text.extend(name.clone().take(count)));
+            self.label(label, at, center, |text| text.extend(name.clone().take(count)));
         }
         let above = at + Vector3::new(0.0, 1.0, 1.0) * label.size;
-        self.label(&style::DETAILS, above, center.position, |text| {
+        self.label(&style::DETAILS, above, center, |text| {
             text.extend(name.take(LONG_NAME));
             text.push_str(": ");
             write_match(result, text);

@@ -2,6 +2,7 @@
 
 mod frame;
 mod map;
+mod room;
 mod style;
 
 use std::ops::Range;
@@ -41,6 +42,7 @@ pub(crate) struct Scene {
     pub shapes: Vec<Shape>,
     pub points: Vec<Point3>,
     pub text: String,
+    room: room::Room,
 }
 
 impl Scene {
@@ -48,6 +50,7 @@ impl Scene {
         self.shapes.clear();
         self.points.clear();
         self.text.clear();
+        self.room.clear();
     }
 
     /// Where an entity really went.

@@ -84,6 +84,8 @@ pub(super) static BAR: Style = style("bars", "bar", YELLOW, 0.8, 0.1, 0.55);
 pub(super) static MATCHED_POINT: Style = style("matched_points", "matched point", YELLOW, 1.0, 0.5, 0.55);
 
 pub(super) static LABEL: Style = style("labels", "", [235, 240, 248], 1.0, 1.8, 1.0);
+/// For a label that finds no free place. The RViz layout hides it.
+pub(super) static CROWDED_LABEL: Style = style("crowded_labels", "", [235, 240, 248], 1.0, 1.8, 1.0);
 pub(super) static UNMATCHED_LABEL: Style = style("unmatched_labels", "", [255, 150, 150], 1.0, 1.8, 1.0);
 pub(super) static DETAILS: Style = style("details", "", [200, 210, 225], 1.0, 1.0, 1.0);
 

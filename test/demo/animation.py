@@ -12,7 +12,7 @@ FONT_SIZE = 13
 BACKGROUND = "#111827"
 
 # The namespaces that are left out, for a picture that is small and calm.
-HIDDEN = ("details", "bars", "matched_")
+HIDDEN = ("details", "crowded_", "bars", "matched_")
 
 Pixel = tuple[int, int]
 
@@ -38,7 +38,7 @@ class Animation:
         count = len(self.frames)
         style = (
             "path{fill:none;stroke-linejoin:round;stroke-linecap:round}"
-            f"text{{font:{FONT_SIZE}px monospace;paint-order:stroke;stroke:{BACKGROUND};stroke-width:3px}}"
+            f"text{{font:{FONT_SIZE}px monospace}}"
             f".f{{animation:show {count * seconds_per_frame:.1f}s step-end infinite}}"
             f"@keyframes show{{0%{{opacity:1}}{100 / count:.4f}%,100%{{opacity:0}}}}"
         )

@@ -1,5 +1,6 @@
 """RViz is not run here; these are the rules by which it accepts and keeps markers."""
 
+import itertools
 import math
 
 import messages
@@ -94,3 +95,14 @@ def test_view_frame_is_on_the_map_and_then_near_the_ego(client):
     assert abs(view.transform.translation.x) < 30
     client.frame(entities(1.0, [entity("car", pose(20, 1.75)), entity("ego", pose(-90, 1.75), label="ego")]))
     client.wait(lambda: frames[-1].transforms[0].transform.translation.x == -90, "the view moving to the ego")
+
+
+def test_labels_in_a_crowd_give_way_before_they_overprint(town):
+    arrays = town.listen("output/markers", MarkerArray)
+    crowd = [entity(f"{index:032x}", pose(-16 + index % 3 - 1, index // 3), label="pedestrian", size=(0.6, 0.6)) for index in range(15)]
+    town.frame(entities(1.0, crowd))
+    markers = town.wait(lambda: arrays, "the frame's markers")[0].markers
+    shown = [marker.pose.position for marker in markers if marker.ns == "labels"]
+    assert len(shown) + sum(marker.ns == "crowded_labels" for marker in markers) == 15 and len(shown) > 3
+    assert all(abs(a.x - b.x) > 3.5 or abs(a.y - b.y) > 0.9 for a, b in itertools.combinations(shown, 2))
+    assert {len(marker.text) for marker in markers if marker.ns == "labels"} == {4}

@@ -1,74 +1,8 @@
-"""Compares the lane graph with PyPI's lanelet2, and the projections with PROJ."""
+"""Compares the projections with PROJ."""
 
-import json
-import os
-import re
-import subprocess
-from pathlib import Path
-
-import lanelet2
 import pyproj
 import pytest
-
-ROOT = Path(__file__).parents[2]
-SHARED = ROOT.parent / "shared"
-
-
-def listed(path, *settings):
-    options = [word for setting in settings for word in ("-p", setting)]
-    command = [
-        Path(os.environ["LANE_MATCHER_PREFIX"], "bin/lane-matcher"),
-        "info",
-        "--lanelets",
-        "--map",
-        path,
-        *options,
-    ]
-    return [json.loads(line) for line in subprocess.check_output(command).splitlines()]
-
-
-def test_lane_graph_is_lanelet2s():
-    if not SHARED.is_dir():
-        assert "CI" not in os.environ, "../shared is missing"
-        pytest.skip("../shared is absent")
-    rules = lanelet2.traffic_rules.create(
-        lanelet2.traffic_rules.Locations.Germany, lanelet2.traffic_rules.Participants.Vehicle
-    )
-    compared = 0
-    for file in [*SHARED.glob("maps/*.osm"), *SHARED.glob("tracks/*/map.osm")]:
-        place = re.search(r"""lat=['"]([-.\d]+)['"] lon=['"]([-.\d]+)""", file.read_text())
-        if not place:
-            continue
-        theirs, _ = lanelet2.io.loadRobust(
-            str(file), lanelet2.projection.LocalCartesianProjector(lanelet2.io.Origin(*map(float, place.groups())))
-        )
-        # Autoware and the simulator let vehicles use shoulders; plain Lanelet2 does not know them.
-        for lanelet in theirs.laneletLayer:
-            if dict(lanelet.attributes).get("subtype") == "road_shoulder":
-                lanelet.attributes["subtype"] = "road"
-        graph = lanelet2.routing.RoutingGraph(theirs, rules)
-        for ours in listed(file):
-            forward = theirs.laneletLayer[ours["id"]]
-            assert ours["drivable"] == rules.canPass(forward), (file, ours["id"])
-            directions = [(ours, forward), (ours["reversed"], forward.invert())] if ours["drivable"] else []
-            for links, lanelet in filter(lambda pair: pair[0], directions):
-                assert sorted(links["next"]) == sorted(other.id for other in graph.following(lanelet)), (
-                    file,
-                    ours["id"],
-                )
-                assert sorted(links["previous"]) == sorted(other.id for other in graph.previous(lanelet)), (
-                    file,
-                    ours["id"],
-                )
-                sides = {
-                    "left": (graph.left(lanelet), graph.adjacentLeft(lanelet)),
-                    "right": (graph.right(lanelet), graph.adjacentRight(lanelet)),
-                }
-                for side, (open_, closed) in sides.items():
-                    expected = (open_ or closed) and {"id": (open_ or closed).id, "lane_change": open_ is not None}
-                    assert links[side] == expected, (file, ours["id"], side)
-                compared += 1
-    assert compared > 1000
+from listing import listed
 
 
 def write_lanelet(folder, latitude, longitude):
@@ -130,4 +64,4 @@ def test_projections_agree_with_proj_to_a_millimetre(
         (tmp_path / "map_projector_info.yaml").write_text(info.format(*keys.values()))
     [lanelet] = listed(tmp_path / "map.osm", *(f"map.{key}:={value}" for key, value in keys.items() if by_parameters))
     for found, corner in zip(lanelet["left_bound"], bound, strict=True):
-        assert found == pytest.approx([*project(*corner)[:2], 40.0], abs=1e-3)
+        assert found == pytest.approx([*project(*corner), 40.0][:3], abs=1e-3)
