@@ -1,7 +1,7 @@
 //! The points of a lanelet's centre line, and the mending of lines that were drawn badly.
 
 use super::raw::CENTER_STEP;
-use crate::geometry::{Point3, Spline, polyline};
+use crate::geometry::{Point3, Spline, direction_of, polyline};
 
 /// Metres between the points of a line that is evened out.
 const EVEN_STEP: f64 = 1.0;
@@ -50,6 +50,26 @@ fn is_hook(before: &Point3, at: &Point3, after: &Point3) -> bool {
 
 pub(super) fn has_hook(line: &[Point3]) -> bool {
     line.windows(3).any(|points| is_hook(&points[0], &points[1], &points[2]))
+}
+
+/// The bound without a detour at either end: points that it first runs back to, against the way of
+/// the bound beside it. `None` if it has no such.
+pub(super) fn without_detours(bound: &[Point3], beside: &[Point3]) -> Option<Vec<Point3>> {
+    // Of the points after the first, how many lie behind it.
+    fn detour<'a>(
+        mut bound: impl Iterator<Item = &'a Point3>,
+        mut beside: impl Iterator<Item = &'a Point3>,
+    ) -> Option<usize> {
+        let start = bound.next()?;
+        let way = direction_of(-(beside.next()? - beside.next()?).xy());
+        let mut ways = bound.map(|point| (point - start).xy()).peekable();
+        ways.peek().filter(|first| direction_of(**first).dot(&way) < HOOK)?;
+        ways.position(|away| away.dot(&way) > 0.0)
+    }
+    let first = 1 + detour(bound.iter(), beside.iter()).unwrap_or(0);
+    let last = bound.len() - 1 - detour(bound.iter().rev(), beside.iter().rev()).unwrap_or(0);
+    let between = bound.get(first..last).filter(|between| between.len() + 2 < bound.len())?;
+    Some([&bound[..1], between, &bound[bound.len() - 1..]].concat())
 }
 
 /// The line without the points at which it runs past and back. Its ends stay.

@@ -116,7 +116,14 @@ impl Lanelet {
 
         let is_astray = raw.center.is_some() && strays(&knots, &stations, ends, reach);
         let is_hooked = center_line::has_hook(&left) || center_line::has_hook(&right);
-        let middle = (is_astray || is_hooked).then(|| Middle::between(&left, &right)).flatten();
+        let direct =
+            [center_line::without_detours(&left, &right), center_line::without_detours(&right, &left)];
+        let is_mended = is_astray || is_hooked || direct.iter().any(Option::is_some);
+        let middle = is_mended
+            .then(|| {
+                Middle::between(direct[0].as_ref().unwrap_or(&left), direct[1].as_ref().unwrap_or(&right))
+            })
+            .flatten();
         let middle =
             middle.filter(|middle| raw.center.is_none() || !leads_past_a_bay(&stations, &middle.stations));
         let course_knots = middle.as_ref().map_or(&knots, |middle| &middle.knots);

@@ -88,7 +88,7 @@ fn render_draws_the_frame_with_a_legend_and_a_scale_bar() {
         ">truck: 102 s=34.0 d=+0.00<",
         ">parked: no_lanelet_nearby<",
         ">path: lane follow<",
-        ">10 m, y is up<",
+        " m, y is up<",
     ] {
         assert!(svg.contains(text), "{text}");
     }

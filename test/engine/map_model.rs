@@ -254,6 +254,15 @@ fn hooked_bound_turns_no_pose_round() {
 }
 
 #[test]
+fn bound_that_first_runs_back_turns_no_path_round() {
+    let nodes = [&CORNERS[..], &[[10.0, 2.0], [10.0, 5.0], [45.0, 3.0]]].concat();
+    let map =
+        load(&osm(&nodes, &[&[1, 2], &[4, 5], &[2, 7, 8, 9, 3], &[5, 6]], &[[&[1], &[2]], [&[3], &[4]]]));
+    let result = Drive::on(map, Parameters::default()).step(car(15.0, 0.0, 0.0, 10.0));
+    assert!(points(likeliest(&result)).windows(2).all(|pair| pair[1][0] > pair[0][0] + 4.0));
+}
+
+#[test]
 fn paths_go_over_a_gap_and_loading_counts_it() {
     for gap in [0.002, 0.2, 0.5] {
         let road = map()

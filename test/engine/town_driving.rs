@@ -313,3 +313,18 @@ fn variants_spread_wider_before_a_junction_than_in_steady_flow() {
     };
     assert!(width(fork()) > 1.3 * width(one_lane()));
 }
+
+#[test]
+fn reversing_car_does_not_speed_up_to_the_street() {
+    let road = map().road(1, straight([0.0, 0.0], [300.0, 0.0]));
+    let mut drive = Drive::new(&road, &[]);
+    let mut x = 200.0;
+    let mut speed: f64 = 0.0;
+    for _ in 0..20 {
+        drive.step(car(x, 0.0, 0.0, -speed));
+        speed += 0.1;
+        x -= speed / 10.0;
+    }
+    let result = drive.step(car(x, 0.0, 0.0, -speed));
+    assert!(speeds(likeliest(&result)).iter().all(|found| (1.0..2.5).contains(found)));
+}

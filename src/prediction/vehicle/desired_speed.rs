@@ -117,7 +117,7 @@ impl DesiredSpeed {
         if let Some(turn) = turn.filter(|turn| turn.start < motion.speed * TURN_IN_TIME) {
             desired.resume_at = (turn.start + turn.end) / 2.0;
         }
-        if motion.movement == Movement::Creeping {
+        if motion.movement == Movement::Creeping || user.body.is_reversing {
             desired.acceleration = lesser(desired.acceleration, 0.0);
             desired.resume_at = f64::INFINITY;
         } else if desired.acceleration > 0.0 {
@@ -221,6 +221,10 @@ fn certainty(motion: &Kinematics) -> f64 {
 
 /// What the traffic around does, or else the limit. It is no less than the driver has been seen to do.
 fn street_speed(map: &LaneletMap, user: RoadUser, route: &Route, flow: Option<f64>) -> f64 {
+    // Nobody reverses at the speed of the street.
+    if user.body.is_reversing {
+        return user.vehicle.kinematics.speed;
+    }
     let limit = map.lanelet(route.start.lane.lanelet()).tags.speed_limit.map(f64::from);
     let usual = flow.or(limit).unwrap_or(TOWN_SPEED);
     let own = if user.body.class == Class::Bicycle { usual.min(CYCLING_SPEED) } else { usual };
