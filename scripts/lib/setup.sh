@@ -56,12 +56,24 @@ need_ros() {
   done
 }
 
-# colcon_in WORKSPACE ARGUMENT...: builds quietly, and shows the log of a failure.
+# Passes on a line of colcon's output for each package, and for each twentieth crate.
+show_progress() {
+  local line crates=0
+  while read -r line; do
+    case $line in
+    'Finished <<<'*) echo "   $line" ;;
+    'Compiling lane_matcher'*) echo "   compiling lane_matcher itself, the last crate" ;;
+    Compiling*) ((++crates % 20)) || echo "   $crates crates so far, after $SECONDS s" ;;
+    esac
+  done >&2
+}
+
+# colcon_in WORKSPACE ARGUMENT...: builds with a few lines of progress, and shows the log of a failure.
 colcon_in() {
   local workspace=$1
   shift
   mkdir -p "$workspace"
-  (cd "$workspace" && colcon build --merge-install "$@" >colcon.log 2>&1) || {
+  (set -o pipefail && cd "$workspace" && PYTHONUNBUFFERED=1 colcon build --merge-install "$@" 2>&1 | tee colcon.log | show_progress) || {
     tail -n 80 "$workspace/colcon.log" >&2
     return 1
   }

@@ -17,7 +17,12 @@ from recordings import LIGHTS, MAP, OBJECTS, PREDICTIONS, TYPES, Entry, drive, h
 def samples() -> Iterator[Entry]:
     lamps = [{"color": 1, "shape": 1, "status": 2, "confidence": 1.0}]
     group = {"traffic_light_group_id": 701, "elements": lamps, "predictions": [{"simultaneous_elements": lamps}]}
-    yield 0, LIGHTS, "autoware_perception_msgs/msg/TrafficLightGroupArray", {"stamp": stamp(0), "traffic_light_groups": [group]}
+    yield (
+        0,
+        LIGHTS,
+        "autoware_perception_msgs/msg/TrafficLightGroupArray",
+        {"stamp": stamp(0), "traffic_light_groups": [group]},
+    )
     signals = {"header": header(0), "signals": [{"map_primitive_id": 1050, "lights": lamps}]}
     yield 0, "/older/lights", "autoware_auto_perception_msgs/msg/TrafficSignalArray", signals
     moved = {"header": header(0), "child_frame_id": "base_link", "transform": {"rotation": {"w": 1.0}}}
@@ -25,9 +30,26 @@ def samples() -> Iterator[Entry]:
 
     twist, size = {"linear": {"x": 5.0}}, {"x": 4.0, "y": 1.8, "z": 1.5}
     in_lane = {"lanelet_id": 102, "s": 20.0}
-    cars = [{"name": str(motion), "kind": motion, "motion": motion, "pose": pose(-30, 1.75), "twist": twist, "lanelet_pose": in_lane, "bounding_box_dimensions": size} for motion in range(4)]
+    cars = [
+        {
+            "name": str(motion),
+            "kind": motion,
+            "motion": motion,
+            "pose": pose(-30, 1.75),
+            "twist": twist,
+            "lanelet_pose": in_lane,
+            "bounding_box_dimensions": size,
+        }
+        for motion in range(4)
+    ]
     yield 0, "/entities", "lane_matcher/msg/EntityStateArray", {"header": header(0), "entities": cars}
-    status = {"type": {"type": 1}, "pose": pose(-30, 1.75), "action_status": {"twist": twist}, "lanelet_pose": in_lane, "lanelet_pose_valid": True}
+    status = {
+        "type": {"type": 1},
+        "pose": pose(-30, 1.75),
+        "action_status": {"twist": twist},
+        "lanelet_pose": in_lane,
+        "lanelet_pose_valid": True,
+    }
     entries = [{"name": name, "status": status, "goal_pose": [pose(0, 0)]} for name in ("a", "bb")]
     yield 0, "/status", "traffic_simulator_msgs/msg/EntityStatusWithTrajectoryArray", {"data": entries}
 
@@ -51,7 +73,11 @@ def main() -> None:
         for index, (_, _, name, fields) in enumerate(samples()):
             (folder / str(index)).write_bytes(f"{name}\n".encode() + TYPES.serialize(name, fields))
         return
-    for name, storage, compression in [("plain.mcap", "mcap", "none"), ("chunks.mcap", "mcap", "storage"), ("plain.db3", "sqlite3", "none")]:
+    for name, storage, compression in [
+        ("plain.mcap", "mcap", "none"),
+        ("chunks.mcap", "mcap", "storage"),
+        ("plain.db3", "sqlite3", "none"),
+    ]:
         with tempfile.TemporaryDirectory() as scratch:
             [file] = write(Path(scratch, "bag"), samples(), storage, compression).glob("bag.*")
             shutil.copy(file, folder / name)

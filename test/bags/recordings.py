@@ -45,7 +45,7 @@ class Types:
     def build(self, name: str, given: Fields) -> Any:
         """What is not given is zero or empty, and what the type lacks is left out."""
         fields = self.store.fielddefs[name][1]
-        return self.store.types[name](*(self.value(*kind, given.get(field)) for field, kind in fields))
+        return self.store.types[name](*(self.value(node, detail, given.get(field)) for field, (node, detail) in fields))
 
     def value(self, node: Any, detail: Any, given: Any) -> Any:
         if node == Nodetype.NAME:

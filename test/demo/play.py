@@ -12,10 +12,11 @@ import time
 from pathlib import Path
 from typing import Any
 
-import messages
 from animation import Animation
 from client import LATCHED, TOWN, Client, start_ros
 from visualization_msgs.msg import MarkerArray
+
+import messages
 
 START = 100.0
 WEST_LIGHT = 701

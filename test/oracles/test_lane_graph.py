@@ -52,9 +52,14 @@ def compare_links(user, theirs, lanelets, name):
                 continue
             assert sorted(links["next"]) == sorted(other.id for other in graph.following(lanelet)), place
             assert sorted(links["previous"]) == sorted(other.id for other in graph.previous(lanelet)), place
-            sides = {"left": (graph.left(lanelet), graph.adjacentLeft(lanelet)), "right": (graph.right(lanelet), graph.adjacentRight(lanelet))}
+            sides = {
+                "left": (graph.left(lanelet), graph.adjacentLeft(lanelet)),
+                "right": (graph.right(lanelet), graph.adjacentRight(lanelet)),
+            }
             for side, (open_, closed) in sides.items() if user != "pedestrian" else []:
-                assert links[side] == ((open_ or closed) and {"id": (open_ or closed).id, "lane_change": open_ is not None}), (place, side)
+                assert links[side] == (
+                    (open_ or closed) and {"id": (open_ or closed).id, "lane_change": open_ is not None}
+                ), (place, side)
             compared += 1
     return compared
 
@@ -75,11 +80,17 @@ def write_pairs(file, cases):
         base = 100 * (index + 1)
         for row in range(3):
             for end in range(2):
-                parts.append(f'<node id="{base + 2 * row + end}" lat="{49.1 + index * 2e-4 + row * 3e-5}" lon="{8.4 + end * 5e-4}"/>')
-            parts.append(f'<way id="{base + 10 + row}"><nd ref="{base + 2 * row}"/><nd ref="{base + 2 * row + 1}"/>{tagged(line_tags)}</way>')
+                parts.append(
+                    f'<node id="{base + 2 * row + end}" lat="{49.1 + index * 2e-4 + row * 3e-5}" lon="{8.4 + end * 5e-4}"/>'
+                )
+            parts.append(
+                f'<way id="{base + 10 + row}"><nd ref="{base + 2 * row}"/><nd ref="{base + 2 * row + 1}"/>{tagged(line_tags)}</way>'
+            )
         for row in range(2):
             members = f'<member type="way" role="left" ref="{base + 11 + row}"/><member type="way" role="right" ref="{base + 10 + row}"/>'
-            parts.append(f'<relation id="{base + 20 + row}">{members}{tagged({"type": "lanelet", "subtype": "road"} | lanelet_tags)}</relation>')
+            parts.append(
+                f'<relation id="{base + 20 + row}">{members}{tagged({"type": "lanelet", "subtype": "road"} | lanelet_tags)}</relation>'
+            )
     file.write_text(f"<osm>{''.join(parts)}</osm>")
     return loaded(file), listed(file)
 
@@ -107,7 +118,11 @@ def test_conflicts_are_among_lanelet2s_and_include_every_crossing_and_merge(maps
             lanelet = theirs.laneletLayer[ours["id"]]
             ids = {conflict["id"] for conflict in ours["conflicts"]}
             found += len(ids)
-            invented += [(file, lanelet.id, id_) for id_ in ids if not lanelet2.geometry.intersects2d(lanelet, theirs.laneletLayer[id_])]
+            invented += [
+                (file, lanelet.id, id_)
+                for id_ in ids
+                if not lanelet2.geometry.intersects2d(lanelet, theirs.laneletLayer[id_])
+            ]
             # Lanelet2 also counts the branches of a fork, and lanes whose edges overlap.
             before = {other.id for other in graph.previous(lanelet)}
             after = {other.id for other in graph.following(lanelet)}

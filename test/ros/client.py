@@ -11,12 +11,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-import messages
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from lane_matcher.msg import MatchedEntityArray
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
+
+import messages
 
 TOWN = Path(__file__).parents[1] / "town"
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

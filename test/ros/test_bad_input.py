@@ -3,13 +3,14 @@
 import math
 import signal
 
-import messages
 import pytest
 from client import LATCHED, TOWN
 from geometry_msgs.msg import Quaternion
-from messages import entities, entity, pose
 from pytest import approx
 from rclpy.qos import qos_profile_sensor_data
+
+import messages
+from messages import entities, entity, pose
 
 PAYLOAD = (TOWN / "town.bin").read_bytes()
 

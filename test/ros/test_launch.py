@@ -8,13 +8,14 @@ import re
 from pathlib import Path
 from xml.etree import ElementTree
 
-import messages
 import pytest
 import yaml
 from client import TOWN
-from rcl_interfaces.srv import GetParameters, ListParameters
 from pytest import approx
+from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.parameter import parameter_value_to_python
+
+import messages
 
 SHARE = Path(os.environ["LANE_MATCHER_PREFIX"], "share/lane_matcher")
 AUTOWARE_OBJECTS = "/perception/object_recognition/objects"

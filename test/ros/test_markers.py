@@ -3,11 +3,12 @@
 import itertools
 import math
 
-import messages
 from client import LATCHED, TOWN
-from messages import entities, entity, pose
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
+
+import messages
+from messages import entities, entity, pose
 
 
 def apply(shown, array):
@@ -99,7 +100,10 @@ def test_view_frame_is_on_the_map_and_then_near_the_ego(client):
 
 def test_labels_in_a_crowd_give_way_before_they_overprint(town):
     arrays = town.listen("output/markers", MarkerArray)
-    crowd = [entity(f"{index:032x}", pose(-16 + index % 3 - 1, index // 3), label="pedestrian", size=(0.6, 0.6)) for index in range(15)]
+    crowd = [
+        entity(f"{index:032x}", pose(-16 + index % 3 - 1, index // 3), label="pedestrian", size=(0.6, 0.6))
+        for index in range(15)
+    ]
     town.frame(entities(1.0, crowd))
     markers = town.wait(lambda: arrays, "the frame's markers")[0].markers
     shown = [marker.pose.position for marker in markers if marker.ns == "labels"]

@@ -2,11 +2,9 @@ import os
 import subprocess
 from pathlib import Path
 
-import messages
 import pytest
 import rclpy
 from client import TOWN
-from messages import entities, entity, pose
 from rcl_interfaces.msg import Log, ParameterEvent
 from rcl_interfaces.srv import (
     DescribeParameters,
@@ -19,6 +17,9 @@ from rcl_interfaces.srv import (
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
+
+import messages
+from messages import entities, entity, pose
 
 
 def set_parameter(client, name, value):

@@ -3,13 +3,14 @@
 import math
 import time
 
-import messages
 import pytest
 from client import TOWN
 from geometry_msgs.msg import Point32, Quaternion
 from lane_matcher.msg import LaneletPose
-from messages import entity, pose
 from pytest import approx
+
+import messages
+from messages import entity, pose
 
 needs_simulator = pytest.mark.skipif(not messages.simulator, reason="no simulator")
 STATUS = "input/simulator_status"

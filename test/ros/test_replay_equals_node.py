@@ -5,13 +5,14 @@ import subprocess
 import sys
 from pathlib import Path
 
-import messages
 import pytest
 from client import LATCHED
 from lane_matcher.msg import MatchedEntityArray
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message
 from visualization_msgs.msg import MarkerArray
+
+import messages
 
 ROOT = Path(__file__).parents[2]
 

@@ -2,8 +2,9 @@ import math
 
 from lane_matcher.msg import LaneletPose
 from lane_matcher.srv import Canonicalize, Distance, ToLaneletPose, ToMapPose
-from messages import pose
 from pytest import approx
+
+from messages import pose
 
 
 def at(lanelet_id, s, offset=0.0):

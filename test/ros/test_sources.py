@@ -8,13 +8,14 @@ import re
 import subprocess
 from pathlib import Path
 
-import messages
 import pytest
 from client import LATCHED, TOWN
 from lane_matcher.msg import EntityState, LaneletPose
-from messages import entity, pose
 from pytest import approx
 from visualization_msgs.msg import MarkerArray
+
+import messages
+from messages import entity, pose
 
 SOURCES = [
     "entities",

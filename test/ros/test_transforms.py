@@ -1,11 +1,12 @@
 import math
 
-import messages
 from client import LATCHED
 from geometry_msgs.msg import TransformStamped
-from messages import entities, entity, pose
 from pytest import approx
 from tf2_msgs.msg import TFMessage
+
+import messages
+from messages import entities, entity, pose
 
 
 def transform(seconds, parent, child, x, y, yaw=0.0):

@@ -113,7 +113,9 @@ def draw(folder: Path, picture: Path) -> None:
             time.sleep(DRAWING_TIME)
             # The menus and the status bar are cut off.
             subprocess.run(
-                ["import", "-window", "root", "-crop", f"{WIDTH - 48}x{HEIGHT - 110}+24+68", "+repage", picture], env=environment, check=True
+                ["import", "-window", "root", "-crop", f"{WIDTH - 48}x{HEIGHT - 110}+24+68", "+repage", picture],
+                env=environment,
+                check=True,
             )
 
 

@@ -5,6 +5,7 @@
 //! Each figure is the most confident path's final error for moving vehicles, as a ratio to constant
 //! velocity: at 3 s and 5 s as recorded, then at 3 s and 5 s with noise of 0.1 m and 0.2 m/s.
 
+#[allow(dead_code)]
 #[path = "../engine/support/random.rs"]
 mod random;
 

@@ -254,11 +254,8 @@ fn next_turn(
             match &mut found {
                 None if at > sight => break 'lanes,
                 Some((curve, _)) if radius >= widest || at > curve.end + LEAST_SIGHT => break 'lanes,
-                Some((curve, tightest)) if radius > 0.8 * *tightest => {
-                    if radius < 1.5 * *tightest {
-                        curve.end = at;
-                    }
-                }
+                Some((_, tightest)) if radius >= 1.5 * *tightest => {}
+                Some((curve, tightest)) if radius > 0.8 * *tightest => curve.end = at,
                 _ if radius < widest => {
                     found = Some((Curve { start: at, end: at, speed: (lateral * radius).sqrt() }, radius))
                 }

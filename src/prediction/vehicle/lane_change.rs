@@ -56,7 +56,7 @@ impl Detector {
         lane: Option<&Placement>,
     ) -> Option<Side> {
         let lanelet = lane.map(|placement| placement.lane.lanelet());
-        if !self.lanelet.zip(lanelet).is_some_and(|(from, to)| map.relation(from, to) == Relation::Along) {
+        if self.lanelet.zip(lanelet).is_none_or(|(from, to)| map.relation(from, to) != Relation::Along) {
             *self = Self::default();
         }
         self.lanelet = lanelet;
