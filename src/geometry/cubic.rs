@@ -50,13 +50,16 @@ impl Cubic {
 
     #[inline]
     fn extrema(self) -> ArrayVec<f64, 2> {
-        let (a, b, c) = (3.0 * self.a, 2.0 * self.b, self.c);
+        let a = 3.0 * self.a;
+        let b = 2.0 * self.b;
+        let c = self.c;
         if c.abs() > a.abs() + b.abs() {
             return ArrayVec::new();
         }
         // This form of the quadratic formula does not cancel. NaN and infinity fail the filter.
         let q = -0.5 * (b + (b * b - 4.0 * a * c).sqrt().copysign(b));
-        let (first, second) = (q / a, c / q);
+        let first = q / a;
+        let second = c / q;
         let ascending = if second < first { [second, first] } else { [first, second] };
         ascending.into_iter().filter(|t| *t > 0.0 && *t < 1.0).collect()
     }
@@ -70,7 +73,8 @@ pub(super) fn bracketed_root(
     mut low: f64,
     mut high: f64,
 ) -> Option<f64> {
-    let (at_low, at_high) = (function(low).0, function(high).0);
+    let at_low = function(low).0;
+    let at_high = function(high).0;
     let brackets = at_low * at_high <= 0.0 && at_low != at_high;
     if !brackets {
         return None;

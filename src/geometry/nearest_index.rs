@@ -77,7 +77,8 @@ impl Path {
         if points.len() > Self::MAX_POINTS {
             return Err(PathError::TooLong(points.len()));
         }
-        let (mut length, mut lengths) = (0.0, Vec::with_capacity(points.len()));
+        let mut length = 0.0;
+        let mut lengths = Vec::with_capacity(points.len());
         for (index, point) in points.iter().enumerate() {
             let position = Point2::from(point.position);
             length += (position - std::mem::replace(&mut previous, position)).norm();

@@ -13,7 +13,9 @@ pub(crate) fn length_3d(points: &[Point3]) -> f64 {
 /// `steps + 1` points at equal shares of the 3D length. `points` holds at least two.
 pub(crate) fn resample(points: &[Point3], steps: usize) -> impl Iterator<Item = Point3> {
     let length = length_3d(points);
-    let (mut segment, mut start, mut span) = (0, 0.0, (points[1] - points[0]).norm());
+    let mut segment = 0;
+    let mut start = 0.0;
+    let mut span = (points[1] - points[0]).norm();
     (0..=steps).map(move |step| {
         let target = length * step as f64 / steps as f64;
         while start + span < target && segment + 2 < points.len() {
@@ -28,7 +30,8 @@ pub(crate) fn resample(points: &[Point3], steps: usize) -> impl Iterator<Item = 
 
 /// Where the point nearest to `point` lies on the segment, from 0 to 1, and its squared distance.
 pub(crate) fn project(point: Point2, from: Point2, to: Point2) -> (f64, f64) {
-    let (along, away) = (to - from, point - from);
+    let along = to - from;
+    let away = point - from;
     let share =
         lesser(greater(away.dot(&along) / greater(along.norm_squared(), f64::MIN_POSITIVE), 0.0), 1.0);
     (share, (away - along * share).norm_squared())
@@ -36,17 +39,22 @@ pub(crate) fn project(point: Point2, from: Point2, to: Point2) -> (f64, f64) {
 
 /// Where the first segment crosses the second, from 0 to 1 along the first.
 pub(crate) fn intersection([from, to]: [Point2; 2], [other_from, other_to]: [Point2; 2]) -> Option<f64> {
-    let (along, other, apart) = (to - from, other_to - other_from, other_from - from);
+    let along = to - from;
+    let other = other_to - other_from;
+    let apart = other_from - from;
     let determinant = along.perp(&other);
-    let (share, other_share) = (apart.perp(&other) / determinant, apart.perp(&along) / determinant);
+    let share = apart.perp(&other) / determinant;
+    let other_share = apart.perp(&along) / determinant;
     ((0.0..=1.0).contains(&share) && (0.0..=1.0).contains(&other_share)).then_some(share)
 }
 
 /// Whether `point` is to the left of the polyline where that is nearest to it.
 pub(crate) fn is_left_of(point: Point2, points: &[Point3]) -> bool {
-    let (mut nearest, mut side) = (f64::INFINITY, 0.0);
+    let mut nearest = f64::INFINITY;
+    let mut side = 0.0;
     for pair in points.windows(2) {
-        let (from, to) = (pair[0].xy(), pair[1].xy());
+        let from = pair[0].xy();
+        let to = pair[1].xy();
         let (_, distance) = project(point, from, to);
         if distance < nearest + 1e-9 {
             // Outside a corner both segments are equally near, and only their sum is sure to be right.

@@ -100,7 +100,8 @@ impl Spline {
     /// The point at `s`. Beyond the ends, the end pieces are extended.
     pub fn at(&self, s: f64) -> SplinePoint {
         let index = self.knots[1..self.knots.len() - 1].partition_point(|knot| knot.s <= s);
-        let (from, to) = (self.knots[index].s, self.knots[index + 1].s);
+        let from = self.knots[index].s;
+        let to = self.knots[index + 1].s;
         let t = if to > from { (s - from) / (to - from) } else { 0.0 };
         SplinePoint { s, ..self.point(index, &self.piece(index), t) }
     }
@@ -121,7 +122,8 @@ impl Spline {
         let knots = &self.knots[pieces.start..=pieces.end];
         let mut lead = bar.lead(&knots[0].position);
         for (pair, index) in knots.windows(2).zip(pieces) {
-            let (from, to) = (&pair[0].position, &pair[1].position);
+            let from = &pair[0].position;
+            let to = &pair[1].position;
             let earlier_lead = std::mem::replace(&mut lead, bar.lead(to));
             if apart(earlier_lead, lead, slack) || apart(bar.side(from), bar.side(to), reach + slack) {
                 continue;
@@ -141,12 +143,14 @@ impl Spline {
         pieces.filter_map(move |index| {
             let piece = self.piece(index);
             let recession = |t: f64| {
-                let (away, tangent) = (piece.position(t).xy() - target, piece.tangent(t).xy());
+                let away = piece.position(t).xy() - target;
+                let tangent = piece.tangent(t).xy();
                 let bend = (piece.a * (6.0 * t) + piece.b * 2.0).xy();
                 (away.dot(&tangent), tangent.norm_squared() + away.dot(&bend))
             };
             // The pieces overlap a little, so that a foot on a knot is found despite rounding.
-            let (from, to) = (-1e-7, 1.0 + 1e-7);
+            let from = -1e-7;
+            let to = 1.0 + 1e-7;
             let t = (recession(from).0 <= 0.0).then(|| bracketed_root(recession, from, to))??;
             Some(self.point(index, &piece, t.clamp(0.0, 1.0)))
         })
@@ -154,7 +158,8 @@ impl Spline {
 
     #[inline]
     fn point(&self, index: usize, piece: &Piece, t: f64) -> SplinePoint {
-        let (from, to) = (self.knots[index].s, self.knots[index + 1].s);
+        let from = self.knots[index].s;
+        let to = self.knots[index + 1].s;
         let s = (from + t * (to - from)).min(to);
         SplinePoint { piece: index, s, position: piece.position(t), tangent: piece.tangent(t) }
     }
@@ -187,7 +192,9 @@ impl Piece {
     fn length(&self) -> f64 {
         const LANES: usize = 4;
         // The squared speed is a quartic in t. Separate sums let the compiler vectorize the roots.
-        let (a, b, c) = (self.a * 3.0, self.b * 2.0, self.c);
+        let a = self.a * 3.0;
+        let b = self.b * 2.0;
+        let c = self.c;
         let quartic = [a.dot(&a), 2.0 * a.dot(&b), b.dot(&b) + 2.0 * a.dot(&c), 2.0 * b.dot(&c), c.dot(&c)];
         let [k4, k3, k2, k1, k0] = quartic;
         if k4 + k3.abs() < 4e-3 * k0 && k2.abs() + k1.abs() < 0.05 * k0 {
@@ -222,7 +229,9 @@ fn even_length([k4, k3, k2, k1, k0]: [f64; 5]) -> f64 {
     let speed = |t: f64| ((((k4 * t + k3) * t + k2) * t + k1) * t + k0).sqrt();
     let integral: f64 =
         GAUSS.iter().map(|(apart, weight)| weight * (speed(0.5 - apart) + speed(0.5 + apart))).sum();
-    let (start, end, step) = (speed(0.0), speed(1.0), 1.0 / LENGTH_SAMPLES as f64);
+    let start = speed(0.0);
+    let end = speed(1.0);
+    let step = 1.0 / LENGTH_SAMPLES as f64;
     let slope_change = (4.0 * k4 + 3.0 * k3 + 2.0 * k2 + k1) / (2.0 * end) - k1 / (2.0 * start);
     integral - step / 2.0 * (end - start) + step * step / 12.0 * slope_change
 }
@@ -254,7 +263,8 @@ mod tests {
     fn length_is_the_simulators_sum_however_uneven_the_piece() {
         for step in 0..400 {
             let scale = f64::from(step * step) * 1e-5;
-            let (a, b) = (Vector3::new(0.1, -0.7, 0.2) * scale, Vector3::new(-0.3, 1.0, 0.1) * scale);
+            let a = Vector3::new(0.1, -0.7, 0.2) * scale;
+            let b = Vector3::new(-0.3, 1.0, 0.1) * scale;
             let piece = Piece { a, b, c: Vector3::new(2.0, 0.1, 0.0), d: Point3::origin() };
             let sum: f64 =
                 (0..100).map(|sample| piece.tangent(f64::from(sample) / 100.0).norm() / 100.0).sum();

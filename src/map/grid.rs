@@ -47,7 +47,8 @@ impl Grid {
         L: Iterator<Item = Point3>,
     {
         let mut grid = Self { cell_size, cells: FxHashMap::default(), spans: Vec::new() };
-        let (mut entries, mut of_line) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
+        let mut of_line = Vec::new();
         for (line, margin, points) in lines {
             grid.rasterize(line, margin, points, &mut of_line);
             of_line.sort_unstable();

@@ -56,9 +56,12 @@ impl Mercator {
             * [13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0].iter().fold(0.0, |sum, odd| sum * x + 1.0 / odd);
         let sigma = u * (1.0 + u * u / 6.0 * (1.0 + u * u / 20.0));
         // On the conformal sphere: the sine and cosine of the northing, and the sinh of the easting.
-        let (north, along) = (sin_lat * (1.0 + sigma * sigma).sqrt() - sigma, cos_lat * cos_lon);
+        let north = sin_lat * (1.0 + sigma * sigma).sqrt() - sigma;
+        let along = cos_lat * cos_lon;
         let per_length = (north * north + along * along).sqrt().recip();
-        let (sin, cos, sinh) = (north * per_length, along * per_length, cos_lat * sin_lon * per_length);
+        let sin = north * per_length;
+        let cos = along * per_length;
+        let sinh = cos_lat * sin_lon * per_length;
         let cosh = (1.0 + sinh * sinh).sqrt();
         let (sin_2, cos_2, sinh_2, cosh_2) =
             (2.0 * sin * cos, 1.0 - 2.0 * sin * sin, 2.0 * sinh * cosh, 1.0 + 2.0 * sinh * sinh);

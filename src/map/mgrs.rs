@@ -82,7 +82,8 @@ impl Square {
     /// The square that holds a UTM position, and the position within it.
     pub fn around(zone: Zone, latitude: f64, utm: Vector2) -> (Self, Point2) {
         let band = (((latitude + 80.0) / 8.0) as usize).min(19);
-        let (column, row) = (((utm.x / SQUARE) as usize).clamp(1, 8), (utm.y / SQUARE) as usize % ROWS);
+        let column = ((utm.x / SQUARE) as usize).clamp(1, 8);
+        let row = (utm.y / SQUARE) as usize % ROWS;
         (
             Self { zone, band, column, row },
             utm.map(|metres| metres - f64::from((metres / SQUARE) as u32) * SQUARE).into(),

@@ -47,10 +47,8 @@ impl Projector {
             Projection::LocalCartesian { origin } => {
                 let [(sin_lat, cos_lat), (sin_lon, cos_lon)] =
                     origin.map(|degrees| degrees.to_radians().sin_cos());
-                let (east, north) = (
-                    Vector3::new(-sin_lon, cos_lon, 0.0),
-                    Vector3::new(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat),
-                );
+                let east = Vector3::new(-sin_lon, cos_lon, 0.0);
+                let north = Vector3::new(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat);
                 Some(Method::Tangent { origin: mercator::earth_centered(origin, 0.0), east, north })
             }
         };

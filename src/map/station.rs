@@ -29,9 +29,11 @@ impl Station {
         let chord = |from: usize, to: usize| (knots[to] - knots[from]).xy();
         let widths =
             polyline::distances_alongside(knots, left).zip(polyline::distances_alongside(knots, right));
-        let (mut stations, mut along) = (Vec::with_capacity(knots.len()), 0.0);
+        let mut stations = Vec::with_capacity(knots.len());
+        let mut along = 0.0;
         for (index, (left, right)) in widths.enumerate() {
-            let (before, after) = (chord(index.saturating_sub(1), index), chord(index, last.min(index + 1)));
+            let before = chord(index.saturating_sub(1), index);
+            let after = chord(index, last.min(index + 1));
             along += before.norm();
             // The shorter chord says more about the direction here, so it gets the greater weight.
             let direction = match index {
@@ -50,7 +52,8 @@ impl Station {
 
         let mut ends = [(0, 0); CHORDS.len()];
         for index in 1..last {
-            let (mut bend, mut curvature) = (0.0, 0.0);
+            let mut bend = 0.0;
+            let mut curvature = 0.0;
             for (length, (from, to)) in CHORDS.into_iter().zip(&mut ends) {
                 while stations[index].along - stations[*from + 1].along >= length {
                     *from += 1;
@@ -59,7 +62,9 @@ impl Station {
                     *to += 1;
                 }
                 // The middle knot's distance from the line between the other two, and their circle.
-                let (before, after, across) = (chord(*from, index), chord(index, *to), chord(*from, *to));
+                let before = chord(*from, index);
+                let after = chord(index, *to);
+                let across = chord(*from, *to);
                 bend = before.perp(&after) / across.norm().max(1e-9);
                 curvature = 2.0 * bend / (before.norm_squared() * after.norm_squared()).sqrt().max(1e-9);
                 if bend.abs() > CUT_ACROSS {

@@ -55,7 +55,8 @@ impl Matcher<'_> {
     /// left out, except in the `simulator` profile, where they give their last lanelet.
     pub fn alternatives(&self, pose: &LaneletPose) -> Result<Vec<LaneletPose>, LaneError> {
         let start = self.walker(self.index_of(pose)?, pose);
-        let (mut pending, mut found) = (vec![start], Vec::new());
+        let mut pending = vec![start];
+        let mut found = Vec::new();
         for steps in 0..MAX_STEPS {
             let Some(walker) = pending.pop() else { return Ok(found) };
             match self.branches(&walker).as_deref() {

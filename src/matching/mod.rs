@@ -93,7 +93,8 @@ impl<'a> Matcher<'a> {
     }
 
     fn half_bar(&self, entity: &Entity, cascade: Cascade) -> f64 {
-        let (parameters, width) = (self.parameters, entity.bounding_box.size[1]);
+        let parameters = self.parameters;
+        let width = entity.bounding_box.size[1];
         let tread = entity.tread.unwrap_or(width);
         let bar = match (entity.kind, cascade) {
             (Kind::Ego | Kind::Vehicle, Cascade::Spawn) => tread + parameters.vehicle_spawn_extra,
@@ -113,7 +114,8 @@ impl<'a> Matcher<'a> {
         half_bar: f64,
         belief: Option<&mut Belief>,
     ) -> Result<Match, Reason> {
-        let (map, parameters) = (self.map, self.parameters);
+        let map = self.map;
+        let parameters = self.parameters;
         let probe = Probe::new(entity, half_bar, parameters.altitude_tolerance);
         let projection = parameters.projection;
         let chosen = if self.is_robust() {

@@ -66,7 +66,8 @@ impl<'e> Probe<'e> {
             self.miss.set(self.miss().max(Reason::Altitude));
             return None;
         }
-        let (tangent, forward) = (point.tangent, self.entity.pose.forward());
+        let tangent = point.tangent;
+        let forward = self.entity.pose.forward();
         let away = self.origin() - point.position.xy();
         let facing =
             [tangent.dot(&forward) / tangent.norm(), tangent.xy().perp(&forward.xy()) / tangent.xy().norm()];

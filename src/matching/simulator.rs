@@ -54,10 +54,11 @@ fn around_box(map: &LaneletMap, probe: &Probe) -> Option<Fit> {
 /// Whether the outline is within half a bar of the shrunken box's diagonal, which is all that the
 /// simulator uses of the box. The bar's crossing is a point of the lanelet, and mostly settles it.
 fn is_near_box(probe: &Probe, lanelet: &Lanelet, crossing: Point2) -> bool {
-    let (bounding_box, heading) = (probe.entity.bounding_box, probe.entity.pose.heading());
+    let bounding_box = probe.entity.bounding_box;
+    let heading = probe.entity.pose.heading();
     let turned = |[x, y, _]: [f64; 3]| -> Vector2 { heading * x + left_of(heading) * y };
-    let (center, half) =
-        (probe.origin() + turned(bounding_box.center), turned(bounding_box.size) * (BOX_SHARE / 2.0));
+    let center = probe.origin() + turned(bounding_box.center);
+    let half = turned(bounding_box.size) * (BOX_SHARE / 2.0);
     let half_bar = probe.reach / probe.bar.foreshortening;
     polyline::project(crossing, center + half, center - half).1 <= half_bar * half_bar
         || polyline::polygon_is_near_segment(&lanelet.outline, [center + half, center - half], half_bar)

@@ -27,7 +27,9 @@ pub(super) fn run(
     let [change, adjacent, opposite] =
         table.columns(["allow_lane_change", "include_adjacent_lanelet", "include_opposite_direction"])?;
     let matcher = Matcher::new(map, parameters);
-    let (mut measured, mut unjoined, mut refused) = (0, 0, 0);
+    let mut measured = 0;
+    let mut unjoined = 0;
+    let mut refused = 0;
     writeln!(output, "status,longitudinal,lateral")?;
     while table.next_row()? {
         let [from, to] = ends.map(|[id, s, offset, yaw]| -> Result<_> {

@@ -26,7 +26,8 @@ pub(super) fn run(
     let [length, width, center_x, center_y] =
         table.columns(["bbox_length", "bbox_width", "bbox_center_x", "bbox_center_y"])?;
     let [half_bar, crosswalks, route] = table.columns(["matching_distance", "include_crosswalk", "route"])?;
-    let (matcher, mut summary) = (Matcher::new(map, parameters), Summary::new(map));
+    let matcher = Matcher::new(map, parameters);
+    let mut summary = Summary::new(map);
     let mut entity = Entity::default();
     writeln!(output, "{MATCH_HEADER}")?;
     while table.next_row()? {

@@ -89,8 +89,8 @@ fn to_map_pose(matcher: Matcher, request: &ToMapPose::Request) -> Answer<ToMapPo
 
 fn canonicalize(matcher: Matcher, request: &Canonicalize::Request) -> Answer<Canonicalize::Response> {
     let pose = convert::lanelet_pose(&request.lanelet_pose);
-    let (canonical, alternatives) =
-        (matcher.canonicalize(&pose, &route(&request.route)?)?, matcher.alternatives(&pose));
+    let canonical = matcher.canonicalize(&pose, &route(&request.route)?)?;
+    let alternatives = matcher.alternatives(&pose);
     Ok(Canonicalize::Response {
         success: true,
         message: alternatives

@@ -64,7 +64,8 @@ impl Nodes {
         let mut by_id: Vec<u32> = (0..ids.len() as u32).collect();
         by_id.sort_unstable_by_key(|&index| ids[index as usize]);
         by_id.dedup_by(|repeat, kept| {
-            let (repeat, kept) = (*repeat as usize, *kept as usize);
+            let repeat = *repeat as usize;
+            let kept = *kept as usize;
             let same_id = ids[repeat] == ids[kept];
             if same_id && (map.points[repeat] - map.points[kept]).norm() > 1e-3 {
                 map.problems.of("node", ids[kept], "defined twice, in different places");

@@ -179,9 +179,11 @@ fn usual_tag<'a>(tag: &'a BytesStart) -> Option<[&'a str; 2]> {
 /// The values as written, or empty. quick-xml's own iterator is twice as slow.
 #[inline]
 fn attributes<'a, const N: usize>(tag: &'a BytesStart, names: [&str; N]) -> Result<[&'a str; N], String> {
-    let (mut values, mut rest) = ([""; N], tag.attributes_raw());
+    let mut values = [""; N];
+    let mut rest = tag.attributes_raw();
     while let Some(open) = rest.bytes().position(|byte| byte == b'"' || byte == b'\'') {
-        let (quote, value) = (rest.as_bytes()[open], &rest[open + 1..]);
+        let quote = rest.as_bytes()[open];
+        let value = &rest[open + 1..];
         let name = rest[..open].trim_ascii_end().strip_suffix('=').map(str::trim_ascii);
         let Some((name, length)) = name.zip(value.bytes().position(|byte| byte == quote)) else { break };
         if let Some(index) = names.iter().position(|&wanted| wanted == name) {

@@ -210,7 +210,8 @@ impl Decoder<'_> {
         if let Some(Object::Line(line)) = self.lookup(object, Object::Line(line))? {
             return Ok(LineRef { line, inverted });
         }
-        let (id, mut tags) = (self.archive.id()?, LineTags::default());
+        let id = self.archive.id()?;
+        let mut tags = LineTags::default();
         self.attributes(|key, value| tags.read(key, value))?;
         let start = self.map.line_points.len();
         for _ in 0..self.archive.list(Class::PointList)? {
@@ -230,8 +231,8 @@ impl Decoder<'_> {
         if let Some(Object::Lanelet(known)) = self.lookup(object, Object::Lanelet(index))? {
             return Ok((known, inverted));
         }
-        let (mut lanelet, mut waypoints) =
-            (RawLanelet { id: self.archive.id()?, ..RawLanelet::default() }, None);
+        let mut lanelet = RawLanelet { id: self.archive.id()?, ..RawLanelet::default() };
+        let mut waypoints = None;
         self.attributes(|key, value| match key {
             "waypoints" => waypoints = value.parse::<i64>().ok(),
             _ => lanelet.tags.read(key, value),

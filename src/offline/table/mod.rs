@@ -90,7 +90,8 @@ impl Table {
                 }
             }
         }
-        let (missing, needed) = (closest.0.join(", "), required.join(", "));
+        let missing = closest.0.join(", ");
+        let needed = required.join(", ");
         Err(Failure::Input(format!(
             "{}: line {}: the header has no column {missing}; it needs {needed}",
             self.name, closest.1

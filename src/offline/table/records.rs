@@ -33,7 +33,8 @@ impl<'a> Records<'a> {
 
     /// Reads on while a quoted cell is open.
     pub fn complete(&mut self, delimiter: u8) -> Result<(), String> {
-        let (mut scanned, mut is_open) = (0, false);
+        let mut scanned = 0;
+        let mut is_open = false;
         loop {
             for at in memchr::memchr_iter(b'"', &self.raw[scanned..]).map(|at| at + scanned) {
                 // A quote in the middle of a bare cell, as in 5", opens nothing.
