@@ -18,12 +18,3 @@ def run(program):
         return done
 
     return run
-
-
-@pytest.fixture
-def shared():
-    folder = Path(__file__).parents[3] / "shared"
-    if not folder.is_dir():
-        assert "CI" not in os.environ, "../shared is missing"
-        pytest.skip("../shared is absent")
-    return folder

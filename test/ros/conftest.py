@@ -1,6 +1,4 @@
 import contextlib
-import os
-from pathlib import Path
 
 import pytest
 from client import TOWN, Client, start_ros
@@ -23,12 +21,3 @@ def town(client):
     client.start()
     client.load_map((TOWN / "town.bin").read_bytes())
     return client
-
-
-@pytest.fixture
-def shared():
-    folder = Path(__file__).parents[3] / "shared"
-    if not folder.is_dir():
-        assert "CI" not in os.environ, "../shared is missing"
-        pytest.skip("../shared is absent")
-    return folder
