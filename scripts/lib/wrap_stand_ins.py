@@ -29,8 +29,9 @@ foreach(package ament_cmake rosidl_default_generators {needs})
   find_package(${{package}} REQUIRED)
 endforeach()
 rosidl_generate_interfaces({name} {messages} DEPENDENCIES {needs})
-# Most of the time would go to reading the same C++ headers again for each message.
-foreach(kind c cpp fastrtps_c fastrtps_cpp introspection_cpp)
+# Most of the time would go to reading the same C++ headers again for each message. The files of
+# introspection_cpp cannot be joined: each specializes a template that the others use.
+foreach(kind c cpp fastrtps_c fastrtps_cpp)
   if(TARGET {name}__rosidl_typesupport_${{kind}})
     set_target_properties({name}__rosidl_typesupport_${{kind}} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   endif()
