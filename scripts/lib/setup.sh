@@ -63,7 +63,7 @@ show_progress() {
     case $line in
     'Finished <<<'*) echo "   $line" ;;
     'Compiling lane_matcher'*) echo "   compiling lane_matcher itself, the last crate" ;;
-    Compiling*) ((++crates % 20)) || echo "   $crates crates so far, after $SECONDS s" ;;
+    'Compiling '*' v'[0-9]*) ((++crates % 20)) || echo "   $crates crates so far, after $SECONDS s" ;;
     esac
   done >&2
 }
