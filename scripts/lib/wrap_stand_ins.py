@@ -28,10 +28,11 @@ project({name})
 foreach(package ament_cmake rosidl_default_generators {needs})
   find_package(${{package}} REQUIRED)
 endforeach()
+# Only C and Python use the stand-ins.
+list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:")
 rosidl_generate_interfaces({name} {messages} DEPENDENCIES {needs})
-# Most of the time would go to reading the same C++ headers again for each message. The files of
-# introspection_cpp cannot be joined: each specializes a template that the others use.
-foreach(kind c cpp fastrtps_c fastrtps_cpp)
+# Most of the time would go to reading the same headers again for each message.
+foreach(kind c fastrtps_c)
   if(TARGET {name}__rosidl_typesupport_${{kind}})
     set_target_properties({name}__rosidl_typesupport_${{kind}} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   endif()
