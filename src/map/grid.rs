@@ -100,10 +100,9 @@ impl Grid {
         found.clear();
         if !self.spans.is_empty() {
             let [low, high] = [-radius, radius].map(|shift| self.cell(point + Vector2::repeat(shift)));
-            cells_between(low, high)
-                .for_each(|cell| found.extend_from_slice(&self.spans[self.in_cell(cell)]));
-            found.sort_unstable();
-            found.dedup_by(|later, kept| absorb(kept, later));
+            for cell in cells_between(low, high) {
+                merge(found, &self.spans[self.in_cell(cell)]);
+            }
         }
     }
 
@@ -159,10 +158,29 @@ fn cells_between(low: Cell, high: Cell) -> impl Iterator<Item = Cell> {
     (low[0]..=high[0]).flat_map(move |x| (low[1]..=high[1]).map(move |y| [x, y]))
 }
 
-/// Stretches `kept` over `later` if both are of one line.
-fn absorb(kept: &mut Span, later: &Span) -> bool {
-    if kept.line == later.line {
-        kept.end = kept.end.max(later.end);
+/// Both are sorted by line. Cells that touch list mostly the same lines, so few spans are new.
+fn merge(found: &mut Spans, of_cell: &[Span]) {
+    let known = found.len();
+    let mut place = 0;
+    for span in of_cell {
+        let earlier = &mut found[..known];
+        while place < known && earlier[place].line < span.line {
+            place += 1;
+        }
+        if !earlier.get_mut(place).is_some_and(|kept| absorb(kept, span)) {
+            found.push(*span);
+        }
     }
-    kept.line == later.line
+    if known > 0 && found.len() > known {
+        found.sort_by_key(|span| span.line);
+    }
+}
+
+/// Stretches `kept` over `other` if both are of one line.
+fn absorb(kept: &mut Span, other: &Span) -> bool {
+    if kept.line == other.line {
+        kept.start = kept.start.min(other.start);
+        kept.end = kept.end.max(other.end);
+    }
+    kept.line == other.line
 }

@@ -194,6 +194,13 @@ impl Lanelet {
         polyline::contains(&self.outline, point)
     }
 
+    /// A cheap first test. No point of a line is further than half its length from the middle of its ends.
+    pub fn may_be_within(&self, distance: f64, point: Point2) -> bool {
+        let ends = [0, self.stations.len() - 1].map(|index| self.center.knot(index).xy());
+        let radius = self.plan_length / 2.0 + 2.0 * self.reach;
+        (point - nalgebra::center(&ends[0], &ends[1])).norm_squared() <= (radius + distance).powi(2)
+    }
+
     /// The foot of `point` on the nearest of the centre line's `pieces` whose height passes the test.
     pub fn center_foot(
         &self,

@@ -23,10 +23,8 @@ impl Crosswalk {
         let mut found = ArrayVec::<Self, MAX_CROSSWALKS>::new();
         for index in map.crosswalks_near(body.position(), range, &mut Spans::new()) {
             let lanelet = map.lanelet(index);
-            // No point of it is further from a corner than its length and width together.
-            if (lanelet.outline[0].xy() - body.position()).norm()
-                > range + lanelet.plan_length() + 4.0 * lanelet.reach
-            {
+            let furthest = found.get(MAX_CROSSWALKS - 1).map_or(range, |last| last.distance);
+            if !lanelet.may_be_within(furthest, body.position()) {
                 continue;
             }
             let distance = polyline::distance_to_polygon(&lanelet.outline, body.position());

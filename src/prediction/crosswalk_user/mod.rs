@@ -12,7 +12,7 @@ use super::body::Body;
 use super::context::Context;
 use super::path::{Maneuver, Need, PathPose, Prediction, Proposal};
 use super::signals::Light;
-use crate::geometry::{Point2, Vector2, direction_of};
+use crate::geometry::{Point2, Vector2, direction_of, lesser};
 use crate::map::LaneletMap;
 use crate::parameters::SpeedModel;
 use crosswalks::Crosswalk;
@@ -161,10 +161,10 @@ impl CrosswalkUser<'_> {
         prediction: &mut Prediction,
     ) -> Vector2 {
         let steps = self.context.pedestrian_steps;
+        let start = self.body.pose.position;
         let stride = way / steps as f64;
         let free = share.map_or(steps, |share| ((share * steps as f64).ceil() as usize).saturating_sub(1));
-        let poses = (1..=free)
-            .map(|step| PathPose::new(self.body.pose.position + (stride * step as f64).push(0.0), heading));
+        let poses = counted(free).map(move |step| PathPose::new(start + (stride * step).push(0.0), heading));
         prediction.propose(proposal, self.body.start(), poses);
         stride * free as f64
     }
@@ -182,16 +182,21 @@ impl CrosswalkUser<'_> {
         } else {
             ((length / stride).ceil() as usize).clamp(1, 2 * context.pedestrian_steps)
         };
-        let poses = (1..=steps).map(|step| {
-            let walked = stride * step as f64;
+        let poses = counted(steps).map(move |step| {
+            let walked = stride * step;
             let (position, heading) = match onward {
                 Some(onward) if walked > length => (goal + onward * (walked - length), onward),
-                _ => (start.xy() + direction * walked.min(length), direction),
+                _ => (start.xy() + direction * lesser(walked, length), direction),
             };
             PathPose::new(position.coords.push(start.z).into(), heading)
         });
         prediction.propose(CROSSING, self.body.start(), poses);
     }
+}
+
+/// 1, 2, and so on up to `last`.
+fn counted(last: usize) -> impl Iterator<Item = f64> {
+    (1..last as i32 + 1).map(f64::from)
 }
 
 /// Interpolates a table whose keys ascend, and holds its ends.

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::geometry::{Point2, Vector2, direction_of, polyline};
+use crate::geometry::{Point2, Vector2, direction_of, greater, lesser, polyline};
 use crate::map::{Lanelet, LaneletMap, Spans, Subtype, Users};
 use crate::prediction::body::Body;
 
@@ -58,20 +58,12 @@ impl Surroundings<'_> {
     }
 
     pub fn is_road(&self, point: Point2) -> bool {
-        let mut is_road = false;
-        self.for_each_under(point, |lanelet| is_road |= Surface::of(lanelet) == Surface::Road);
-        is_road
+        self.is_on(point, |lanelet| Surface::of(lanelet) == Surface::Road)
     }
 
     /// Whether the point is on a road, and on no crosswalk.
     pub fn is_open_road(&self, point: Point2) -> bool {
-        let mut on_road = false;
-        let mut on_crosswalk = false;
-        self.for_each_under(point, |lanelet| {
-            on_road |= Surface::of(lanelet) == Surface::Road;
-            on_crosswalk |= lanelet.tags.subtype.is_for_walking();
-        });
-        on_road && !on_crosswalk
+        self.is_road(point) && !self.is_on(point, |lanelet| lanelet.tags.subtype.is_for_walking())
     }
 
     /// How much of `way` lies before the first barrier.
@@ -93,21 +85,25 @@ impl Surroundings<'_> {
     pub fn kerbs(&self, straight: Vector2, ways: impl Iterator<Item = Vector2>) -> Kerbs {
         let from = self.body.position();
         let mut kerbs = Kerbs { from, edges: SmallVec::new() };
-        let mut reached = Surface::Footway;
-        self.for_each_under(from, |lanelet| reached = reached.max(Surface::of(lanelet)));
-        if reached == Surface::Road {
+        if self.is_road(from) {
             return kerbs;
         }
+        let is_on_shoulder = self.is_on(from, |lanelet| Surface::of(lanelet) == Surface::Shoulder);
+        let mut reached = if is_on_shoulder { Surface::Shoulder } else { Surface::Footway };
         let [low, high] =
             ways.fold([from; 2], |[low, high], way| [low.inf(&(from + way)), high.sup(&(from + way))]);
         let radius = ((high - low).max() / 2.0).min(MAX_RANGE);
+        let is_in_box = |[a, b]: &[Point2; 2]| {
+            (0..2)
+                .all(|axis| lesser(a[axis], b[axis]) <= high[axis] && greater(a[axis], b[axis]) >= low[axis])
+        };
         self.map.for_each_near(nalgebra::center(&low, &high), radius + 3.0, |_, lanelet, pieces| {
             let surface = Surface::of(lanelet);
             let mut heights = (pieces.start..=pieces.end).map(|knot| lanelet.center.knot(knot).z);
             if surface > reached && heights.any(|z| self.body.ground.contains(&z)) {
-                let near =
-                    polyline::edges(&lanelet.outline).filter(|[a, b]| a.inf(b) <= high && a.sup(b) >= low);
-                kerbs.edges.extend(near.map(|edge| (edge, surface)));
+                for edge in polyline::edges(&lanelet.outline).filter(is_in_box) {
+                    kerbs.edges.push((edge, surface));
+                }
             }
         });
         for (edge, surface) in &kerbs.edges {
@@ -119,20 +115,22 @@ impl Surroundings<'_> {
         kerbs
     }
 
-    fn for_each_under(&self, point: Point2, mut visit: impl FnMut(&Lanelet)) {
+    /// Whether a lanelet of a kind is under the point, at the user's level.
+    fn is_on(&self, point: Point2, is_of_kind: impl Fn(&Lanelet) -> bool) -> bool {
+        let mut is_on = false;
         self.map.for_each_near(point, 0.0, |_, lanelet, pieces| {
-            if lanelet.contains(point)
-                && lanelet.foot(point, pieces, |z| self.body.ground.contains(&z)).is_some()
-            {
-                visit(lanelet);
-            }
+            is_on = is_on
+                || is_of_kind(lanelet)
+                    && lanelet.contains(point)
+                    && lanelet.foot(point, pieces, |z| self.body.ground.contains(&z)).is_some();
         });
+        is_on
     }
 }
 
 pub(super) struct Kerbs {
     from: Point2,
-    edges: SmallVec<[([Point2; 2], Surface); 128]>,
+    edges: SmallVec<[([Point2; 2], Surface); 32]>,
 }
 
 impl Kerbs {

@@ -92,7 +92,7 @@ pub(super) fn propose(
         return sampling::propose_standing(context, body, 1.0, prediction);
     };
     let routes = vehicle.routes.all();
-    let (reference, profile, distances) = scratch.first_buffers();
+    let (reference, profile, resampled) = scratch.first_buffers();
     speed_profile::constant(context, speed, profile);
     for route in routes.iter().take(context.parameters.prediction.max_paths) {
         reference.build(context, map, vehicle, route, 0.0, speed * context.horizon());
@@ -109,6 +109,6 @@ pub(super) fn propose(
             rear_axle: 0.0,
         };
         let proposal = Proposal { maneuver: route.maneuver, probability: route.probability, need };
-        course.propose(context, body, proposal, profile, distances, prediction);
+        course.propose(context, body, proposal, profile, resampled, prediction);
     }
 }

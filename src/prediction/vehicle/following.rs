@@ -42,6 +42,7 @@ impl Progress {
         if speed >= 0.0 {
             return Self { s: self.s + (self.speed + speed) * (STEP / 2.0), speed };
         }
+        std::hint::cold_path();
         Self { s: self.s + self.speed * self.speed / (self.speed - speed) * (STEP / 2.0), speed: 0.0 }
     }
 
@@ -119,9 +120,9 @@ impl Following {
 /// It brakes at `BRAKING_ONSET` once that is due, and evenly if it is late for that.
 #[inline]
 pub(super) fn safe_speed(at: Progress, wanted: f64, limit: Progress) -> f64 {
-    let closing = wanted - limit.speed;
+    let closing = greater(wanted - limit.speed, 0.0);
     let room = limit.s - at.s - (at.speed + wanted) * (STEP / 2.0);
-    if closing <= 0.0 && room >= 0.0 || closing * closing <= 2.0 * BRAKING_ONSET * room {
+    if closing * closing <= 2.0 * BRAKING_ONSET * room {
         return wanted;
     }
     let closing = at.speed - limit.speed;

@@ -1,5 +1,7 @@
 //! Shares a vehicle's few paths out among its routes, and the speeds along each.
 
+use std::cmp::Reverse;
+
 use super::driver::{Situation, Start};
 use super::following::Progress;
 use super::frenet::Quintic;
@@ -62,7 +64,8 @@ pub(crate) struct Scratch {
     profiles: Vec<Profile>,
     chosen: Vec<Choice>,
     candidates: Vec<Candidate>,
-    distances: Vec<f64>,
+    /// A profile at the time step of the poses.
+    resampled: Profile,
 }
 
 impl Scratch {
@@ -74,10 +77,10 @@ impl Scratch {
         self.candidates.clear();
     }
 
-    pub(super) fn first_buffers(&mut self) -> (&mut ReferencePath, &mut Profile, &mut Vec<f64>) {
+    pub(super) fn first_buffers(&mut self) -> (&mut ReferencePath, &mut Profile, &mut Profile) {
         self.reset(1);
         let Plan { reference, expected, .. } = &mut self.plans[0];
-        (reference, expected, &mut self.distances)
+        (reference, expected, &mut self.resampled)
     }
 }
 
@@ -117,7 +120,7 @@ pub(super) fn propose(
         return sampling::propose_standing(context, user.body, 1.0, prediction);
     }
     scratch.reset(routes.len());
-    let Scratch { plans, profiles, chosen, candidates, distances } = scratch;
+    let Scratch { plans, profiles, chosen, candidates, resampled } = scratch;
     let mut selection = Selection { context, map, traffic, user, routes, plans, profiles, chosen };
     if user.vehicle.kinematics.stands() {
         selection.choose_moving_off();
@@ -127,7 +130,7 @@ pub(super) fn propose(
         selection.choose_guaranteed();
         selection.choose_variants(candidates);
     }
-    selection.sample(distances, prediction);
+    selection.sample(resampled, prediction);
 }
 
 struct Selection<'a> {
@@ -259,12 +262,12 @@ impl Selection<'_> {
         self.list_candidates(candidates);
         // An expected profile that stops before its fork is the best guess, and takes no place.
         candidates.retain(|candidate| candidate.change != 0.0 || !self.joins_best_guess(candidate));
-        while self.chosen.len() < max_paths
-            && let Some(next) = (0..candidates.len())
-                .rev()
-                .max_by(|&a, &b| candidates[a].value.total_cmp(&candidates[b].value))
-        {
-            let Candidate { route, change, probability, .. } = candidates.remove(next);
+        // The bits of a positive number order it, and compare faster.
+        candidates.sort_by_key(|candidate| Reverse(candidate.value.to_bits()));
+        for &Candidate { route, change, probability, .. } in &*candidates {
+            if self.chosen.len() >= max_paths {
+                break;
+            }
             let deciding_step = self.deciding_step();
             let user = self.user;
             let (profiler, expected, draft) = self.plan(route);
@@ -311,7 +314,7 @@ impl Selection<'_> {
         })
     }
 
-    fn sample(&self, distances: &mut Vec<f64>, prediction: &mut Prediction) {
+    fn sample(&self, resampled: &mut Profile, prediction: &mut Prediction) {
         let RoadUser { body, vehicle } = self.user;
         for (choice, profile) in self.chosen.iter().zip(&*self.profiles) {
             let route = &self.routes[choice.route];
@@ -344,7 +347,7 @@ impl Selection<'_> {
             };
             let proposal =
                 Proposal { maneuver: route.maneuver, probability: choice.probability, need: choice.need };
-            course.propose(self.context, body, proposal, profile, distances, prediction);
+            course.propose(self.context, body, proposal, profile, resampled, prediction);
         }
     }
 }
@@ -366,10 +369,9 @@ fn spread(profiler: &Profiler, user: RoadUser, [now, then]: [Progress; 2], side:
 }
 
 fn are_alike(first: &Profile, second: &Profile) -> bool {
-    first
-        .iter()
-        .zip(second)
-        .enumerate()
-        .rev()
-        .all(|(step, (a, b))| (a.s - b.s).abs() <= SAME_SPEED * STEP * (step + 2) as f64)
+    let mut tolerance = SAME_SPEED * STEP * (first.len() + 2) as f64;
+    first.iter().zip(second).rev().all(|(a, b)| {
+        tolerance -= SAME_SPEED * STEP;
+        (a.s - b.s).abs() <= tolerance
+    })
 }

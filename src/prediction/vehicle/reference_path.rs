@@ -236,6 +236,12 @@ impl<'a> Cursor<'a> {
         let along = s - segment.start;
         (segment.position + segment.slope * along, segment.direction + segment.bend * along)
     }
+
+    /// The way that the path has gone from `s` to the place last read, if it has no corner between them.
+    #[inline]
+    pub fn straight_since(&self, s: f64) -> Option<Vector2> {
+        (s >= self.present.start).then(|| self.present.slope.xy())
+    }
 }
 
 /// Reads one ceiling in the same way.

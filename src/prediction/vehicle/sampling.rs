@@ -16,6 +16,9 @@ const MIN_STEERING_SPEED: f64 = 2.0;
 /// In metres. It changes the length of a path by a hundredth in the tightest turn.
 const NEGLIGIBLE_OFFSET: f64 = 0.05;
 
+/// In metres. A body that gets less far in one step stands.
+const LEAST_STRIDE: f64 = 1e-6;
+
 /// A body has swung in behind its centre after this many times the distance to its rear axle.
 const SWING_LENGTH: f64 = 3.0;
 
@@ -38,32 +41,34 @@ pub(super) struct Course<'a> {
 }
 
 impl Course<'_> {
-    /// `profile` has the progress at each step of the simulation, and `distances` is a buffer.
+    /// `profile` has the progress at each step of the simulation, and `resampled` is a buffer.
     pub fn propose(
         &self,
         context: &Context,
         body: &Body,
         proposal: Proposal,
         profile: &[Progress],
-        distances: &mut Vec<f64>,
+        resampled: &mut Vec<Progress>,
         prediction: &mut Prediction,
     ) {
         let time_step = context.parameters.prediction.time_step;
-        distances.clear();
-        if time_step == STEP {
-            distances.extend(profile[1..=context.vehicle_steps].iter().map(|at| at.s));
+        let mut places = if time_step == STEP {
+            &profile[1..=context.vehicle_steps]
         } else {
-            distances.extend(
+            resampled.clear();
+            resampled.extend(
                 (1..=context.vehicle_steps).map(|step| interpolate(profile, step as f64 * time_step)),
             );
-        }
+            &resampled[..]
+        };
         if let Some(end) = self.end {
-            distances.truncate(distances.partition_point(|s| *s <= end));
+            places = &places[..places.partition_point(|at| at.s <= end)];
         }
         prediction.propose_with(proposal, body.start(), |poses| {
             let mut sampler = Sampler::new(self, body);
-            let steered = sampler.while_steering(time_step, distances, poses);
-            sampler.on_the_line(&distances[steered..], poses);
+            let (steering, settled) = places.split_at(sampler.steering_poses(time_step, places));
+            sampler.while_steering(time_step, steering, poses);
+            sampler.on_the_line(settled, poses);
         });
     }
 }
@@ -96,31 +101,37 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// Until the body has moved across the lane and has swung in. It gives the number of poses.
-    fn while_steering(&mut self, time_step: f64, distances: &[f64], poses: &mut Vec<PathPose>) -> usize {
+    /// How many poses it takes until the body has moved across the lane and has swung in.
+    fn steering_poses(&self, time_step: f64, places: &[Progress]) -> usize {
+        if self.rear_axle > LONG_BODY {
+            return places.len();
+        }
+        let course = self.course;
+        let time = course.delay + course.lateral.duration();
+        let length = greater(time * MIN_STEERING_SPEED, SWING_LENGTH * self.rear_axle);
+        let length = course.passing.map_or(length, |passing| greater(length, passing.back_in_line()));
+        let least = ((time / time_step) as usize).clamp(1, places.len().max(1));
+        // The two stretches meet while it moves, so that a body that stands never turns.
+        let is_over = |[last, next]: &[Progress; 2]| last.s > length && next.s - last.s > LEAST_STRIDE;
+        places[least - 1..].array_windows().position(is_over).map_or(places.len(), |more| least + more)
+    }
+
+    fn while_steering(&mut self, time_step: f64, places: &[Progress], poses: &mut Vec<PathPose>) {
         let Self { course, body, lift, facing, .. } = *self;
         let mut cursor = self.cursor.clone();
         // The reference path is thinned, so its zero may be a little off the vehicle.
         let (origin, mut forward) = cursor.at(0.0);
         let mut lead = (body.position() - origin.xy()).dot(&forward);
         let mut trail = Trail::new(body.heading * facing, self.rear_axle);
-        let steering_time = course.delay + course.lateral.duration();
-        let steering_length = greater(steering_time * MIN_STEERING_SPEED, SWING_LENGTH * self.rear_axle);
-        let steering_length = course
-            .passing
-            .map_or(steering_length, |passing| greater(steering_length, passing.back_in_line()));
-        let steering_length = if self.rear_axle > LONG_BODY { f64::INFINITY } else { steering_length };
         let mut pose = body.start();
         let mut last_s = 0.0;
         let mut time = 0.0;
-        let mut count = 0;
-        for &s in distances {
+        let first = poses.len();
+        poses.resize(first + places.len(), pose);
+        for (place, &Progress { s, .. }) in poses[first..].iter_mut().zip(places) {
             time += time_step;
             let stride = s - last_s;
-            if stride > 1e-6 {
-                if time > steering_time && last_s > steering_length {
-                    break;
-                }
+            if stride > LEAST_STRIDE {
                 let steered = greater(lesser(time, s / MIN_STEERING_SPEED) - course.delay, 0.0);
                 let (mut offset, rate) = course.lateral.at(steered);
                 let mut slope = rate * time_step / greater(stride, MIN_STEERING_SPEED * time_step);
@@ -140,29 +151,29 @@ impl<'a> Sampler<'a> {
                 pose = PathPose::new(center + (left * offset).push(lift), heading);
                 last_s = s;
             }
-            poses.push(pose);
-            count += 1;
+            *place = pose;
         }
         self.cursor = cursor;
         self.lead = lead;
-        count
     }
 
     /// From then on its centre is on the reference path. Its heading trails by the distance to its
     /// rear axle, as the chord of twice that length does.
-    fn on_the_line(self, distances: &[f64], poses: &mut Vec<PathPose>) {
+    fn on_the_line(self, places: &[Progress], poses: &mut Vec<PathPose>) {
         let Self { course, mut cursor, lift, facing, rear_axle, lead, .. } = self;
         let lifted = move |center: Point3| Point3::new(center.x, center.y, center.z + lift);
         if rear_axle < NEGLIGIBLE_OFFSET {
-            let on_line = distances.iter().map(move |s| cursor.at(s + lead));
+            let on_line = places.iter().map(move |Progress { s, .. }| cursor.at(s + lead));
             return poses
                 .extend(on_line.map(|(center, forward)| PathPose::new(lifted(center), forward * facing)));
         }
         let mut behind = course.reference.cursor();
         let chord = 2.0 * rear_axle;
-        poses.extend(distances.iter().map(move |s| {
+        poses.extend(places.iter().map(move |Progress { s, .. }| {
             let (center, _) = cursor.at(s + lead);
-            PathPose::new(lifted(center), center.xy() - behind.at(s + lead - chord).0.xy())
+            let tail = s + lead - chord;
+            let heading = cursor.straight_since(tail).unwrap_or_else(|| center.xy() - behind.at(tail).0.xy());
+            PathPose::new(lifted(center), heading)
         }));
     }
 }
@@ -203,7 +214,9 @@ pub(super) fn propose_standing(
     prediction.propose(proposal, body.start(), std::iter::repeat_n(body.start(), context.vehicle_steps));
 }
 
-fn interpolate(profile: &[Progress], time: f64) -> f64 {
+fn interpolate(profile: &[Progress], time: f64) -> Progress {
     let below = ((time / STEP) as usize).min(profile.len() - 2);
-    profile[below].s + (profile[below + 1].s - profile[below].s) * (time / STEP - below as f64)
+    let [from, to] = [profile[below], profile[below + 1]];
+    let share = time / STEP - below as f64;
+    Progress { s: from.s + (to.s - from.s) * share, speed: from.speed + (to.speed - from.speed) * share }
 }

@@ -37,16 +37,17 @@ impl Profiler<'_> {
         let mut driver = Driver::new(situation);
         let mut kept = context.acceleration_decay.sqrt();
         let leader = self.leader();
-        out.clear();
-        out.push(driver.at);
-        for step in 0..context.simulation_steps {
-            let time = step as f64 * STEP;
+        let mut time = 0.0;
+        out.resize(context.simulation_steps + 1, driver.at);
+        out[0] = driver.at;
+        for (step, place) in out[1..].iter_mut().enumerate() {
             let at = driver.at;
             driver.advance(situation, time, kept, leader.and_then(|leader| leader.at(step)), |s, speed| {
                 self.behind_ego(time + STEP, at, limits.limit(s, speed))
             });
+            time += STEP;
             kept *= context.acceleration_decay;
-            out.push(driver.at);
+            *place = driver.at;
         }
     }
 
@@ -84,6 +85,7 @@ impl Profiler<'_> {
             });
         }
         let leader = self.leader();
+        let mut stops = &situation.rules.stops[..];
         let mut step = 0;
         vary(expected, expected[0], out, |time, at, next| {
             step += 1;
@@ -93,7 +95,12 @@ impl Profiler<'_> {
                     safe_speed(at, speed, Progress { s: ahead.s - situation.least_gap, speed: ahead.speed });
             }
             speed = self.behind_ego(time, at, speed);
-            match situation.rules.stops.iter().find(|stop| stop.at >= next.s) {
+            while let [passed, later @ ..] = stops
+                && passed.at < next.s
+            {
+                stops = later;
+            }
+            match stops.first() {
                 Some(stop) => at.stopping_at(stop.at, speed),
                 None => at.reaching(speed),
             }

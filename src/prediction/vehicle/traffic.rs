@@ -164,11 +164,13 @@ impl Traffic {
         let mut rolled = std::mem::take(&mut self.rolled);
         let leader = situation.obstacles.leader.as_ref().map(|leader| self.track(leader));
         let mut kept = context.acceleration_decay.sqrt();
-        rolled.clear();
-        for step in 0..context.simulation_steps {
-            advance(&mut driver, situation, step, kept, leader);
+        let mut time = 0.0;
+        rolled.resize(context.simulation_steps, driver.at);
+        for (step, place) in rolled.iter_mut().enumerate() {
+            advance(&mut driver, situation, time, kept, leader.and_then(|leader| leader.at(step)));
+            time += STEP;
             kept *= context.acceleration_decay;
-            rolled.push(driver.at);
+            *place = driver.at;
         }
         self.progress[index as usize * self.samples + 1..][..rolled.len()].copy_from_slice(&rolled);
         self.rolled = rolled;
@@ -182,13 +184,9 @@ impl Traffic {
         for step in 0..context.simulation_steps {
             for (index, driver) in &mut drivers {
                 let Some(situation) = &self.situations[*index] else { continue };
-                advance(
-                    driver,
-                    situation,
-                    step,
-                    kept,
-                    situation.obstacles.leader.as_ref().map(|leader| self.track(leader)),
-                );
+                let ahead =
+                    situation.obstacles.leader.as_ref().and_then(|leader| self.track(leader).at(step));
+                advance(driver, situation, step as f64 * STEP, kept, ahead);
                 self.progress[*index * self.samples + step + 1] = driver.at;
             }
             kept *= context.acceleration_decay;
@@ -198,10 +196,9 @@ impl Traffic {
 
 /// Of the road it heeds only the driver's next turn, which needs no reference path.
 #[inline(always)]
-fn advance(driver: &mut Driver, situation: &Situation, step: usize, kept: f64, leader: Option<LeaderTrack>) {
+fn advance(driver: &mut Driver, situation: &Situation, time: f64, kept: f64, ahead: Option<Ahead>) {
     let at = driver.at;
-    let ahead = leader.and_then(|leader| leader.at(step));
-    driver.advance(situation, step as f64 * STEP, kept, ahead, |s, speed| match situation.desired.turn {
+    driver.advance(situation, time, kept, ahead, |s, speed| match situation.desired.turn {
         Some(turn) if s < turn.end => {
             let curve = Progress { s: turn.start.max(at.s + turn.speed * STEP), speed: turn.speed };
             following::safe_speed(at, speed, curve)
