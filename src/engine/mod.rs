@@ -18,7 +18,7 @@ pub(crate) use frame::MAX_ENTITIES;
 pub use frame::{EntityResult, Frame, FrameError};
 use planner::{EgoOnPath, PlannedPath};
 use tracks::Tracks;
-use workers::Workers;
+pub(crate) use workers::Workers;
 
 /// The most signal messages that wait for the next frame.
 const MAX_PENDING_SIGNALS: usize = 16;
@@ -129,6 +129,10 @@ impl Engine {
 
     pub(crate) fn parameters(&self) -> &Parameters {
         &self.parameters
+    }
+
+    pub(crate) fn workers(&self) -> &Workers {
+        &self.workers
     }
 
     /// The planner's path, unless it was stale at the last frame.

@@ -1,6 +1,6 @@
 //! Spreads the per-entity work of a large frame over threads.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -14,9 +14,9 @@ use crate::prediction::Scratch;
 const MIN_ENTITIES_PER_THREAD: usize = 128;
 
 #[derive(Debug)]
-pub(super) struct Workers {
+pub(crate) struct Workers {
     /// Started by the first large frame. `None` if the system refused the threads.
-    pool: OnceLock<Option<ThreadPool>>,
+    pool: OnceLock<Option<Arc<ThreadPool>>>,
     /// One for each thread.
     scratch: Vec<Scratch>,
 }
@@ -26,7 +26,25 @@ impl Workers {
         Self { pool: OnceLock::new(), scratch: (0..threads).map(|_| Scratch::default()).collect() }
     }
 
-    pub fn for_each(
+    /// Does the work on each item. Together they belong to this many entities.
+    pub fn spread<T: Send>(&self, entities: usize, items: &mut [T], work: impl Fn(&mut T) + Sync + Send) {
+        match self.pool_for(entities) {
+            Some((pool, _)) => pool.install(|| items.par_iter_mut().for_each(work)),
+            None => items.iter_mut().for_each(work),
+        }
+    }
+
+    /// The pool and how many of its threads are worth waking, if more than one is.
+    fn pool_for(&self, entities: usize) -> Option<(Arc<ThreadPool>, usize)> {
+        let threads = self.scratch.len().min(entities / MIN_ENTITIES_PER_THREAD);
+        if threads <= 1 {
+            return None;
+        }
+        let start = || ThreadPoolBuilder::new().num_threads(self.scratch.len()).build().ok().map(Arc::new);
+        Some((self.pool.get_or_init(start).clone()?, threads))
+    }
+
+    pub(super) fn for_each(
         &mut self,
         entities: &[Entity],
         slots: &mut [Slot],
@@ -39,10 +57,8 @@ impl Workers {
                     work(entity, slot, result, scratch);
                 }
             };
-        let threads = self.scratch.len().min(entities.len() / MIN_ENTITIES_PER_THREAD);
-        let start = || ThreadPoolBuilder::new().num_threads(self.scratch.len()).build().ok();
-        match (threads > 1).then(|| self.pool.get_or_init(start)) {
-            Some(Some(pool)) => {
+        match self.pool_for(entities.len()) {
+            Some((pool, threads)) => {
                 let share = entities.len().div_ceil(threads);
                 let shares = entities
                     .par_chunks(share)
@@ -55,7 +71,7 @@ impl Workers {
                     })
                 });
             }
-            _ => run(entities, slots, results, &mut self.scratch[0]),
+            None => run(entities, slots, results, &mut self.scratch[0]),
         }
     }
 }

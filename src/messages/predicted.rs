@@ -3,11 +3,11 @@
 use super::header::{Header, Stamp};
 use super::input::Tracked;
 use super::reader::{Reader, Result};
-use super::writer::Writer;
+use super::writer::{Gap, Writer};
 use super::{labels, pose};
-use crate::engine::MAX_ENTITIES;
+use crate::engine::{MAX_ENTITIES, Workers};
 use crate::entity::{Class, Entity, EntityName, Kind};
-use crate::geometry::{Point2, Point3};
+use crate::geometry::{Point2, Point3, Pose};
 use crate::prediction::{PathPose, Prediction};
 
 const NO_COVARIANCE: [f64; 36] = [0.0; 36];
@@ -46,25 +46,53 @@ pub(crate) struct Object<'a> {
     pub tracked: Option<&'a Tracked>,
 }
 
+/// The poses are nine tenths of the bytes. They are written last, by all `workers`.
 pub(crate) fn encode<'a, 'w>(
     writer: &'w mut Writer,
     kind: Type,
     header: &Header,
     objects: impl Iterator<Item = Object<'a>>,
+    workers: &Workers,
 ) -> &'w [u8] {
     writer.begin();
     header.write(writer);
     let sequence = writer.open_sequence();
+    let mut paths = Paths { kind, gaps: Vec::new(), poses: Vec::new() };
     let mut count = 0;
     for object in objects {
         match object.tracked {
-            Some(tracked) => write_tracked(writer, kind, &object, tracked),
-            None => write_described(writer, kind, &object),
+            Some(tracked) => write_tracked(writer, &mut paths, &object, tracked),
+            None => write_described(writer, &mut paths, &object),
         }
         count += 1;
     }
     writer.close_sequence(sequence, count);
+    let mut rooms: Vec<_> = writer.open(paths.gaps).zip(paths.poses).collect();
+    workers.spread(count, &mut rooms, |(room, (start, poses))| write_poses(room, start, poses));
     writer.finish()
+}
+
+/// The paths whose poses are still to be written.
+struct Paths<'a> {
+    kind: Type,
+    gaps: Vec<Gap>,
+    /// For each gap, the whole first pose and the path.
+    poses: Vec<(&'a Pose, &'a [PathPose])>,
+}
+
+impl<'a> Paths<'a> {
+    fn write(&mut self, writer: &mut Writer, prediction: &'a Prediction) {
+        let time_step = Stamp::from_seconds(prediction.time_step());
+        writer.length(prediction.paths().len());
+        for path in prediction.paths() {
+            let poses = &path.poses[..path.poses.len().min(self.kind.max_poses())];
+            writer.length(poses.len());
+            self.gaps.push(writer.gap(7 * poses.len()));
+            self.poses.push((&prediction.start, poses));
+            time_step.write(writer);
+            writer.scalar((path.confidence as f32).to_le_bytes());
+        }
+    }
 }
 
 fn write_identity(writer: &mut Writer, uuid: &[u8; 16], existence: f32, classification: &[(u8, f32)]) {
@@ -84,7 +112,7 @@ fn write_shape(writer: &mut Writer, shape: u8, footprint: &[[f32; 3]], dimension
     writer.doubles(dimensions);
 }
 
-fn write_tracked(writer: &mut Writer, kind: Type, object: &Object, tracked: &Tracked) {
+fn write_tracked<'a>(writer: &mut Writer, paths: &mut Paths<'a>, object: &Object<'a>, tracked: &Tracked) {
     write_identity(writer, &tracked.uuid, tracked.existence_probability, &tracked.classification);
     writer.doubles(&pose::to_numbers(&object.entity.pose));
     writer.records(tracked.covariances[0].into_iter());
@@ -92,11 +120,15 @@ fn write_tracked(writer: &mut Writer, kind: Type, object: &Object, tracked: &Tra
     writer.records(tracked.covariances[1].into_iter());
     writer.doubles(&tracked.accel);
     writer.records(tracked.covariances[2].into_iter());
-    write_paths(writer, kind, object.prediction);
+    paths.write(writer, object.prediction);
     write_shape(writer, tracked.shape, &tracked.footprint, &tracked.dimensions);
 }
 
-fn write_described(writer: &mut Writer, kind: Type, &Object { entity, prediction, .. }: &Object) {
+fn write_described<'a>(
+    writer: &mut Writer,
+    paths: &mut Paths<'a>,
+    &Object { entity, prediction, .. }: &Object<'a>,
+) {
     let class = match (entity.class, entity.kind) {
         (Class::Unknown, Kind::Vehicle) => Class::Car,
         (Class::Unknown, Kind::Pedestrian) => Class::Pedestrian,
@@ -110,32 +142,25 @@ fn write_described(writer: &mut Writer, kind: Type, &Object { entity, prediction
     writer.doubles(&NO_COVARIANCE);
     writer.doubles(&[oriented.acceleration.unwrap_or(0.0), 0.0, 0.0, 0.0, 0.0, 0.0]);
     writer.doubles(&NO_COVARIANCE);
-    write_paths(writer, kind, prediction);
+    paths.write(writer, prediction);
     write_shape(writer, 0, &[], &entity.bounding_box.size);
 }
 
-fn write_paths(writer: &mut Writer, kind: Type, prediction: &Prediction) {
-    let start = pose::to_numbers(&prediction.start);
-    let time_step = Stamp::from_seconds(prediction.time_step());
-    writer.length(prediction.paths().len());
-    for path in prediction.paths() {
-        let poses = &path.poses[..path.poses.len().min(kind.max_poses())];
-        writer.length(poses.len());
-        writer.doubles(&start);
-        let [_, _, _, mut quaternion @ ..] = start;
-        let mut level_heading = None;
-        writer.records(poses.array_windows().map(|[before, pose]| {
-            // What stands keeps its orientation, and so does what goes straight on over level ground.
-            let heading = (pose.position.z == before.position.z).then_some(pose.heading);
-            if (heading.is_none() || heading != level_heading) && pose.position != before.position {
-                quaternion = orientation(pose, before.position);
-                level_heading = heading;
-            }
-            let [i, j, k, w] = quaternion;
-            [pose.position.x, pose.position.y, pose.position.z, i, j, k, w]
-        }));
-        time_step.write(writer);
-        writer.scalar((path.confidence as f32).to_le_bytes());
+fn write_poses(room: &mut [[u8; 8]], start: &Pose, poses: &[PathPose]) {
+    let records = room.as_chunks_mut::<7>().0;
+    let start = pose::to_numbers(start);
+    records[0] = start.map(f64::to_le_bytes);
+    let [_, _, _, mut quaternion @ ..] = start;
+    let mut level_heading = None;
+    for (record, [before, pose]) in records[1..].iter_mut().zip(poses.array_windows()) {
+        // What stands keeps its orientation, and so does what goes straight on over level ground.
+        let heading = (pose.position.z == before.position.z).then_some(pose.heading);
+        if (heading.is_none() || heading != level_heading) && pose.position != before.position {
+            quaternion = orientation(pose, before.position);
+            level_heading = heading;
+        }
+        let [i, j, k, w] = quaternion;
+        *record = [pose.position.x, pose.position.y, pose.position.z, i, j, k, w].map(f64::to_le_bytes);
     }
 }
 

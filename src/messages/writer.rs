@@ -3,13 +3,17 @@
 //! A typed `publish` would first copy every pose into Rust structs and then into C structs, which
 //! costs more than the whole frame.
 
+use std::ops::Range;
+
 /// Names the encoding. Values are aligned to their size, counted from the end of this.
 const ENCAPSULATION: [u8; 4] = [0, 1, 0, 0];
 
 /// Keeps its buffer from one message to the next.
 #[derive(Default)]
 pub(crate) struct Writer {
+    /// The message so far is the first `length` of these. The rest are left from earlier ones.
     bytes: Vec<u8>,
+    length: usize,
 }
 
 /// A sequence whose length is known only at its end.
@@ -17,27 +21,30 @@ pub(super) struct OpenSequence {
     at: usize,
 }
 
+/// Room in a message, which [`Writer::open`] gives out to be filled.
+pub(super) struct Gap(Range<usize>);
+
 impl Writer {
     pub(super) fn begin(&mut self) {
-        self.bytes.clear();
-        self.bytes.extend(ENCAPSULATION);
+        self.length = 0;
+        self.octets(&ENCAPSULATION);
     }
 
     pub(super) fn finish(&mut self) -> &[u8] {
         self.align(4);
-        &self.bytes
+        &self.bytes[..self.length]
     }
 
     #[inline]
     pub(super) fn octets(&mut self, octets: &[u8]) {
-        self.bytes.extend_from_slice(octets);
+        self.advance(octets.len()).copy_from_slice(octets);
     }
 
     /// Any number, as its little-endian bytes.
     #[inline]
     pub(super) fn scalar<const N: usize>(&mut self, bytes: [u8; N]) {
         self.align(N);
-        self.bytes.extend_from_slice(&bytes);
+        self.octets(&bytes);
     }
 
     /// The length of the sequence that follows.
@@ -48,7 +55,7 @@ impl Writer {
 
     pub(super) fn open_sequence(&mut self) -> OpenSequence {
         self.length(0);
-        OpenSequence { at: self.bytes.len() - 4 }
+        OpenSequence { at: self.length - 4 }
     }
 
     pub(super) fn close_sequence(&mut self, OpenSequence { at }: OpenSequence, length: usize) {
@@ -58,32 +65,58 @@ impl Writer {
     #[inline]
     pub(super) fn doubles<const N: usize>(&mut self, values: &[f64; N]) {
         self.align(8);
-        self.bytes.extend_from_slice(values.map(f64::to_le_bytes).as_flattened());
+        self.octets(values.map(f64::to_le_bytes).as_flattened());
     }
 
     /// Records of `N` doubles each, which must not be none.
     #[inline]
     pub(super) fn records<const N: usize>(&mut self, records: impl Iterator<Item = [f64; N]>) {
         self.align(8);
-        // Taken out, the buffer's length stays in a register.
-        let mut bytes = std::mem::take(&mut self.bytes);
-        for record in records {
-            bytes.extend_from_slice(record.map(f64::to_le_bytes).as_flattened());
-        }
-        self.bytes = bytes;
+        records.for_each(|record| self.octets(record.map(f64::to_le_bytes).as_flattened()));
+    }
+
+    /// Leaves room for this many doubles, which must not be none.
+    pub(super) fn gap(&mut self, doubles: usize) -> Gap {
+        self.align(8);
+        let start = self.length;
+        self.advance(8 * doubles);
+        Gap(start..self.length)
+    }
+
+    /// The doubles of each gap, in the order in which they were left.
+    pub(super) fn open(&mut self, gaps: Vec<Gap>) -> impl Iterator<Item = &mut [[u8; 8]]> {
+        let mut rest = &mut self.bytes[..];
+        let mut passed = 0;
+        gaps.into_iter().map(move |Gap(range)| {
+            let room;
+            (room, rest) = std::mem::take(&mut rest)[range.start - passed..].split_at_mut(range.len());
+            passed = range.end;
+            room.as_chunks_mut().0
+        })
     }
 
     pub(super) fn text(&mut self, text: &str) {
         self.length(text.len() + 1);
         self.octets(text.as_bytes());
-        self.bytes.push(0);
+        self.octets(&[0]);
     }
 
     #[inline]
     fn align(&mut self, size: usize) {
-        let body = self.bytes.len() - ENCAPSULATION.len();
+        let body = self.length - ENCAPSULATION.len();
         if !body.is_multiple_of(size) {
-            self.bytes.resize(ENCAPSULATION.len() + body.next_multiple_of(size), 0);
+            self.advance(body.next_multiple_of(size) - body).fill(0);
         }
+    }
+
+    #[inline]
+    fn advance(&mut self, count: usize) -> &mut [u8] {
+        let start = self.length;
+        self.length += count;
+        if self.length > self.bytes.len() {
+            std::hint::cold_path();
+            self.bytes.resize(self.length, 0);
+        }
+        &mut self.bytes[start..self.length]
     }
 }

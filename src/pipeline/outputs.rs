@@ -46,7 +46,7 @@ impl Encoder {
         let vanished =
             engine.vanished().map(|(entity, prediction)| Object { entity, prediction, tracked: None });
         let objects = present.chain(vanished).filter(|object| object.prediction.paths().len() > 0);
-        predicted::encode(&mut self.writer, self.objects_type, header, objects)
+        predicted::encode(&mut self.writer, self.objects_type, header, objects, engine.workers())
     }
 
     /// When they are switched off, one last message deletes what is on show.

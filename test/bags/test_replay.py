@@ -9,7 +9,7 @@ import mcap.reader
 import mcap_ros2.decoder
 import pytest
 from pytest import approx
-from recordings import MAP, OBJECTS, TOWN, drive, read, write
+from recordings import MAP, OBJECTS, TOWN, drive, frames, header, read, tracked, write
 from rosbags.rosbag2 import Reader
 
 OUTPUT = "/lane_matcher/output/"
@@ -68,6 +68,22 @@ def test_poses_take_the_pitch_of_the_road(run, tmp_path, bag):
     bus = read(tmp_path / "out")[OUTPUT + "objects"][0].objects[3]
     turn = bus.kinematics.predicted_paths[0].path[2].orientation
     assert math.asin(2 * (turn.w * turn.y - turn.z * turn.x)) == approx(-math.atan(5 / 26), abs=1e-3)
+
+
+def test_threads_write_the_same_bytes_for_a_crowd(run, tmp_path):
+    def crowd(time, rows):
+        copies = (
+            {**row, "id": f"{row['id']}{copy}", "x": float(row["x"]) + copy / 4} for row in rows for copy in range(60)
+        )
+        return {"header": header(time), "objects": list(map(tracked, copies))}
+
+    kind = "autoware_perception_msgs/msg/TrackedObjects"
+    entries = [(time, OBJECTS, kind, crowd(time, rows[1:])) for time, rows in frames(TOWN / "tracks.csv") if time < 0.3]
+    bag = write(tmp_path / "crowd", entries)
+    for threads in "13":
+        run("replay", bag, "--map", TOWN, "-p", f"threads:={threads}", "-o", tmp_path / threads)
+    assert len(read(tmp_path / "3")[OUTPUT + "objects"][-1].objects) > 384
+    assert read(tmp_path / "1", decode=False) == read(tmp_path / "3", decode=False)
 
 
 def test_existing_folder_stays_and_a_failure_leaves_nothing(run, program, tmp_path, bag):
