@@ -2,7 +2,7 @@
 
 use nalgebra::Rotation3;
 
-use super::{Point3, Vector2, Vector3, direction_of};
+use super::{Point3, Vector2, Vector3, angle_of, direction_of};
 
 /// A position and an orientation. The body's x axis points forward and its y axis to the left.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -30,11 +30,11 @@ impl Pose {
     /// `[roll, pitch, yaw]`
     pub fn rpy(&self) -> [f64; 3] {
         let matrix = self.rotation.matrix();
-        [matrix.m32.atan2(matrix.m33), -matrix.m31.clamp(-1.0, 1.0).asin(), self.yaw()]
+        [angle_of(matrix.m32, matrix.m33), -matrix.m31.clamp(-1.0, 1.0).asin(), self.yaw()]
     }
 
     pub(crate) fn yaw(&self) -> f64 {
-        self.rotation.matrix().m21.atan2(self.rotation.matrix().m11)
+        angle_of(self.rotation.matrix().m21, self.rotation.matrix().m11)
     }
 
     pub(crate) fn forward(&self) -> Vector3 {

@@ -83,25 +83,12 @@ impl Search<'_> {
         }
         let rank = candidates.iter().map(|candidate| candidate.rank).min()?;
         candidates.retain(|candidate| candidate.rank == rank);
-        if candidates.len() > 1 {
-            let is_tracked = belief.as_deref().is_some_and(|belief| !belief.is_blank());
-            let usual = belief.as_deref().map_or(0.0, |belief| belief.usual_offset);
-            for candidate in &mut candidates {
-                // One who keeps to a side of the lane is not turning off because a branch sweeps under it.
-                let offset = candidate.fit.offset;
-                candidate.misfit -=
-                    (offset.powi(2) - (offset - usual).powi(2)).max(0.0) / self.usual_offset().powi(2);
-                let outside = self.outside(&candidate.fit);
-                candidate.misfit += NOT_HELD
-                    * if is_tracked { (outside / BOUND_SLACK).min(1.0) } else { f64::from(outside > 0.0) };
-            }
-        }
-        let rivals = candidates.iter();
         let best = match belief {
             Some(belief) => {
-                belief.update(self.map, rivals.map(|candidate| (&candidate.fit, candidate.misfit)))
+                self.weigh_rivals(&mut candidates, belief);
+                belief.update(self.map, candidates.iter().map(|candidate| (&candidate.fit, candidate.misfit)))
             }
-            None => rivals.min_by(|a, b| a.misfit.total_cmp(&b.misfit)).map(|candidate| &candidate.fit),
+            None => self.best_at_first_sight(&mut candidates),
         }?;
         let (tried_first, first_step) = self.cascade.tried_first();
         let step = match rank {
@@ -111,6 +98,34 @@ impl Search<'_> {
             _ => Step::BoundingBox,
         };
         Some((*best, step))
+    }
+
+    /// Adds to each misfit what only tells lanelets apart.
+    fn weigh_rivals(&self, candidates: &mut [Candidate], belief: &Belief) {
+        if candidates.len() < 2 {
+            return;
+        }
+        for candidate in candidates {
+            // One who keeps to a side of the lane is not turning off because a branch sweeps under it.
+            let offset = candidate.fit.offset;
+            let habit = offset.powi(2) - (offset - belief.usual_offset).powi(2);
+            candidate.misfit -= habit.max(0.0) / self.usual_offset().powi(2);
+            let outside = self.outside(&candidate.fit);
+            let share = if belief.is_blank() { f64::from(outside > 0.0) } else { outside / BOUND_SLACK };
+            candidate.misfit += NOT_HELD * share.min(1.0);
+        }
+    }
+
+    /// The choice that a blank belief would make, with no look at the outlines of those that cannot win.
+    fn best_at_first_sight<'c>(&self, candidates: &'c mut [Candidate]) -> Option<&'c Fit> {
+        candidates.sort_by(|a, b| a.misfit.total_cmp(&b.misfit));
+        let closest = candidates.first()?;
+        let rivals = candidates.partition_point(|other| other.misfit < closest.misfit + NOT_HELD);
+        if rivals < 2 {
+            return Some(&closest.fit);
+        }
+        let held = candidates[..rivals].iter().find(|rival| self.outside(&rival.fit) == 0.0);
+        Some(&held.unwrap_or(closest).fit)
     }
 
     fn undoubted(&self, belief: &mut Belief) -> Option<Fit> {
