@@ -36,16 +36,25 @@ static GROUPS: [Group; 10_000] = {
 pub(super) fn poses<'b>(buffer: &'b mut Vec<u8>, poses: &[PathPose]) -> &'b [u8] {
     buffer.resize(buffer.len().max(poses.len() * POSE_BYTES), 0);
     let mut end = 0;
-    let mut last_heading = [f32::NAN; 2];
-    let mut yaw = 0.0;
+    // Along a straight and level lane, z and yaw are written once and then copied.
+    let mut last = None;
+    let mut tail = 0..0;
     for pose in poses {
-        if std::mem::replace(&mut last_heading, pose.heading) != pose.heading {
-            yaw = pose.heading[1].atan2(pose.heading[0]).into();
-        }
         buffer[end] = b'[';
         end += 1;
-        for value in [pose.position.x, pose.position.y, pose.position.z, yaw] {
+        for value in [pose.position.x, pose.position.y] {
             end += number(&mut buffer[end..end + NUMBER_BYTES], value);
+        }
+        let start = end;
+        let attitude = (pose.position.z, pose.heading);
+        if last.replace(attitude) == Some(attitude) {
+            buffer.copy_within(tail.start..tail.start + 2 * NUMBER_BYTES, start);
+            end += tail.len();
+        } else {
+            for value in [pose.position.z, pose.heading[1].atan2(pose.heading[0]).into()] {
+                end += number(&mut buffer[end..end + NUMBER_BYTES], value);
+            }
+            tail = start..end;
         }
         buffer[end - 1..=end].copy_from_slice(b"],");
         end += 1;
@@ -84,6 +93,18 @@ fn number(out: &mut [u8], value: f64) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn repeated_heights_and_yaws_are_written_like_new_ones() {
+        let path = [(1.0, 2.5, 0.0), (20.0, 2.5, 0.0), (3.0, 2.5, 0.0), (4.0, 0.0, 0.0), (5.0, 0.0, 1.0)]
+            .map(|(x, z, left)| PathPose { position: [x, 0.0, z].into(), heading: [1.0, left] });
+        assert_eq!(
+            str::from_utf8(poses(&mut Vec::new(), &path)),
+            Ok(
+                "[1.0,0.0,2.5,0.0],[20.0,0.0,2.5,0.0],[3.0,0.0,2.5,0.0],[4.0,0.0,0.0,0.0],[5.0,0.0,0.0,0.7854]"
+            )
+        );
+    }
 
     #[test]
     fn numbers_are_rounded_and_lose_their_spare_zeros() {
