@@ -96,9 +96,8 @@ fn offer<S: WrappedServiceTypeSupport<Response: Send> + 'static>(
         while let Some(request) = requests.next().await {
             let Ok(response) = server.lock().map(|server| answer(&server, &request.message)) else { return };
             // Sending waits a while for a client that is gone, and frames must not.
-            match tokio::task::spawn_blocking(|| request.respond(response)).await {
-                Ok(Err(error)) => tracing::warn!("the answer of {name} could not be sent: {error}"),
-                Ok(Ok(())) | Err(_) => {}
+            if let Ok(Err(error)) = tokio::task::spawn_blocking(|| request.respond(response)).await {
+                tracing::warn!("the answer of {name} could not be sent: {error}");
             }
         }
     });
