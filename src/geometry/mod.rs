@@ -57,12 +57,12 @@ pub(crate) fn direction_of(vector: Vector2) -> Vector2 {
 }
 
 /// `f64::min` without its care for NaN, which is three more instructions in the innermost loops.
-pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+pub(crate) const fn lesser(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
 /// The same for `f64::max`.
-pub(crate) fn greater(a: f64, b: f64) -> f64 {
+pub(crate) const fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 

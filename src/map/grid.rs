@@ -172,7 +172,7 @@ fn merge(found: &mut Spans, of_cell: &[Span]) {
         }
     }
     if known > 0 && found.len() > known {
-        found.sort_by_key(|span| span.line);
+        found.sort_unstable_by_key(|span| span.line);
     }
 }
 

@@ -4,6 +4,7 @@
 //! certain. So the confidence says who is to read a path, and only the probability how likely it is.
 
 use super::path::{Entry, Maneuver, Need, PathPose, Prediction};
+use crate::geometry::Point2;
 
 /// Some planners ignore paths below 0.1. This stays above it as an `f32`, and in six decimals.
 const LEAST_TOP_CONFIDENCE: f64 = 0.105;
@@ -37,11 +38,14 @@ pub(super) fn rank(prediction: &mut Prediction, max_paths: usize) {
 /// The earlier of two equal paths stays, with both probabilities, the poses that were guaranteed,
 /// and the maneuver that says more.
 fn merge_duplicates(entries: &mut Vec<Entry>, poses: &[PathPose]) {
+    let end = |entry: &Entry| poses[entry.poses.end - 1].position.xy();
     let mut index = 1;
     while index < entries.len() {
         let later = &poses[entries[index].poses.clone()];
-        let Some(twin) = entries[..index].iter().position(|it| are_same(&poses[it.poses.clone()], later))
-        else {
+        // Paths mostly differ at their ends, so those are compared first.
+        let later_end = end(&entries[index]);
+        let is_twin = |it: &Entry| are_near(end(it), later_end) && are_same(&poses[it.poses.clone()], later);
+        let Some(twin) = entries[..index].iter().position(is_twin) else {
             index += 1;
             continue;
         };
@@ -57,12 +61,14 @@ fn merge_duplicates(entries: &mut Vec<Entry>, poses: &[PathPose]) {
     }
 }
 
-/// A path that ends sooner holds its last pose. Paths mostly differ at their ends, so those go first.
+/// A path that ends sooner holds its last pose.
 fn are_same(first: &[PathPose], second: &[PathPose]) -> bool {
     let at = |poses: &[PathPose], step: usize| poses[step.min(poses.len() - 1)].position.xy();
-    (0..first.len().max(second.len()))
-        .rev()
-        .all(|step| (at(first, step) - at(second, step)).norm_squared() <= SAME_PLACE * SAME_PLACE)
+    (0..first.len().max(second.len())).all(|step| are_near(at(first, step), at(second, step)))
+}
+
+fn are_near(first: Point2, second: Point2) -> bool {
+    (first - second).norm_squared() <= SAME_PLACE * SAME_PLACE
 }
 
 /// Keeps at most `max_paths`, and says how many of the first ones tie.

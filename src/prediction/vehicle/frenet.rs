@@ -11,7 +11,7 @@ pub(super) struct Quartic {
 
 impl Quartic {
     /// The speed gained by time `t`.
-    pub fn speed(self, t: f64) -> f64 {
+    pub const fn speed(self, t: f64) -> f64 {
         let u = lesser(t / self.duration, 1.0);
         u * u * (3.0 - 2.0 * u)
     }

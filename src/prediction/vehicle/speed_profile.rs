@@ -9,8 +9,20 @@ use super::traffic::{LeaderTrack, Traffic};
 use crate::geometry::{greater, lesser};
 use crate::prediction::context::{Context, STEP};
 
-/// A slower or faster variant takes 4 s to reach its difference in speed.
-const SPREADING: Quartic = Quartic { duration: 4.0 };
+/// A slower or faster variant takes this many steps, 4 s, to reach its difference in speed.
+const SPREADING_STEPS: usize = (4.0 / STEP) as usize;
+
+/// The share of that difference after each of them.
+const SPREADING: [f64; SPREADING_STEPS] = {
+    let quartic = Quartic { duration: SPREADING_STEPS as f64 };
+    let mut shares = [0.0; SPREADING_STEPS];
+    let mut step = 0;
+    while step < SPREADING_STEPS {
+        shares[step] = quartic.speed(step as f64);
+        step += 1;
+    }
+    shares
+};
 
 /// The start, and the progress after each step.
 pub(super) type Profile = Vec<Progress>;
@@ -43,7 +55,7 @@ impl Profiler<'_> {
         for (step, place) in out[1..].iter_mut().enumerate() {
             let at = driver.at;
             driver.advance(situation, time, kept, leader.and_then(|leader| leader.at(step)), |s, speed| {
-                self.behind_ego(time + STEP, at, limits.limit(s, speed))
+                self.behind_ego(step + 1, at, limits.limit(s, speed))
             });
             time += STEP;
             kept *= context.acceleration_decay;
@@ -67,9 +79,9 @@ impl Profiler<'_> {
     /// Never slower than `speed`, nor than `expected`, but for the tyres and an ego that blocks the lane.
     pub fn never_slower(&self, speed: f64, expected: &Profile, out: &mut Profile) {
         let mut limits = self.reference.speed_limits(Ceiling::Grip);
-        vary(expected, Progress { s: 0.0, speed }, out, |time, at, next| {
+        vary(expected, Progress { s: 0.0, speed }, out, |step, at, next| {
             let wanted = lesser(greater(speed, next.speed), at.speed + BRISK_ACCELERATION * STEP);
-            at.reaching(self.behind_ego(time, at, limits.limit(at.s + at.speed * STEP, wanted)))
+            at.reaching(self.behind_ego(step, at, limits.limit(at.s + at.speed * STEP, wanted)))
         });
     }
 
@@ -80,21 +92,19 @@ impl Profiler<'_> {
         let mut limits = self.reference.speed_limits(Ceiling::Comfort);
         // A slower variant stays behind the expected path, and so behind all that holds that back.
         if change < 0.0 {
-            return vary(expected, expected[0], out, |time, at, next| {
-                at.reaching(self.on_the_road(&mut limits, at, next.speed + gained(change, time)))
+            return vary(expected, expected[0], out, |step, at, next| {
+                at.reaching(self.on_the_road(&mut limits, at, next.speed + gained(change, step)))
             });
         }
         let leader = self.leader();
         let mut stops = &situation.rules.stops[..];
-        let mut step = 0;
-        vary(expected, expected[0], out, |time, at, next| {
-            step += 1;
-            let mut speed = self.on_the_road(&mut limits, at, next.speed + gained(change, time));
+        vary(expected, expected[0], out, |step, at, next| {
+            let mut speed = self.on_the_road(&mut limits, at, next.speed + gained(change, step));
             if let Some(ahead) = leader.and_then(|leader| leader.at(step)) {
                 speed =
                     safe_speed(at, speed, Progress { s: ahead.s - situation.least_gap, speed: ahead.speed });
             }
-            speed = self.behind_ego(time, at, speed);
+            speed = self.behind_ego(step, at, speed);
             while let [passed, later @ ..] = stops
                 && passed.at < next.s
             {
@@ -117,35 +127,34 @@ impl Profiler<'_> {
         self.situation.obstacles.leader.as_ref().map(|leader| self.traffic.track(leader))
     }
 
-    /// For the step that ends at `time`. No guess about the ego slows a path: it is taken to keep its speed.
+    /// At the end of `step`, counted from 1. No guess about the ego slows a path: it is taken to keep its speed.
     #[inline]
-    fn behind_ego(&self, time: f64, at: Progress, wanted: f64) -> f64 {
+    fn behind_ego(&self, step: usize, at: Progress, wanted: f64) -> f64 {
         let Some(ego) = &self.situation.obstacles.ego else { return wanted };
-        let travel = ego.speed * time;
+        let travel = ego.speed * (step as f64 * STEP);
         let limit = Progress { s: ego.gap + travel - self.situation.least_gap, speed: ego.speed };
         if travel < ego.stays_for { safe_speed(at, wanted, limit) } else { wanted }
     }
 }
 
 #[inline]
-fn gained(change: f64, time: f64) -> f64 {
-    if time < SPREADING.duration { change * SPREADING.speed(time) } else { change }
+fn gained(change: f64, step: usize) -> f64 {
+    SPREADING.get(step).map_or(change, |share| change * share)
 }
 
-/// `step` is given the time at its end, the progress at its start, and the expected one at its end.
+/// `advance` is given the number of a step, counted from 1, the progress at its start, and the expected one at its end.
 #[inline(always)]
 fn vary(
     expected: &Profile,
     mut at: Progress,
     out: &mut Profile,
-    mut step: impl FnMut(f64, Progress, Progress) -> Progress,
+    mut advance: impl FnMut(usize, Progress, Progress) -> Progress,
 ) {
     out.resize(expected.len(), at);
     out[0] = at;
-    let mut time = 0.0;
-    for (place, next) in out[1..].iter_mut().zip(&expected[1..]) {
-        time += STEP;
-        at = step(time, at, *next);
-        *place = at;
+    let out = &mut out[..expected.len()];
+    for step in 1..expected.len() {
+        at = advance(step, at, expected[step]);
+        out[step] = at;
     }
 }
