@@ -36,12 +36,12 @@ impl Span {
 pub(crate) struct Grid {
     cell_size: f64,
     cells: FxHashMap<Cell, Range<u32>>,
-    /// Sorted by cell, then by line.
+    /// Those of a cell are together, and sorted by line.
     spans: Vec<Span>,
 }
 
 impl Grid {
-    /// Each line comes with its number and a margin: it is listed wherever it is that near.
+    /// Each line comes with its number, which must ascend, and a margin: it is listed wherever it is that near.
     pub fn new<L>(cell_size: f64, lines: impl Iterator<Item = (u32, f64, L)>) -> Self
     where
         L: Iterator<Item = Point3>,
@@ -51,19 +51,31 @@ impl Grid {
         let mut of_line = Vec::new();
         for (line, margin, points) in lines {
             grid.rasterize(line, margin, points, &mut of_line);
-            of_line.sort_unstable();
+            of_line.sort_unstable_by_key(|&([x, y], _)| (i64::from(x) << 32) + i64::from(y));
             of_line.dedup_by(|(cell, later), (kept_cell, kept)| cell == kept_cell && absorb(kept, later));
             entries.append(&mut of_line);
         }
-        entries.sort_unstable_by_key(|&(cell, span)| (cell, span.line));
-        grid.spans.reserve_exact(entries.len());
-        grid.cells.reserve(entries.chunk_by(|a, b| a.0 == b.0).count());
-        for of_cell in entries.chunk_by(|a, b| a.0 == b.0) {
-            let start = grid.spans.len() as u32;
-            grid.spans.extend(of_cell.iter().map(|(_, span)| span));
-            grid.cells.insert(of_cell[0].0, start..grid.spans.len() as u32);
-        }
+        grid.sort_into_cells(&entries);
         grid
+    }
+
+    /// A counting sort. A cell gets its room when it is first met, so the cells of a line lie together.
+    fn sort_into_cells(&mut self, entries: &[(Cell, Span)]) {
+        const UNPLACED: u32 = u32::MAX;
+        for (cell, _) in entries {
+            self.cells.entry(*cell).or_insert(Range { start: UNPLACED, end: 0 }).end += 1;
+        }
+        self.spans.reserve_exact(entries.len());
+        for (cell, span) in entries {
+            let Some(range) = self.cells.get_mut(cell) else { continue };
+            if range.start == UNPLACED {
+                let start = self.spans.len() as u32;
+                self.spans.resize((start + range.end) as usize, *span);
+                *range = start..start;
+            }
+            self.spans[range.end as usize] = *span;
+            range.end += 1;
+        }
     }
 
     /// Which of [`Grid::spans`] hold the lines within their margin of `point`, and some more, in

@@ -1,5 +1,6 @@
 //! Reads Lanelet2 `.osm` files. Several files may add up to one map.
 
+mod attributes;
 mod metered;
 mod placement;
 mod resolve;

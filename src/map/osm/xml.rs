@@ -5,6 +5,7 @@ use std::io::Read;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
+use super::attributes::{attributes, usual_reference, usual_tag};
 use super::metered::Metered;
 use super::placement::NodeFields;
 use super::{OsmReader, Relation, Role, Way};
@@ -109,8 +110,8 @@ fn add_child(tag: &BytesStart, element: &mut Element, map: &mut OsmReader) -> Re
             add_tag(element, key.trim_ascii(), value.trim_ascii());
         }
         ("nd", Element::Way(way)) => {
-            let [node] = attributes(tag, ["ref"])?;
-            map.way_nodes.push(integer(node, "ref")?);
+            let read_any = || integer(attributes(tag, ["ref"])?[0], "ref");
+            map.way_nodes.push(usual_reference(tag).map_or_else(read_any, Ok)?);
             way.nodes.end += 1;
         }
         ("member", Element::Relation { relation, .. }) => {
@@ -165,39 +166,6 @@ fn close(mut element: Element, map: &mut OsmReader) -> Result<(), MapError> {
     }
     check_limit(map.node_ids.len() + map.ways.len(), MAX_POINTS, "nodes and ways")?;
     check_limit(map.lanelets.len().max(map.rules.len()), MAX_LANELETS, "lanelets or regulatory elements")
-}
-
-/// The key and value of a tag that is written exactly as nearly all are. Most of a map is such tags.
-fn usual_tag<'a>(tag: &'a BytesStart) -> Option<[&'a str; 2]> {
-    let inner = tag.attributes_raw().strip_prefix(" k=\"")?.trim_ascii_end().strip_suffix('"')?;
-    let (key, rest) = inner.split_at(inner.bytes().position(|byte| byte == b'"')?);
-    rest.strip_prefix("\" v=\"")
-        .filter(|value| value.bytes().all(|byte| byte != b'"'))
-        .map(|value| [key, value])
-}
-
-/// The values as written, or empty. quick-xml's own iterator is twice as slow.
-#[inline]
-fn attributes<'a, const N: usize>(tag: &'a BytesStart, names: [&str; N]) -> Result<[&'a str; N], String> {
-    let mut values = [""; N];
-    let mut rest = tag.attributes_raw();
-    while let Some(open) = rest.bytes().position(|byte| byte == b'"' || byte == b'\'') {
-        let quote = rest.as_bytes()[open];
-        let value = &rest[open + 1..];
-        let name = rest[..open].trim_ascii_end().strip_suffix('=').map(str::trim_ascii);
-        let Some((name, length)) = name.zip(value.bytes().position(|byte| byte == quote)) else { break };
-        if let Some(index) = names.iter().position(|&wanted| wanted == name) {
-            values[index] = &value[..length];
-        } else if name.bytes().any(|byte| byte == b'=') {
-            break;
-        }
-        rest = &value[length + 1..];
-    }
-    if rest.trim_ascii().is_empty() {
-        Ok(values)
-    } else {
-        Err(format!("{} is not an attribute with a quoted value", quoted(rest.trim())))
-    }
 }
 
 fn integer(text: &str, name: &str) -> Result<i64, String> {
