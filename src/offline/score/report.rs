@@ -119,8 +119,8 @@ impl Report<'_> {
 
 fn ratio(sums: &Sums, cell: &Cell, index: usize) -> Option<f64> {
     let baseline = cell.constant_velocity.errors[index];
-    // Below a micrometre a window, the baseline's error is that of rounding.
-    (baseline > 1e-6 * cell.windows as f64).then(|| sums.errors[index] / baseline)
+    // Below 5 mm a window, the baseline's error is that of rounding the tracks.
+    (baseline > 5e-3 * cell.windows as f64).then(|| sums.errors[index] / baseline)
 }
 
 fn write_row(
