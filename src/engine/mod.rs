@@ -184,7 +184,7 @@ impl Engine {
             let elapsed = track.update(&entity, frame.time, parameters);
             let is_ego = ego.is_some_and(|ego| std::ptr::eq(ego, given));
             let route = if is_ego { &route[..] } else { &[] };
-            track.matching.expect(track.history.expected_branch());
+            track.matching.expect(track.history.expected_branch(), track.history.steering());
             result.matched = matcher.map_or(Err(Reason::NoMap), |matcher| {
                 track.matching.advance(&matcher, &entity, route, elapsed)
             });

@@ -7,6 +7,7 @@
 use arrayvec::ArrayVec;
 
 use super::probe::Fit;
+use super::steering::Steering;
 use crate::map::{Lane, LaneletIndex, LaneletMap, Relation};
 
 /// Seconds over which evidence fades.
@@ -41,6 +42,8 @@ pub(super) struct Belief {
     gain: f64,
     /// The branch of the next fork that the vehicle's motion points to.
     pub expected: Option<LaneletIndex>,
+    /// As of the last frame.
+    pub steering: Option<Steering>,
 }
 
 impl Belief {

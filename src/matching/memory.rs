@@ -1,7 +1,7 @@
 //! Matching from frame to frame: which cascade an entity gets, and what is kept for the next.
 
 use super::belief::Belief;
-use super::{Cascade, Match, Matcher, Reason, Step};
+use super::{Cascade, Match, Matcher, Reason, Steering, Step};
 use crate::entity::{Entity, Kind, Motion};
 use crate::geometry::Pose;
 use crate::map::{LaneletId, LaneletIndex};
@@ -52,8 +52,9 @@ impl Memory {
         result
     }
 
-    /// Says which branch of its next fork the vehicle is taken to enter, until its poses tell.
-    pub fn expect(&mut self, branch: Option<LaneletIndex>) {
+    /// Says which branch of its next fork the vehicle is taken to enter, until its poses tell, and how it steers.
+    pub fn expect(&mut self, branch: Option<LaneletIndex>, steering: Option<Steering>) {
+        self.belief.steering = steering;
         self.belief.expected = branch;
     }
 

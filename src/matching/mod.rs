@@ -10,12 +10,14 @@ mod probe;
 mod robust;
 mod route;
 mod simulator;
+mod steering;
 
 pub use canonical::Slope;
 pub use distance::{Distance, DistanceOptions};
 pub use lanelet_pose::{CanonicalPose, LaneError};
 pub(crate) use memory::Memory;
 pub use outcome::{Match, Reason, Step};
+pub(crate) use steering::Steering;
 
 use crate::entity::{Entity, Kind};
 use crate::map::{LaneletId, LaneletMap, LaneletPose};

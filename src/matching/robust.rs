@@ -110,6 +110,10 @@ impl Search<'_> {
             let offset = candidate.fit.offset;
             let habit = offset.powi(2) - (offset - belief.usual_offset).powi(2);
             candidate.misfit -= habit.max(0.0) / self.usual_offset().powi(2);
+            if let Some(steering) = belief.steering {
+                let [soon, at_all] = steering.errors(self.map, &candidate.fit);
+                candidate.misfit += (soon * soon + at_all * at_all) / USUAL_YAW.powi(2);
+            }
             let outside = self.outside(&candidate.fit);
             let share = if belief.is_blank() { f64::from(outside > 0.0) } else { outside / BOUND_SLACK };
             candidate.misfit += NOT_HELD * share.min(1.0);

@@ -27,7 +27,7 @@ pub(crate) use vehicle::{Scratch, Traffic};
 use crate::entity::Entity;
 use crate::geometry::Pose;
 use crate::map::LaneletIndex;
-use crate::matching::CanonicalPose;
+use crate::matching::{CanonicalPose, Steering};
 use body::Body;
 use crosswalk_user::{CrosswalkUser, Intentions};
 use role::Role;
@@ -56,6 +56,10 @@ impl ObjectHistory {
     /// The lanelet that the first path takes at the next fork.
     pub fn expected_branch(&self) -> Option<LaneletIndex> {
         self.vehicle.expected_branch()
+    }
+
+    pub fn steering(&self) -> Option<Steering> {
+        self.vehicle.steering()
     }
 
     /// Takes over what a crosswalk user that vanished was about to do.

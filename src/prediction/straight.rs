@@ -5,7 +5,7 @@ use super::context::Context;
 use super::path::{Maneuver, Need, PathPose, Prediction, Proposal};
 use crate::geometry::Vector3;
 
-/// The only path: `steps` poses at a constant velocity.
+/// `steps` poses at a constant velocity.
 pub(super) fn propose(
     context: &Context,
     body: &Body,

@@ -3,6 +3,7 @@
 mod allocation;
 mod command_line;
 mod crosswalk_users;
+mod driver_cues;
 mod guarantees;
 mod lane_choice;
 mod lane_coordinates;

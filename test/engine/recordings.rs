@@ -126,6 +126,7 @@ fn predictions_in_town_keep_their_errors_and_hazards() {
     }
     all.0.extend(Scores::of(&scenes(&urban, "sind"), 0.0, false).0);
     let targets = [
+        (MOVING, "5s", "fde", 0.73),
         (MOVING, "5s", "min_fde", 0.35),
         (MOVING, "5s", "surprise", 0.14),
         (MOVING, "5s", "surprise_top", 0.20),
@@ -139,8 +140,8 @@ fn predictions_in_town_keep_their_errors_and_hazards() {
         (WALKING, "5s", "claimed", 6.3),
     ];
     all.check("town", &targets);
-    // The targets of 0.73 and 1 are not met. These bounds only keep the errors from growing.
-    all.check("town", &[(MOVING, "5s", "fde", 0.77), ("cyclists", "5s", "fde", 1.03)]);
+    // The target of 1 is not met. This bound only keeps the error from growing.
+    all.check("town", &[("cyclists", "5s", "fde", 1.03)]);
     Scores::of(&scenes(&urban, "taf"), 0.0, true).check("with lights", &[(MOVING, "5s", "fde", 0.70)]);
 }
 

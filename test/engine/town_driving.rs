@@ -17,14 +17,6 @@ fn last_speed(result: &EntityResult) -> f64 {
     *speeds(likeliest(result)).last().unwrap()
 }
 
-fn least_speed(path: PredictedPath) -> f64 {
-    speeds(path).into_iter().fold(f64::INFINITY, f64::min)
-}
-
-fn accelerating(rate: f64, entity: Entity) -> Entity {
-    with(entity, |entity| entity.acceleration = Some(rate))
-}
-
 #[test]
 fn firm_braking_ends_in_its_stop_at_any_frame_rate() {
     for (shortest, longest) in [(0.02, 0.02), (0.1, 0.1), (0.05, 0.3), (0.5, 0.5)] {

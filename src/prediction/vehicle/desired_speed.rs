@@ -2,7 +2,7 @@
 
 use super::branch::{self, LanePosition};
 use super::following::Progress;
-use super::motion::{Kinematics, Movement};
+use super::motion::{ACCELERATION_NOISE, Kinematics, Movement};
 use super::occupancy::Leader;
 use super::routes::Route;
 use super::state::RoadUser;
@@ -15,10 +15,6 @@ use crate::prediction::context::{Context, STEP};
 /// The free speed in m/s on a town street that has no limit in the map, 40 km/h, and that of a cyclist, 18 km/h.
 const TOWN_SPEED: f64 = 11.0;
 const CYCLING_SPEED: f64 = 5.0;
-
-/// A driver who means to hold a speed still strays by this much, in m/s2: the acceleration noise of
-/// traffic engineering.
-const ACCELERATION_NOISE: f64 = 0.3;
 
 /// Braking beyond the first of these, in m/s2, is more than adjusting a speed, and beyond the second
 /// it is meant to end in a stop.
@@ -102,8 +98,12 @@ impl DesiredSpeed {
             LanePosition { lane: start.lane, users: start.users, along: start.along },
             sight,
         );
+        let is_at_junction = fork.is_some() || turn.is_some();
+        // A slight change of speed is mostly noise, but not if its reason can be seen.
+        let has_reason =
+            if motion.acceleration < 0.0 { is_at_junction } else { motion.time_since_stop < MOVING_OFF_TIME };
         let mut desired = Self {
-            acceleration: motion.acceleration * certainty(motion),
+            acceleration: motion.acceleration * if has_reason { 1.0 } else { motion.certainty() },
             decay: context.acceleration_decay,
             floor: 0.0,
             resume_at: f64::INFINITY,
@@ -112,7 +112,7 @@ impl DesiredSpeed {
             chosen_stop: None,
             joins_queue: false,
             turn,
-            is_at_junction: fork.is_some() || turn.is_some(),
+            is_at_junction,
         };
         if let Some(turn) = turn.filter(|turn| turn.start < motion.speed * TURN_IN_TIME) {
             desired.resume_at = (turn.start + turn.end) / 2.0;
@@ -150,7 +150,7 @@ impl DesiredSpeed {
     /// A slow vehicle goes on to the speed of the street. In one that cruises, the acceleration just fades.
     fn speed_up(&mut self, motion: &Kinematics) {
         // One that has just moved off is sure to.
-        let resolve = if motion.time_since_stop < MOVING_OFF_TIME { 1.0 } else { certainty(motion) };
+        let resolve = if motion.time_since_stop < MOVING_OFF_TIME { 1.0 } else { motion.certainty() };
         let gain = resolve * greater(self.street - motion.speed, 0.0);
         let lasting = greater(gain / self.acceleration, CORRECTION * STEP * self.decay / (1.0 - self.decay));
         self.decay = lasting / (lasting + STEP);
@@ -173,13 +173,15 @@ impl DesiredSpeed {
         let doubt = |needed: f64| {
             (braking - needed).powi(2) / (motion.acceleration_variance + ACCELERATION_NOISE.powi(2))
         };
-        let is_sure = certainty(motion) > 0.5;
+        let is_sure = motion.certainty() > 0.5;
         let for_turn = turn.map(|turn| (turn, to_reach(turn.speed, turn.start)));
-        // Most who brake before a junction go on, so a stop must fit clearly better than a turn does.
+        // Most who brake before a junction go on. So the braking must suffice for a stop as it is, and
+        // fit one clearly better than a turn.
         let junction = junction.filter(|&room| {
             let needed = to_reach(0.0, room);
             is_sure
                 && room > 0.0
+                && braking >= needed
                 && explains(needed)
                 && doubt(needed) < 4.0
                 && for_turn.is_none_or(|(_, for_turn)| doubt(needed) + 4.0 < doubt(for_turn))
@@ -213,10 +215,9 @@ impl DesiredSpeed {
     }
 }
 
-/// The share of the estimated acceleration that is meant, and is neither the tracker's noise nor the driver's.
-fn certainty(motion: &Kinematics) -> f64 {
-    let squared = motion.acceleration * motion.acceleration;
-    squared / (squared + motion.acceleration_variance + ACCELERATION_NOISE * ACCELERATION_NOISE)
+/// Whether a driver shows that it will not stop in `room` metres: it speeds up, or is late to brake.
+pub(super) fn presses_on(motion: &Kinematics, room: f64) -> bool {
+    motion.speed * motion.speed / (2.0 * room) > APPROACH_BRAKING - motion.acceleration / EXPLAINS
 }
 
 /// What the traffic around does, or else the limit. It is no less than the driver has been seen to do.

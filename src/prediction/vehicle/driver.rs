@@ -220,7 +220,11 @@ impl Driver {
             (Some(ahead), _) if desired.joins_queue && ahead.speed == 0.0 => {
                 -at.speed * at.speed / (2.0 * greater(ahead.s - situation.standstill_gap - at.s, 0.01))
             }
-            (Some(ahead), Some(following)) => following.acceleration(free, kept, at, ahead),
+            (Some(ahead), Some(following)) => {
+                // Nobody races to close a gap: a leader draws a driver up to its own speed or the street's.
+                let drawn = (greater(desired.street, ahead.speed) - at.speed) * APPROACH_TIME.recip();
+                lesser(following.acceleration(free, kept, at, ahead), greater(greater(free, 0.0), drawn))
+            }
             _ => free,
         };
         let wanted = at.speed + acceleration * STEP;

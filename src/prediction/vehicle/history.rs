@@ -11,7 +11,7 @@ use super::placement::{MAX_PLACEMENTS, users_on};
 use crate::entity::Entity;
 use crate::geometry::wrap_angle;
 use crate::map::{Lane, LaneletIndex};
-use crate::matching::CanonicalPose;
+use crate::matching::{CanonicalPose, Steering};
 use crate::prediction::body::REVERSING_SPEED;
 use crate::prediction::context::Context;
 use crate::prediction::path::Maneuver;
@@ -45,6 +45,10 @@ impl VehicleHistory {
             let yaw = if pose.faces_backwards() { wrap_angle(pose.rpy[2] + PI) } else { pose.rpy[2] };
             self.fork.update(context, map, &self.kinematics, position, yaw);
         }
+    }
+
+    pub fn steering(&self) -> Option<Steering> {
+        self.kinematics.steering
     }
 
     pub fn expected_branch(&self) -> Option<LaneletIndex> {

@@ -9,7 +9,7 @@
 //! | how far it gets | `reference_path`, `speed_profile`, chosen in `hypotheses` |
 //! | the poses | `frenet`, `sampling` |
 //!
-//! `classic` replaces `maneuvers` and `hypotheses` with Autoware's rules.
+//! `classic` replaces `maneuvers` and `hypotheses` with Autoware's rules. `off_lane` is for a vehicle without a route.
 
 mod branch;
 mod classic;
@@ -24,6 +24,7 @@ mod lane_change;
 mod maneuvers;
 mod motion;
 mod occupancy;
+mod off_lane;
 mod passing;
 mod physics;
 mod placement;
@@ -118,7 +119,12 @@ impl Vehicle {
             (SpeedModel::Traffic, None) if self.kinematics.stands() => {
                 straight::propose(context, body, Vector3::zeros(), context.vehicle_steps, prediction);
             }
-            (_, None) => straight::propose(context, body, body.velocity, context.vehicle_steps, prediction),
+            (model, None) => {
+                if model == SpeedModel::Traffic && context.map.is_some() {
+                    off_lane::propose(context, body, &self.kinematics, prediction);
+                }
+                straight::propose(context, body, body.velocity, context.vehicle_steps, prediction);
+            }
         }
     }
 }

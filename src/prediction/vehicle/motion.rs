@@ -8,10 +8,15 @@ use arrayvec::ArrayVec;
 use super::physics::{HARDEST_ACCELERATION, HARDEST_BRAKING};
 use crate::entity::Entity;
 use crate::geometry::{Point2, Vector2, greater, lesser};
+use crate::matching::Steering;
 use crate::parameters::Parameters;
 
 /// The spread of accelerations in town driving, in m/s2.
 const USUAL_ACCELERATION: f64 = 1.0;
+
+/// A driver who means to hold a speed still strays by this much, in m/s2: the acceleration noise of
+/// traffic engineering.
+pub(super) const ACCELERATION_NOISE: f64 = 0.3;
 
 /// A tracker smooths, so its errors last for about this many seconds. Frames that come faster add
 /// no more knowledge, and the noise is measured between samples this far apart.
@@ -57,6 +62,8 @@ pub(super) struct Kinematics {
     pub acceleration: f64,
     pub acceleration_variance: f64,
     pub yaw_rate: f64,
+    /// `None` until its yaw rate is known, and unless it drives forwards.
+    pub steering: Option<Steering>,
     /// The highest speed of the last minute or so.
     pub peak_speed: f64,
     /// Seconds since it was at a walking pace, or else since it was first seen.
@@ -68,6 +75,12 @@ pub(super) struct Kinematics {
 impl Kinematics {
     pub fn stands(&self) -> bool {
         self.movement == Movement::Standing
+    }
+
+    /// The share of the estimated acceleration that is meant, and is neither the tracker's noise nor the driver's.
+    pub fn certainty(&self) -> f64 {
+        let squared = self.acceleration * self.acceleration;
+        squared / (squared + self.acceleration_variance + ACCELERATION_NOISE * ACCELERATION_NOISE)
     }
 }
 
@@ -89,6 +102,8 @@ pub(super) struct MotionFilter {
     covariance: [f64; 3],
     noise_variance: f64,
     noise_samples: f64,
+    /// The share of the newest measurement that the filter has left to the next frames, which repeat its error.
+    deferred: f64,
     peak_speed: f64,
     first_seen: f64,
     last_slow: Option<f64>,
@@ -121,17 +136,22 @@ impl MotionFilter {
             ..Kinematics::default()
         };
         if is_fast || self.creeps(now) {
+            let [speed, estimated] = self.estimate(now);
             let (acceleration, variance) = match entity.acceleration {
                 _ if !parameters.prediction.use_acceleration => (0.0, 0.0),
                 Some(given) => (given, 0.0),
-                None => (self.acceleration, self.covariance[2]),
+                None => (estimated, self.covariance[2]),
             };
             kinematics.movement = if is_fast { Movement::Moving } else { Movement::Creeping };
-            kinematics.speed = greater(sign * self.speed, 0.0);
+            kinematics.speed = greater(sign * speed, 0.0);
             kinematics.speed_variance = self.covariance[0];
             kinematics.acceleration = (sign * acceleration).clamp(-HARDEST_BRAKING, HARDEST_ACCELERATION);
             kinematics.acceleration_variance = variance;
-            kinematics.yaw_rate = if entity.yaw_rate == 0.0 { self.yaw_rate(now) } else { entity.yaw_rate };
+            let yaw_rate = if entity.yaw_rate == 0.0 { self.yaw_rate(now) } else { Some(entity.yaw_rate) };
+            kinematics.yaw_rate = yaw_rate.unwrap_or(0.0);
+            kinematics.steering = yaw_rate
+                .filter(|_| sign > 0.0)
+                .map(|yaw_rate| Steering { speed: kinematics.speed, yaw_rate });
         }
         kinematics
     }
@@ -167,6 +187,7 @@ impl MotionFilter {
 
         let noise = self.noise(now);
         let weight = (vv + noise * greater(SAMPLE_TIME / greater(elapsed, 1e-3), 1.0)).recip();
+        self.deferred = greater(1.0 - elapsed / SAMPLE_TIME, 0.0);
         let expected = self.speed + self.acceleration * elapsed;
         let surprise = now.speed - expected;
         self.speed = expected + vv * weight * surprise;
@@ -180,6 +201,13 @@ impl MotionFilter {
         if self.speed.abs() < WALKING_PACE {
             self.last_slow = Some(now.time);
         }
+    }
+
+    /// The speed and acceleration to act on. No later frame is at hand yet, so the newest counts in full.
+    fn estimate(&self, now: Sample) -> [f64; 2] {
+        let [vv, va, _] = self.covariance;
+        let correction = self.deferred * (now.speed - self.speed) / (vv + self.noise(now));
+        [self.speed + vv * correction, self.acceleration + va * correction]
     }
 
     fn noise(&self, now: Sample) -> f64 {
@@ -216,8 +244,8 @@ impl MotionFilter {
     }
 
     /// The mean over the last half second or more, as a sine, which is near enough for vehicles.
-    fn yaw_rate(&self, now: Sample) -> f64 {
+    fn yaw_rate(&self, now: Sample) -> Option<f64> {
         let earlier = self.samples.iter().rfind(|sample| now.time - sample.time >= SAMPLE_TIME);
-        earlier.map_or(0.0, |earlier| earlier.heading.perp(&now.heading) / (now.time - earlier.time))
+        earlier.map(|earlier| earlier.heading.perp(&now.heading) / (now.time - earlier.time))
     }
 }

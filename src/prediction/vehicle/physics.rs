@@ -11,3 +11,6 @@ pub(super) const BRISK_ACCELERATION: f64 = 3.0;
 
 /// No road vehicle sustains more than this, in m/s2.
 pub(super) const HARDEST_ACCELERATION: f64 = 4.0;
+
+/// No car turns on a smaller radius, in metres.
+pub(super) const TURNING_RADIUS: f64 = 4.0;

@@ -2,11 +2,12 @@
 
 use arrayvec::ArrayVec;
 
+use super::desired_speed::presses_on;
 use super::give_way::{self, Approaches, Barred, FORESIGHT};
 use super::routes::Route;
 use super::state::RoadUser;
 use crate::geometry::turn_between;
-use crate::map::{HaltKind, Lane, LaneletMap, Turn};
+use crate::map::{ConflictKind, HaltKind, Lane, LaneletMap, Priority, Turn};
 use crate::prediction::context::Context;
 use crate::prediction::signals::Phase;
 
@@ -121,7 +122,10 @@ impl Stops {
                 let [from, to] = conflict.zone.map(f64::from);
                 let room = front + if lane.is_reversed() { map.stride(lane) - to } else { from };
                 let mut barred = Barred::new();
-                if room > 0.0 {
+                // Where the map gives no rule, what the driver does outranks a guess of who goes first.
+                let is_guessed =
+                    conflict.priority == Priority::Open && conflict.kind != ConflictKind::Crosswalk;
+                if room > 0.0 && !(is_guessed && presses_on(motion, room)) {
                     approaches.bar(map, lane, conflict, is_signalled(room), room / speed, &mut barred);
                 }
                 if barred.is_empty() {

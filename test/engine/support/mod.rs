@@ -197,6 +197,14 @@ pub fn speeds(path: PredictedPath) -> Vec<f64> {
     path.poses.windows(2).map(|pair| 2.0 * stride([pair[0].position(), pair[1].position()])).collect()
 }
 
+pub fn least_speed(path: PredictedPath) -> f64 {
+    speeds(path).into_iter().fold(f64::INFINITY, f64::min)
+}
+
+pub fn accelerating(rate: f64, entity: Entity) -> Entity {
+    with(entity, |entity| entity.acceleration = Some(rate))
+}
+
 /// The summed confidence of the paths that pass the test.
 pub fn confidence(result: &EntityResult, test: impl Fn(PredictedPath) -> bool) -> f64 {
     result.prediction.paths().filter(|path| test(*path)).map(|path| path.confidence).sum()

@@ -1,0 +1,46 @@
+//! What a driver's steering says about the lanelet that it follows.
+
+use super::probe::Fit;
+use crate::geometry::{greater, lesser};
+use crate::map::{Lane, LaneletMap};
+
+/// Seconds ahead that a driver steers for.
+const PREVIEW_TIME: f64 = 1.0;
+
+/// A yaw rate that is read from a track may still show the curve of this many seconds ago.
+const LAG: f64 = 0.5;
+
+/// The metres in which a turn at a junction is made: a right angle, at a radius of 10 m.
+const TURN_LENGTH: f64 = 15.0;
+
+/// Of a vehicle that drives forwards.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Steering {
+    pub speed: f64,
+    pub yaw_rate: f64,
+}
+
+impl Steering {
+    /// Two errors of the heading that it steers for, in radians: against what the lane does around
+    /// here, and beyond all that the lane turns. Only the second allows for turning in before a drawn line does.
+    pub(super) fn errors(self, map: &LaneletMap, fit: &Fit) -> [f64; 2] {
+        let is_reversed = fit.facing[0] < 0.0;
+        let lane = Lane::forward(fit.lanelet).reversed_if(is_reversed);
+        let sign = if is_reversed { -1.0 } else { 1.0 };
+        let length = map.lanelet(fit.lanelet).center.length();
+        let along = if is_reversed { length - fit.point.s } else { fit.point.s };
+        let direction = sign * fit.point.direction();
+        let turn_within = |metres: f64| direction.perp(&map.point_on(lane, along + metres).1);
+
+        let steered = sign * fit.facing[1] + self.yaw_rate * PREVIEW_TIME;
+        let beyond = |turns: [f64; 3]| {
+            let least = lesser(lesser(turns[0], turns[1]), turns[2]);
+            let greatest = greater(greater(turns[0], turns[1]), turns[2]);
+            steered - lesser(greater(steered, least), greatest)
+        };
+        let before = turn_within(-self.speed * LAG) * (-PREVIEW_TIME / LAG);
+        let here = map.curvature(lane, along) * self.speed * PREVIEW_TIME;
+        let soon = turn_within(self.speed * PREVIEW_TIME);
+        [beyond([before, here, soon]), beyond([before, 0.0, turn_within(TURN_LENGTH)])]
+    }
+}

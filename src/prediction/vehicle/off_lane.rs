@@ -1,0 +1,47 @@
+//! The best guess for a vehicle that no lane guides: in a car park, in a U-turn, or where the map has a gap.
+
+use nalgebra::Rotation2;
+
+use super::motion::Kinematics;
+use super::physics::{GRIP, TURNING_RADIUS};
+use crate::geometry::{greater, lesser};
+use crate::prediction::body::Body;
+use crate::prediction::context::{Context, STEP};
+use crate::prediction::path::{Maneuver, Need, PathPose, Prediction, Proposal};
+
+/// In rad/s: what a tracker's error of 3 degrees in the heading makes of half a second.
+const YAW_RATE_NOISE: f64 = 0.1;
+
+/// The straight path that goes with it has a weight of 1.
+const BEST_GUESS: Proposal =
+    Proposal { maneuver: Maneuver::Straight, probability: 2.0, need: Need::Optional };
+
+/// Its steering and its acceleration go on as far as they are certain, and fade.
+pub(super) fn propose(context: &Context, body: &Body, motion: &Kinematics, prediction: &mut Prediction) {
+    if body.speed == 0.0 {
+        return;
+    }
+    let time_step = context.parameters.prediction.time_step;
+    let decay = context.acceleration_decay.powf(time_step / STEP);
+    let yaw_rate = motion.yaw_rate.powi(3) / (motion.yaw_rate.powi(2) + YAW_RATE_NOISE.powi(2));
+    let tightest = lesser(TURNING_RADIUS.recip(), GRIP / body.speed.powi(2));
+    let mut curvature = (yaw_rate / body.speed).clamp(-tightest, tightest);
+    let mut acceleration = motion.acceleration * motion.certainty();
+    let mut speed = body.speed;
+    let course = body.velocity / body.speed;
+    let mut position = body.pose.position;
+    let mut turned = Rotation2::identity();
+    let poses = (0..context.vehicle_steps).map(|_| {
+        curvature *= decay;
+        acceleration *= decay;
+        let reached = greater(speed + acceleration * time_step, 0.0);
+        let stride = (speed + reached) / 2.0 * time_step;
+        let half_turn = Rotation2::new(curvature * stride / 2.0);
+        turned *= half_turn;
+        position += (turned * course.xy()).push(course.z) * stride;
+        turned *= half_turn;
+        speed = reached;
+        PathPose::new(position, turned * body.heading)
+    });
+    prediction.propose(BEST_GUESS, body.start(), poses);
+}
