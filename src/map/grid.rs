@@ -110,12 +110,24 @@ impl Grid {
     /// The spans for all points within `radius` of `point`. The cost grows with the radius squared.
     pub fn around(&self, point: Point2, radius: f64, found: &mut Spans) {
         found.clear();
-        if !self.spans.is_empty() {
-            let [low, high] = [-radius, radius].map(|shift| self.cell(point + Vector2::repeat(shift)));
-            for cell in cells_between(low, high) {
-                merge(found, &self.spans[self.in_cell(cell)]);
+        if self.spans.is_empty() {
+            return;
+        }
+        // Cells that touch list mostly the same lines. This guess at a line's place in `found` joins
+        // nearly all of those before the sort.
+        let mut places = [u8::MAX; 256];
+        let [low, high] = [-radius, radius].map(|shift| self.cell(point + Vector2::repeat(shift)));
+        for cell in cells_between(low, high) {
+            for span in &self.spans[self.in_cell(cell)] {
+                let place = &mut places[span.line as usize % 256];
+                if !found.get_mut(usize::from(*place)).is_some_and(|kept| absorb(kept, span)) {
+                    *place = found.len() as u8;
+                    found.push(*span);
+                }
             }
         }
+        found.sort_unstable_by_key(|span| span.line);
+        found.dedup_by(|later, kept| absorb(kept, later));
     }
 
     fn rasterize(
@@ -168,24 +180,6 @@ impl Grid {
 
 fn cells_between(low: Cell, high: Cell) -> impl Iterator<Item = Cell> {
     (low[0]..=high[0]).flat_map(move |x| (low[1]..=high[1]).map(move |y| [x, y]))
-}
-
-/// Both are sorted by line. Cells that touch list mostly the same lines, so few spans are new.
-fn merge(found: &mut Spans, of_cell: &[Span]) {
-    let known = found.len();
-    let mut place = 0;
-    for span in of_cell {
-        let earlier = &mut found[..known];
-        while place < known && earlier[place].line < span.line {
-            place += 1;
-        }
-        if !earlier.get_mut(place).is_some_and(|kept| absorb(kept, span)) {
-            found.push(*span);
-        }
-    }
-    if known > 0 && found.len() > known {
-        found.sort_unstable_by_key(|span| span.line);
-    }
 }
 
 /// Stretches `kept` over `other` if both are of one line.

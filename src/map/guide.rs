@@ -88,7 +88,7 @@ impl LaneletMap {
     pub(crate) fn guide(&self, lane: Lane) -> impl DoubleEndedIterator<Item = GuidePoint> + Clone {
         let points = &*self.lanelet(lane.lanelet()).guide;
         let last = points.len() - 1;
-        (0..=last).map(move |index| {
+        (0..points.len()).map(move |index| {
             if !lane.is_reversed() {
                 return points[index];
             }

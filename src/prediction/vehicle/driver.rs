@@ -94,6 +94,34 @@ impl Situation {
         }
     }
 
+    /// Whether nothing but its leader changes what the driver is doing. So it is for most drivers.
+    pub fn is_plain(&self) -> bool {
+        let desired = &self.desired;
+        let has_plan = desired.turn.is_some()
+            || desired.joins_queue
+            || desired.floor > 0.0
+            || desired.resume_time.is_finite();
+        let is_hindered = !self.rules.stops.is_empty() || self.obstacles.passing.is_some();
+        self.start == Start::UnderWay && !has_plan && !is_hindered
+    }
+
+    /// The acceleration of a driver who would take `free` without a leader.
+    #[inline(always)]
+    fn behind(&self, ahead: Option<Ahead>, free: f64, kept: f64, at: Progress) -> f64 {
+        let (Some(ahead), Some(following)) = (ahead, &self.following) else { return free };
+        // Nobody races to close a gap: a leader draws a driver up to its own speed or the street's.
+        let drawn = (greater(self.desired.street, ahead.speed) - at.speed) * APPROACH_TIME.recip();
+        lesser(following.acceleration(free, kept, at, ahead), greater(greater(free, 0.0), drawn))
+    }
+
+    /// `wanted`, or the highest speed at the next step that keeps the least gap.
+    #[inline(always)]
+    fn keeping_clear(&self, ahead: Option<Ahead>, at: Progress, wanted: f64) -> f64 {
+        let Some(ahead) = ahead else { return wanted };
+        let limit = Progress { s: ahead.s + ahead.speed * STEP - self.least_gap, speed: ahead.speed };
+        following::safe_speed(at, wanted, limit)
+    }
+
     /// The highest speed at `s` from which a narrow gap ahead can be met.
     #[inline]
     pub fn passing_speed(&self, at: Progress, wanted: f64) -> f64 {
@@ -220,22 +248,12 @@ impl Driver {
             (Some(ahead), _) if desired.joins_queue && ahead.speed == 0.0 => {
                 -at.speed * at.speed / (2.0 * greater(ahead.s - situation.standstill_gap - at.s, 0.01))
             }
-            (Some(ahead), Some(following)) => {
-                // Nobody races to close a gap: a leader draws a driver up to its own speed or the street's.
-                let drawn = (greater(desired.street, ahead.speed) - at.speed) * APPROACH_TIME.recip();
-                lesser(following.acceleration(free, kept, at, ahead), greater(greater(free, 0.0), drawn))
-            }
-            _ => free,
+            _ => situation.behind(ahead, free, kept, at),
         };
         let wanted = at.speed + acceleration * STEP;
         let allowed =
             situation.passing_speed(at, road(at.s + at.speed * STEP, desired.before_turn(at, wanted)));
-        let mut speed = allowed;
-        if let Some(ahead) = ahead {
-            let limit =
-                Progress { s: ahead.s + ahead.speed * STEP - situation.least_gap, speed: ahead.speed };
-            speed = following::safe_speed(at, speed, limit);
-        }
+        let speed = situation.keeping_clear(ahead, at, allowed);
         self.at = match self.stop {
             Some(stop) => at.stopping_at(stop.at, speed),
             None => at.reaching(speed),
@@ -247,6 +265,15 @@ impl Driver {
         } else {
             desired.decay
         };
+    }
+
+    /// The same step for less work, in a [plain](Situation::is_plain) situation on a road that sets no limit.
+    #[inline(always)]
+    pub fn cruise(&mut self, situation: &Situation, kept: f64, ahead: Option<Ahead>) {
+        let at = self.at;
+        let wanted = at.speed + situation.behind(ahead, self.own, kept, at) * STEP;
+        self.at = at.reaching(situation.keeping_clear(ahead, at, wanted));
+        self.own *= situation.desired.decay;
     }
 
     fn resume(&mut self, speed: f64) {

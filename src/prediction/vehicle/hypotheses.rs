@@ -165,8 +165,8 @@ impl Selection<'_> {
             );
         }
         let profiler = Profiler { context, traffic, situation, reference };
-        if is_new && !(route == 0 && profiler.adopt(traffic.progress_of(user.vehicle.index), expected)) {
-            profiler.expected(expected);
+        if is_new {
+            profiler.expected((route == 0).then(|| traffic.progress_of(user.vehicle.index)), expected);
         }
         (profiler, expected, &mut self.profiles[self.chosen.len()])
     }

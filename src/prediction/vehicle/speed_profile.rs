@@ -1,6 +1,6 @@
 //! How far a vehicle gets along a reference path, at each step of the simulation.
 
-use super::driver::{Driver, Situation, Start};
+use super::driver::{Situation, Start};
 use super::following::{Progress, safe_speed};
 use super::frenet::Quartic;
 use super::physics::BRISK_ACCELERATION;
@@ -42,38 +42,36 @@ pub(super) struct Profiler<'a> {
 }
 
 impl Profiler<'_> {
-    /// As the model expects.
-    pub fn expected(&self, out: &mut Profile) {
-        let Self { context, situation, .. } = *self;
-        let mut limits = self.reference.speed_limits(Ceiling::Comfort);
-        let mut driver = Driver::new(situation);
-        let mut kept = context.acceleration_decay.sqrt();
-        let leader = self.leader();
-        let mut time = 0.0;
-        out.resize(context.simulation_steps + 1, driver.at);
-        out[0] = driver.at;
-        for (step, place) in out[1..].iter_mut().enumerate() {
-            let at = driver.at;
-            driver.advance(situation, time, kept, leader.and_then(|leader| leader.at(step)), |s, speed| {
-                self.behind_ego(step + 1, at, limits.limit(s, speed))
-            });
-            time += STEP;
-            kept *= context.acceleration_decay;
-            *place = driver.at;
+    /// As the model expects. `rolled` is its progress with the traffic, if that was on this route.
+    pub fn expected(&self, rolled: Option<&[Progress]>, out: &mut Profile) {
+        let Self { context, traffic, situation, reference } = *self;
+        // Rolling forward heeds neither the road nor the ego, and is right unless one of them slows the driver.
+        let Situation { desired, obstacles, start, .. } = situation;
+        if desired.turn.is_none() && obstacles.ego.is_none() && *start != Start::Stays {
+            out.clear();
+            match rolled {
+                Some(rolled) => out.extend_from_slice(rolled),
+                None if situation.is_plain() => traffic.roll_behind_leader(context, situation, out),
+                None => {}
+            }
+            if !out.is_empty() && self.keeps_to_the_road(out) {
+                return;
+            }
         }
+        let mut limits = reference.speed_limits(Ceiling::Comfort);
+        traffic.drive(context, situation, out, |driver, step, kept, ahead| {
+            let at = driver.at;
+            driver.advance(situation, f64::from(step) * STEP, kept, ahead, |s, speed| {
+                self.behind_ego(step as usize + 1, at, limits.limit(s, speed))
+            });
+        });
     }
 
-    /// Takes the progress that the traffic was rolled forward with for the expected one, and says
-    /// whether it is that: it is unless the road or the ego slows the driver.
-    pub fn adopt(&self, rolled: &[Progress], out: &mut Profile) -> bool {
-        let Situation { desired, obstacles, start, .. } = self.situation;
+    fn keeps_to_the_road(&self, profile: &[Progress]) -> bool {
         let mut limits = self.reference.speed_limits(Ceiling::Comfort);
-        let is_allowed =
-            |[at, next]: &[Progress; 2]| limits.limit(at.s + at.speed * STEP, next.speed) == next.speed;
-        let is_free = desired.turn.is_none() && obstacles.ego.is_none() && *start != Start::Stays;
-        out.clear();
-        out.extend_from_slice(rolled);
-        is_free && rolled.array_windows().all(is_allowed)
+        profile
+            .array_windows()
+            .all(|[at, next]| limits.limit(at.s + at.speed * STEP, next.speed) == next.speed)
     }
 
     /// Never slower than `speed`, nor than `expected`, but for the tyres and an ego that blocks the lane.

@@ -159,21 +159,56 @@ impl Traffic {
     }
 
     fn roll(&mut self, context: &Context, index: u32) {
-        let Some(mut driver) = self.begin(index) else { return };
-        let Some(situation) = &self.situations[index as usize] else { return };
         let mut rolled = std::mem::take(&mut self.rolled);
+        let progress = index as usize * self.samples..(index as usize + 1) * self.samples;
+        match self.situations[index as usize].as_ref().filter(|situation| situation.start != Start::Stays) {
+            Some(situation) => {
+                self.roll_behind_leader(context, situation, &mut rolled);
+                self.progress[progress].copy_from_slice(&rolled);
+            }
+            None => self.progress[progress].fill(Progress::default()),
+        }
+        self.rolled = rolled;
+    }
+
+    /// The progress of a driver whose leader has been rolled forward.
+    pub(super) fn roll_behind_leader(
+        &self,
+        context: &Context,
+        situation: &Situation,
+        out: &mut Vec<Progress>,
+    ) {
+        if situation.is_plain() {
+            self.drive(context, situation, out, |driver, _, kept, ahead| {
+                driver.cruise(situation, kept, ahead)
+            });
+        } else {
+            self.drive(context, situation, out, |driver, step, kept, ahead| {
+                advance(driver, situation, f64::from(step) * STEP, kept, ahead)
+            });
+        }
+    }
+
+    /// Notes a driver's progress at the start and after each step. `step` is given the number of
+    /// steps taken, the share of the present acceleration that is left, and the leader.
+    #[inline(always)]
+    pub(super) fn drive(
+        &self,
+        context: &Context,
+        situation: &Situation,
+        out: &mut Vec<Progress>,
+        mut step: impl FnMut(&mut Driver, u32, f64, Option<Ahead>),
+    ) {
+        let mut driver = Driver::new(situation);
         let leader = situation.obstacles.leader.as_ref().map(|leader| self.track(leader));
         let mut kept = context.acceleration_decay.sqrt();
-        let mut time = 0.0;
-        rolled.resize(context.simulation_steps, driver.at);
-        for (step, place) in rolled.iter_mut().enumerate() {
-            advance(&mut driver, situation, time, kept, leader.and_then(|leader| leader.at(step)));
-            time += STEP;
+        out.resize(self.samples, driver.at);
+        out[0] = driver.at;
+        for (taken, place) in out[1..].iter_mut().enumerate() {
+            step(&mut driver, taken as u32, kept, leader.and_then(|leader| leader.at(taken)));
             kept *= context.acceleration_decay;
             *place = driver.at;
         }
-        self.progress[index as usize * self.samples + 1..][..rolled.len()].copy_from_slice(&rolled);
-        self.rolled = rolled;
     }
 
     /// Vehicles that follow each other round a ring have no first one, and go all in step.
