@@ -91,5 +91,10 @@ fn car_off_the_lanes_goes_on_turning_and_braking_and_keeps_its_straight_path() {
     for result in [&turning, &braking] {
         assert!(tied(result).any(|path| end(path) == [110.0, 40.0, 0.0]));
     }
+    let reversing = predict(|car| {
+        car.velocity[0] = -1.5;
+        car.acceleration = Some(-1.0);
+    });
+    assert_near(end(likeliest(&reversing))[0], 27.5, 1e-6);
     assert_eq!(predict(|_| ()).prediction.paths().len(), 1);
 }

@@ -2,7 +2,7 @@
 
 use super::branch::{self, LanePosition};
 use super::following::Progress;
-use super::motion::{ACCELERATION_NOISE, Kinematics, Movement};
+use super::motion::{ACCELERATION_NOISE, Kinematics};
 use super::occupancy::Leader;
 use super::routes::Route;
 use super::state::RoadUser;
@@ -117,7 +117,7 @@ impl DesiredSpeed {
         if let Some(turn) = turn.filter(|turn| turn.start < motion.speed * TURN_IN_TIME) {
             desired.resume_at = (turn.start + turn.end) / 2.0;
         }
-        if motion.movement == Movement::Creeping || user.body.is_reversing {
+        if !motion.may_speed_up(user.body) {
             desired.acceleration = lesser(desired.acceleration, 0.0);
             desired.resume_at = f64::INFINITY;
         } else if desired.acceleration > 0.0 {

@@ -28,7 +28,7 @@ const ANTICIPATION: f64 = 0.15;
 const EXPLAINED: f64 = 0.8;
 
 /// Metres travelled, and the speed.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Progress {
     pub s: f64,
     pub speed: f64,

@@ -10,6 +10,7 @@ use crate::entity::Entity;
 use crate::geometry::{Point2, Vector2, greater, lesser};
 use crate::matching::Steering;
 use crate::parameters::Parameters;
+use crate::prediction::body::Body;
 
 /// The spread of accelerations in town driving, in m/s2.
 const USUAL_ACCELERATION: f64 = 1.0;
@@ -75,6 +76,11 @@ pub(super) struct Kinematics {
 impl Kinematics {
     pub fn stands(&self) -> bool {
         self.movement == Movement::Standing
+    }
+
+    /// One who creeps or reverses is manoeuvring, and gets no faster.
+    pub fn may_speed_up(&self, body: &Body) -> bool {
+        self.movement != Movement::Creeping && !body.is_reversing
     }
 
     /// The share of the estimated acceleration that is meant, and is neither the tracker's noise nor the driver's.

@@ -27,6 +27,9 @@ pub(super) fn propose(context: &Context, body: &Body, motion: &Kinematics, predi
     let tightest = lesser(TURNING_RADIUS.recip(), GRIP / body.speed.powi(2));
     let mut curvature = (yaw_rate / body.speed).clamp(-tightest, tightest);
     let mut acceleration = motion.acceleration * motion.certainty();
+    if !motion.may_speed_up(body) {
+        acceleration = lesser(acceleration, 0.0);
+    }
     let mut speed = body.speed;
     let course = body.velocity / body.speed;
     let mut position = body.pose.position;

@@ -179,8 +179,13 @@ impl Traffic {
         out: &mut Vec<Progress>,
     ) {
         if situation.is_plain() {
-            self.drive(context, situation, out, |driver, _, kept, ahead| {
-                driver.cruise(situation, kept, ahead)
+            self.drive(context, situation, out, |driver, step, kept, ahead| {
+                let mut in_full = *driver;
+                driver.cruise(situation, kept, ahead);
+                debug_assert!({
+                    advance(&mut in_full, situation, f64::from(step) * STEP, kept, ahead);
+                    in_full.at == driver.at
+                });
             });
         } else {
             self.drive(context, situation, out, |driver, step, kept, ahead| {
