@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use lane_matcher::*;
 
-use crate::support::builder::{arc, map, straight};
+use crate::support::builder::{arc, map, ramp, straight};
 use crate::support::*;
 
 #[test]
@@ -97,4 +97,41 @@ fn car_off_the_lanes_goes_on_turning_and_braking_and_keeps_its_straight_path() {
     });
     assert_near(end(likeliest(&reversing))[0], 27.5, 1e-6);
     assert_eq!(predict(|_| ()).prediction.paths().len(), 1);
+}
+
+fn steering(x: f64, yaw: f64, yaw_rate: f64) -> Entity {
+    with(car(x, yaw, yaw, 4.0), |car| car.yaw_rate = yaw_rate)
+}
+
+#[test]
+fn car_that_steers_out_of_its_lane_turns_off_and_keeps_its_path_along_the_lane() {
+    for side in [1.0, -1.0] {
+        let result = Drive::new(&one_lane(), &[]).step(steering(50.0, 0.3 * side, 0.5 * side));
+        assert_eq!(lanelet(&result), Some(1));
+        assert!(side * at(likeliest(&result), 5.0)[1] > 12.0);
+        assert!(tied(&result).any(|path| end(path)[0] > 109.0 && end(path)[1].abs() < 1.0));
+    }
+}
+
+#[test]
+fn car_that_turns_off_on_a_hill_keeps_to_its_slope() {
+    let hill = map().road(1, ramp([0.0, 0.0, 0.0], [200.0, 0.0, 20.0]));
+    let car = with(steering(50.0, 0.3, 0.5), |car| car.pose = Pose::new([50.0, 0.3, 5.0], [0.0, 0.0, 0.3]));
+    let result = Drive::new(&hill, &[]).step(car);
+    assert_eq!(likeliest(&result).maneuver, Maneuver::Straight);
+    let [x, _, z] = at(likeliest(&result), 1.0);
+    assert_near(z, x / 10.0, 0.05);
+}
+
+#[test]
+fn steering_that_has_another_explanation_is_no_turning_off() {
+    let maneuver = |road, car| likeliest(&Drive::new(&road, &[]).step(car)).maneuver;
+    let swerves = steering(50.0, 0.2, 0.2);
+    let steers_back = steering(50.0, -0.1, 0.9);
+    let heading_jumps = steering(50.0, 0.3, 1.5);
+    for car in [swerves, steers_back, heading_jumps] {
+        assert_eq!(maneuver(one_lane(), car), Maneuver::LaneFollow);
+    }
+    let cuts_the_corner = steering(95.0, 0.3, 0.5);
+    assert_eq!(maneuver(fork(), cuts_the_corner), Maneuver::LaneFollow);
 }

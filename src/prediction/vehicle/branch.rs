@@ -28,7 +28,7 @@ const HYSTERESIS: f64 = 1.3;
 const BRAKING_TOLERANCE: f64 = 1.0;
 const SLOWING_TOLERANCE: f64 = 2.5;
 const STEERING_TOLERANCE: f64 = 0.1;
-const STEERING_TIME: f64 = 1.0;
+pub(super) const STEERING_TIME: f64 = 1.0;
 
 /// The share of slowing drivers who do so for something else than their branch: a queue, or a light.
 const OTHER_REASONS: f64 = 0.2;

@@ -24,10 +24,10 @@ const IGNORING_THE_TURN: f64 = 0.1;
 /// A lane turns if it leaves the vehicle's course by this many radians within these seconds and metres.
 pub(super) const TURN: f64 = 0.6;
 const TURN_TIME: f64 = 4.0;
-const TURN_LENGTH: f64 = 25.0;
+pub(super) const TURN_LENGTH: f64 = 25.0;
 
 /// By this many radians a driver's heading lags a curve that is being followed.
-const STEERING_LAG: f64 = 0.1;
+pub(super) const STEERING_LAG: f64 = 0.1;
 
 /// A detected lane change is as likely as not if the centre would reach the bound in this many seconds.
 const CHANGE_TIME: f64 = 2.0;

@@ -9,7 +9,7 @@
 //! | how far it gets | `reference_path`, `speed_profile`, chosen in `hypotheses` |
 //! | the poses | `frenet`, `sampling` |
 //!
-//! `classic` replaces `maneuvers` and `hypotheses` with Autoware's rules. `off_lane` is for a vehicle without a route.
+//! `classic` replaces `maneuvers` and `hypotheses` with Autoware's rules. `off_lane` is for a vehicle that follows no route.
 
 mod branch;
 mod classic;
@@ -47,7 +47,7 @@ use placement::Locator;
 use super::body::Body;
 use super::context::Context;
 use super::path::Prediction;
-use super::straight;
+use super::{ground, straight};
 use crate::geometry::Vector3;
 use crate::map::LaneletMap;
 use crate::parameters::SpeedModel;
@@ -112,6 +112,10 @@ impl Vehicle {
         let map = context.map.filter(|_| self.has_routes());
         match (context.parameters.prediction.speed_model, map) {
             (SpeedModel::Traffic, Some(map)) => {
+                if off_lane::turns_off(map, user) {
+                    off_lane::propose(context, body, &self.kinematics, prediction);
+                    ground::drape(map, body, prediction);
+                }
                 hypotheses::propose(context, map, traffic, user, scratch, prediction)
             }
             (SpeedModel::Constant, Some(map)) => classic::propose(context, map, user, scratch, prediction),

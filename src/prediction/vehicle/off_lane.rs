@@ -2,9 +2,14 @@
 
 use nalgebra::Rotation2;
 
+use super::branch::STEERING_TIME;
+use super::maneuvers::{STEERING_LAG, TURN, TURN_LENGTH};
 use super::motion::Kinematics;
-use super::physics::{GRIP, TURNING_RADIUS};
-use crate::geometry::{greater, lesser};
+use super::physics::{BOLD_CORNERING, GRIP, TURNING_RADIUS};
+use super::state::RoadUser;
+use crate::geometry::{Vector2, greater, lesser};
+use crate::map::LaneletMap;
+use crate::matching::Steering;
 use crate::prediction::body::Body;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need, PathPose, Prediction, Proposal};
@@ -12,9 +17,29 @@ use crate::prediction::path::{Maneuver, Need, PathPose, Prediction, Proposal};
 /// In rad/s: what a tracker's error of 3 degrees in the heading makes of half a second.
 const YAW_RATE_NOISE: f64 = 0.1;
 
-/// The straight path that goes with it has a weight of 1.
+/// The straight path or the routes that go with it have a weight of 1.
 const BEST_GUESS: Proposal =
     Proposal { maneuver: Maneuver::Straight, probability: 2.0, need: Need::Optional };
+
+/// Whether a vehicle steers out of its lane, to a side to which none of its routes turns: into a
+/// driveway, or a street that the map lacks.
+pub(super) fn turns_off(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser) -> bool {
+    let Some(Steering { speed, yaw_rate }) = vehicle.kinematics.steering else { return false };
+    // A faster turn is a jump in the tracked heading.
+    let fastest = lesser(speed / TURNING_RADIUS, BOLD_CORNERING / speed);
+    if !(YAW_RATE_NOISE..=fastest).contains(&yaw_rate.abs()) {
+        return false;
+    }
+    let turns_away_from = |direction: Vector2| {
+        let turned = yaw_rate.signum() * direction.perp(&body.course());
+        turned > STEERING_LAG && turned + meant(yaw_rate).abs() * STEERING_TIME > TURN
+    };
+    vehicle.routes.all().iter().all(|route| {
+        let near = vehicle.routes.entries(map, route).take_while(|(_, entry)| *entry < TURN_LENGTH);
+        let ahead = near.map(|(lane, entry)| map.point_on(lane, TURN_LENGTH - entry).1);
+        std::iter::once(route.start.direction).chain(ahead).all(turns_away_from)
+    })
+}
 
 /// Its steering and its acceleration go on as far as they are certain, and fade.
 pub(super) fn propose(context: &Context, body: &Body, motion: &Kinematics, prediction: &mut Prediction) {
@@ -23,7 +48,7 @@ pub(super) fn propose(context: &Context, body: &Body, motion: &Kinematics, predi
     }
     let time_step = context.parameters.prediction.time_step;
     let decay = context.acceleration_decay.powf(time_step / STEP);
-    let yaw_rate = motion.yaw_rate.powi(3) / (motion.yaw_rate.powi(2) + YAW_RATE_NOISE.powi(2));
+    let yaw_rate = meant(motion.yaw_rate);
     let tightest = lesser(TURNING_RADIUS.recip(), GRIP / body.speed.powi(2));
     let mut curvature = (yaw_rate / body.speed).clamp(-tightest, tightest);
     let mut acceleration = motion.acceleration * motion.certainty();
@@ -47,4 +72,9 @@ pub(super) fn propose(context: &Context, body: &Body, motion: &Kinematics, predi
         PathPose::new(position, turned * body.heading)
     });
     prediction.propose(BEST_GUESS, body.start(), poses);
+}
+
+/// The part of a yaw rate that is not the tracker's noise.
+fn meant(yaw_rate: f64) -> f64 {
+    yaw_rate.powi(3) / (yaw_rate.powi(2) + YAW_RATE_NOISE.powi(2))
 }

@@ -14,3 +14,6 @@ pub(super) const HARDEST_ACCELERATION: f64 = 4.0;
 
 /// No car turns on a smaller radius, in metres.
 pub(super) const TURNING_RADIUS: f64 = 4.0;
+
+/// The lateral acceleration that few drivers exceed, in m/s2.
+pub(super) const BOLD_CORNERING: f64 = 4.0;

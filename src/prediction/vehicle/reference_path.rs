@@ -1,6 +1,6 @@
 //! The line that a vehicle follows along a route, with the speed that the road allows on it.
 
-use super::physics::GRIP;
+use super::physics::{BOLD_CORNERING, GRIP};
 use super::routes::Route;
 use super::state::Vehicle;
 use crate::geometry::{Point3, Vector2, Vector3, greater, left_of, lesser};
@@ -13,8 +13,7 @@ const MIN_STEP: f64 = 0.01;
 /// Metres over which a step between two lanes is evened out.
 const EASING: f64 = 15.0;
 
-/// The lateral acceleration in m/s2 that few drivers exceed, and the seconds before one who is not braking yet would be.
-const BOLD_CORNERING: f64 = 4.0;
+/// The seconds before a driver who is not braking yet would be.
 const REACTION_TIME: f64 = 0.5;
 
 /// Above any speed, in metres per second, but finite so that it can be interpolated.
