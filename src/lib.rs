@@ -23,6 +23,8 @@ mod parameters;
 
 mod entity;
 
+mod signals;
+
 mod matching;
 
 mod prediction;
@@ -50,4 +52,5 @@ pub use matching::{
     CanonicalPose, Cascade, Distance, DistanceOptions, LaneError, Match, Matcher, Reason, Slope, Step,
 };
 pub use parameters::{ParameterError, Parameters};
-pub use prediction::{Light, Maneuver, PathPose, PredictedPath, Prediction, SignalGroup};
+pub use prediction::{Maneuver, PathPose, PredictedPath, Prediction};
+pub use signals::{Light, SignalGroup};

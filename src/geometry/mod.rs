@@ -1,16 +1,18 @@
 //! Curves, poses and searches along a path. Nothing here knows a map.
 //!
-//! Lengths are metres and angles radians. "Plan" means seen from above: z is ignored.
+//! Lengths are metres and angles radians. "2D" means seen from above: z is ignored.
 
 mod bar;
 mod cubic;
-mod nearest_index;
+pub(crate) mod grid;
+pub(crate) mod minimum_jerk;
+mod path;
 pub(crate) mod polyline;
 mod pose;
 mod spline;
 
 pub(crate) use bar::Bar;
-pub use nearest_index::{Path, PathError, PathPoint, Thresholds};
+pub use path::{Path, PathError, PathPoint, Thresholds};
 pub use pose::Pose;
 pub(crate) use spline::{Spline, SplinePoint};
 

@@ -1,7 +1,7 @@
 //! Fences, guard rails, walls and the like.
 
-use super::grid::{Grid, Spans};
 use super::raw::{LineRef, RawMap};
+use crate::geometry::grid::{Grid, Spans};
 use crate::geometry::{Point2, Point3};
 
 /// Large enough for the search of a pedestrian's whole range, in metres.

@@ -2,8 +2,8 @@
 
 use arrayvec::ArrayVec;
 
-use super::grid::{Grid, Span};
 use super::{Lane, LaneletIndex, LaneletMap, Subtype, Users};
+use crate::geometry::grid::{Grid, Span};
 use crate::geometry::{Point2, polyline};
 
 const CELL: f64 = 32.0;

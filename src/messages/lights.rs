@@ -2,7 +2,7 @@
 
 use super::header::{Header, Stamp};
 use super::reader::{Reader, Result};
-use crate::prediction::{Lamp, SignalGroup};
+use crate::signals::{Lamp, SignalGroup};
 
 const MAX_GROUPS: usize = 10_000;
 const MAX_LAMPS: usize = 64;

@@ -7,10 +7,10 @@ use serde::Serialize;
 
 use super::failure::Result;
 use super::output::Output;
+use crate::geometry::grid::Spans;
 use crate::geometry::{Point3, polyline};
 use crate::map::{
-    Conflict, ConflictKind, HaltKind, Lane, Lanelet, LaneletIndex, LaneletMap, Link, Priority, Side, Spans,
-    Users,
+    Conflict, ConflictKind, HaltKind, Lane, Lanelet, LaneletIndex, LaneletMap, Link, Priority, Side, Users,
 };
 
 /// A barrier this near a lanelet, in metres, is listed with it.

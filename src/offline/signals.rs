@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::failure::Result;
 use super::table::{Column, Table};
-use crate::prediction::{Lamp, Light, SignalGroup};
+use crate::signals::{Lamp, Light, SignalGroup};
 
 /// The table is sorted in memory, up to this many rows.
 const MAX_ROWS: usize = 2_000_000;

@@ -7,7 +7,7 @@ use crate::entity::Flaw;
 use crate::geometry::{Path, PathError, PathPoint};
 use crate::map::{LaneletId, LaneletMap};
 use crate::messages::{self, Layout};
-use crate::prediction::{Light, SignalGroup};
+use crate::signals::{Light, SignalGroup};
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum BadPath {

@@ -1,8 +1,8 @@
 //! What all objects of one frame share.
 
-use super::signals::Signals;
 use crate::map::LaneletMap;
 use crate::parameters::Parameters;
+use crate::signals::Signals;
 
 /// Seconds per step of the simulation. Paths with another time step interpolate it.
 pub(super) const STEP: f64 = 0.5;

@@ -14,14 +14,11 @@ mod ground;
 mod path;
 mod ranking;
 mod role;
-mod signals;
 mod straight;
 mod vehicle;
 
 pub(crate) use context::Context;
 pub use path::{Maneuver, PathPose, PredictedPath, Prediction};
-pub(crate) use signals::{Lamp, Signals};
-pub use signals::{Light, SignalGroup};
 pub(crate) use vehicle::{Scratch, Traffic};
 
 use crate::entity::Entity;

@@ -23,8 +23,8 @@ use crate::geometry::wrap_angle;
 use crate::messages::{self, Input, Layout, Stamp, Writer, labels, predicted};
 use crate::parameters::Source;
 use crate::pipeline::{Encoder, Now, Outcome, Pipeline, Topic};
-use crate::prediction::Lamp;
 use crate::scene::{Form, Scene};
+use crate::signals::Lamp;
 use crate::{Entity, LaneletMap, LaneletPose, Motion, Parameters, Pose};
 
 const TEXT: &str = "\\PC{0,9}";

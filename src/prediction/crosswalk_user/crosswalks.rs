@@ -2,8 +2,9 @@
 
 use arrayvec::ArrayVec;
 
+use crate::geometry::grid::Spans;
 use crate::geometry::{Point2, Point3, direction_of, polyline};
-use crate::map::{LaneletIndex, LaneletMap, Spans};
+use crate::map::{LaneletIndex, LaneletMap};
 use crate::prediction::body::Body;
 
 /// The nearest crosswalks that are considered.

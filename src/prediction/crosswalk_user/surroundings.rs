@@ -2,8 +2,9 @@
 
 use smallvec::SmallVec;
 
+use crate::geometry::grid::Spans;
 use crate::geometry::{Point2, Vector2, direction_of, greater, lesser, polyline};
-use crate::map::{Lanelet, LaneletMap, Spans, Subtype, Users};
+use crate::map::{Lanelet, LaneletMap, Subtype, Users};
 use crate::prediction::body::Body;
 
 /// Crosswalks, roads and barriers are sought no further than this, in metres.

@@ -1,15 +1,13 @@
 //! The speed model `constant`: the rules of Autoware's map_based_prediction.
 
-use super::branch;
-use super::frenet::Quintic;
 use super::history::VehicleHistory;
 use super::hypotheses::Scratch;
-use super::lane_change;
 use super::placement::{Locator, Placement, Precedence};
 use super::routes::{Branching, Routes};
 use super::sampling::{self, Course};
-use super::speed_profile;
 use super::state::{RoadUser, Vehicle};
+use super::{branch, lane_change, speed_profile};
+use crate::geometry::minimum_jerk::Quintic;
 use crate::map::{LaneletMap, Side};
 use crate::prediction::body::Body;
 use crate::prediction::context::Context;

@@ -11,7 +11,7 @@ use crate::geometry::{greater, lesser};
 use crate::map::LaneletMap;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::Maneuver;
-use crate::prediction::signals::Phase;
+use crate::signals::Phase;
 
 /// A leader is followed within this many seconds, and at least this many metres. One beyond is only braked for.
 const SIGHT_TIME: f64 = 8.0;

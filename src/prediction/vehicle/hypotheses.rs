@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 
 use super::driver::{Situation, Start};
 use super::following::Progress;
-use super::frenet::Quintic;
 use super::motion::Movement;
 use super::reference_path::ReferencePath;
 use super::routes::{MAX_ROUTES, Route};
@@ -12,6 +11,7 @@ use super::sampling::{self, Course};
 use super::speed_profile::{Profile, Profiler};
 use super::state::RoadUser;
 use super::traffic::Traffic;
+use crate::geometry::minimum_jerk::Quintic;
 use crate::map::LaneletMap;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need, Prediction, Proposal};

@@ -16,7 +16,6 @@ mod classic;
 mod desired_speed;
 mod driver;
 mod following;
-mod frenet;
 mod give_way;
 mod history;
 mod hypotheses;

@@ -1,8 +1,8 @@
 //! Whether a vehicle gets past something in its lane, and how.
 
-use super::frenet::Quartic;
 use super::state::RoadUser;
 use crate::entity::Class;
+use crate::geometry::minimum_jerk::Quartic;
 use crate::geometry::{greater, lesser};
 use crate::map::Lane;
 use crate::prediction::body::Body;

@@ -1,10 +1,10 @@
 //! Puts progress along a reference path and a move across it together into poses.
 
 use super::following::Progress;
-use super::frenet::Quintic;
 use super::passing::Passing;
 use super::placement::Placement;
 use super::reference_path::{Cursor, ReferencePath};
+use crate::geometry::minimum_jerk::Quintic;
 use crate::geometry::{Point3, Vector2, greater, left_of, lesser};
 use crate::prediction::body::Body;
 use crate::prediction::context::{Context, STEP};

@@ -2,10 +2,10 @@
 
 use super::driver::{Situation, Start};
 use super::following::{Progress, safe_speed};
-use super::frenet::Quartic;
 use super::physics::BRISK_ACCELERATION;
 use super::reference_path::{Ceiling, ReferencePath, SpeedLimits};
 use super::traffic::{LeaderTrack, Traffic};
+use crate::geometry::minimum_jerk::Quartic;
 use crate::geometry::{greater, lesser};
 use crate::prediction::context::{Context, STEP};
 

@@ -9,7 +9,7 @@ use super::state::RoadUser;
 use crate::geometry::turn_between;
 use crate::map::{ConflictKind, HaltKind, Lane, LaneletMap, Priority, Turn};
 use crate::prediction::context::Context;
-use crate::prediction::signals::Phase;
+use crate::signals::Phase;
 
 /// The way that a route takes through a junction shows within this many metres of the stop line.
 const JUNCTION_LENGTH: f64 = 30.0;

@@ -8,7 +8,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::geometry::{Point2, Point3, Vector2};
+use super::{Point2, Point3, Vector2};
 
 type Cell = [i32; 2];
 

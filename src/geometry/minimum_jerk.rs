@@ -1,11 +1,11 @@
-//! Minimum-jerk motion along and across a reference path (Werling et al., ICRA 2010).
-//! Both start and end without acceleration.
+//! The two polynomials of minimum-jerk motion: a change of speed, and a move sideways (Werling et al.,
+//! ICRA 2010). Both start and end without acceleration.
 
-use crate::geometry::lesser;
+use super::lesser;
 
 /// A change of speed by 1 m/s, after which the speed holds: a quartic in time.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Quartic {
+pub(crate) struct Quartic {
     pub duration: f64,
 }
 
@@ -19,7 +19,7 @@ impl Quartic {
 
 /// A move from an offset to rest at zero, which then holds: a quintic in time.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Quintic {
+pub(crate) struct Quintic {
     /// Of the powers 0, 1, 3, 4 and 5 of the share of the duration.
     coefficients: [f64; 5],
     duration: f64,

@@ -28,7 +28,7 @@ pub enum Light {
 /// What a light tells a driver. Where two of equal standing disagree, the earlier one holds: to
 /// expect another vehicle to go is the cautious choice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Phase {
+pub(crate) enum Phase {
     Green,
     Red,
     Amber,
@@ -136,22 +136,22 @@ impl Signals {
         self.groups.retain(|_, (_, time)| (0.0..=timeout).contains(&(now - *time)));
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.groups.is_empty()
     }
 
-    pub(super) fn lights(&self, group: i64) -> &[Light] {
+    pub(crate) fn lights(&self, group: i64) -> &[Light] {
         self.groups.get(&group).map_or(&[], |(lights, _)| lights)
     }
 
     /// What a driver who goes this way is shown. An arrow for that way overrides the circles.
-    pub(super) fn for_drivers(&self, group: i64, turn: Turn) -> Option<Phase> {
+    pub(crate) fn for_drivers(&self, group: i64, turn: Turn) -> Option<Phase> {
         let shown = |arrow| self.lights(group).iter().filter_map(|light| light.phase(arrow)).min();
         shown(Some(turn)).or_else(|| shown(None))
     }
 
     /// A pedestrian signal has one element; with any other number its state is unknown.
-    pub(super) fn for_pedestrians(&self, group: i64) -> Light {
+    pub(crate) fn for_pedestrians(&self, group: i64) -> Light {
         if let [only] = self.lights(group) { *only } else { Light::Unknown }
     }
 }
