@@ -31,7 +31,7 @@ impl fmt::Display for Problem {
 
 /// Why a lanelet is skipped.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-pub(super) enum LaneletFlaw {
+pub(crate) enum LaneletFlaw {
     #[error("an earlier, different lanelet has its id")]
     RepeatedId,
     #[error("it has no {0} bound")]
@@ -58,7 +58,7 @@ pub(super) enum LaneletFlaw {
 
 /// The problems found so far.
 #[derive(Default)]
-pub(super) struct Problems {
+pub(crate) struct Problems {
     of_map: Vec<String>,
     /// The kind of element, its id, and what is wrong with it.
     of_elements: Vec<(&'static str, i64, String)>,

@@ -1,6 +1,6 @@
 //! The tags of lanelets, lines and regulatory elements that matter here, read one at a time by both map readers.
 
-use super::users::{Overrides, Users};
+use super::participants::{Overrides, Users};
 
 /// What a lanelet is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -223,7 +223,7 @@ impl Sign {
 
 /// The subtype of a regulatory element.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum RuleKind {
+pub(crate) enum RuleKind {
     #[default]
     Other,
     TrafficLight,
@@ -234,7 +234,7 @@ pub(super) enum RuleKind {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct RuleTags {
+pub(crate) struct RuleTags {
     pub kind: RuleKind,
     pub sign: Sign,
     /// Whether it holds only while the lights are out.

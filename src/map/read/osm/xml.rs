@@ -7,11 +7,11 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::attributes::{attributes, usual_reference, usual_tag};
 use super::metered::Metered;
-use super::placement::NodeFields;
+use super::nodes::NodeFields;
 use super::{OsmReader, Relation, Role, Way};
 use crate::map::MapError;
 use crate::map::error::{MAX_LANELETS, MAX_POINTS, check_limit};
-use crate::map::raw::RuleRole;
+use crate::map::read::raw::RuleRole;
 use crate::map::tags::{RuleKind, RuleTags};
 use crate::text::quoted;
 

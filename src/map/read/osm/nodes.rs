@@ -1,9 +1,9 @@
 //! Places nodes as they are read, and notices when the projection looks wrong.
 
 use crate::geometry::Point3;
-use crate::map::mgrs::Square;
 use crate::map::problem::Problems;
-use crate::map::projector::Projector;
+use crate::map::projection::mgrs::Square;
+use crate::map::projection::projector::Projector;
 use crate::map::{MapError, Projection};
 
 /// Editors round `local_x` and `local_y`, so only a larger difference is worth a warning.

@@ -3,10 +3,10 @@
 
 use arrayvec::ArrayVec;
 
-use super::graph::{self, DeadEnd, Link, Neighbor};
-use super::raw::{RawLanelet, RawMap};
-use super::{Foot, Lane, LaneletMap, Problem, Side, Subtype, Users};
+use super::{DeadEnd, Link, Neighbor};
 use crate::geometry::{Point3, Vector2, left_of};
+use crate::map::read::raw::{RawLanelet, RawMap};
+use crate::map::{Foot, Lane, LaneletMap, Problem, Side, Subtype, Users};
 
 /// Ends whose corners are this near, in metres, were meant to share their nodes.
 const TOUCHING: f64 = 0.5;
@@ -41,14 +41,14 @@ struct Found {
 }
 
 impl LaneletMap {
-    pub(super) fn infer_links(&mut self, sources: &[RawLanelet], raw: &RawMap) {
-        let lanes: Vec<_> = graph::lanes(&self.lanelets).collect();
+    pub(crate) fn infer_links(&mut self, sources: &[RawLanelet], raw: &RawMap) {
+        let lanes: Vec<_> = super::lanes(&self.lanelets).collect();
         for &(lane, users) in lanes.iter().filter(|(_, users)| users.meets(Users::WHEELED)) {
-            for (side, bound) in Side::BOTH.into_iter().zip(graph::bounds(sources, lane)) {
+            for (side, bound) in Side::BOTH.into_iter().zip(super::bounds(sources, lane)) {
                 if self.links(lane).neighbors[side as usize].is_none()
                     && raw.line(bound).tags.barrier().is_none()
                 {
-                    let neighbor = |link| Neighbor { link, is_open: graph::is_open(raw, bound, side) };
+                    let neighbor = |link| Neighbor { link, is_open: super::is_open(raw, bound, side) };
                     self.links[lane.index()].neighbors[side as usize] =
                         self.lane_alongside(lane, users, side).map(neighbor);
                 }

@@ -8,10 +8,10 @@ mod archive;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::error::{MAX_LANELETS, MAX_POINTS, check_limit};
 use super::raw::{LineRef, RawLanelet, RawLine, RawMap, RawRule, RuleRole};
-use super::tags::{LineTags, RuleKind, RuleTags};
-pub(super) use archive::SIGNATURE;
+use crate::map::error::{MAX_LANELETS, MAX_POINTS, check_limit};
+use crate::map::tags::{LineTags, RuleKind, RuleTags};
+pub(crate) use archive::SIGNATURE;
 use archive::{Archive, Class, Result};
 
 /// An entry of the archive's object table, with its index in the raw map.
@@ -63,7 +63,7 @@ struct Decoder<'a> {
     drawn_lines: FxHashMap<i64, LineRef>,
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<RawMap> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<RawMap> {
     let mut decoder = Decoder {
         archive: Archive::open(bytes)?,
         map: RawMap::default(),

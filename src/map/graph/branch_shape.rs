@@ -1,7 +1,7 @@
 //! The shape of the first metres after a fork, which is what a driver chooses a branch by.
 
-use super::{Lane, LaneletMap};
 use crate::geometry::turn_between;
+use crate::map::{Lane, LaneletMap};
 
 /// A turn may start after a short straight lanelet, so this many metres and lanes are looked at.
 const LENGTH: f64 = 25.0;
@@ -49,7 +49,7 @@ impl BranchShape {
 }
 
 impl LaneletMap {
-    pub(super) fn shape_branches(&mut self) {
+    pub(crate) fn shape_branches(&mut self) {
         let forks = self.links.iter().filter(|links| links.successors.len() > 1);
         let branches: Vec<Lane> = forks.flat_map(|links| &links.successors).map(|link| link.lane).collect();
         for branch in branches {

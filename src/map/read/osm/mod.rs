@@ -2,7 +2,7 @@
 
 mod attributes;
 mod metered;
-mod placement;
+mod nodes;
 mod resolve;
 mod xml;
 
@@ -11,15 +11,15 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::problem::Problems;
 use super::raw::{RawMap, RuleRole};
-use super::tags::{LaneletTags, LineTags, RuleTags};
-use super::{MapError, Projection};
 use crate::geometry::Point3;
-use placement::Placement;
+use crate::map::problem::Problems;
+use crate::map::tags::{LaneletTags, LineTags, RuleTags};
+use crate::map::{MapError, Projection};
+use nodes::Placement;
 
 /// The elements read so far. They refer to each other by id, as they may come in any order.
-pub(super) struct OsmReader {
+pub(crate) struct OsmReader {
     placement: Placement,
     node_ids: Vec<i64>,
     /// NaN where a node could not be placed.

@@ -1,15 +1,18 @@
 //! What the regulatory elements ask of traffic on each lanelet.
 
+pub(super) mod barriers;
+pub(super) mod conflicts;
+
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::conflicts::{Conflict, ConflictKind, Priority};
-use super::raw::{LineRef, RawLanelet, RawMap, RawRule};
+use super::read::raw::{LineRef, RawLanelet, RawMap, RawRule};
 use super::tags::{RuleKind, Sign, Turn};
 use super::{Lane, Lanelet, LaneletId, LaneletIndex, LaneletMap};
 use crate::geometry::polyline;
+use conflicts::{Conflict, ConflictKind, Priority};
 
 /// No lanelet is named by more rules, and no rule has more lines. They bound the work.
 const MAX_RULES: usize = 32;

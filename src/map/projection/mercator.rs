@@ -31,12 +31,12 @@ const ALPHA: [f64; 6] = [
 ];
 
 /// Whether degrees of latitude and longitude name a place.
-pub(super) fn is_on_earth([latitude, longitude]: [f64; 2]) -> bool {
+pub(crate) fn is_on_earth([latitude, longitude]: [f64; 2]) -> bool {
     latitude.abs() <= 90.0 && longitude.abs() <= 180.0
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Mercator {
+pub(crate) struct Mercator {
     /// Degrees.
     pub central_meridian: f64,
     pub scale: f64,
@@ -78,7 +78,7 @@ impl Mercator {
     }
 }
 
-pub(super) fn earth_centered(place: [f64; 2], height: f64) -> Vector3 {
+pub(crate) fn earth_centered(place: [f64; 2], height: f64) -> Vector3 {
     let [(sin_lat, cos_lat), (sin_lon, cos_lon)] = place.map(|degrees| degrees.to_radians().sin_cos());
     let normal = RADIUS / (1.0 - ECCENTRICITY_SQUARED * sin_lat * sin_lat).sqrt();
     let from_axis = (normal + height) * cos_lat;

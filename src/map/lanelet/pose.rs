@@ -1,7 +1,7 @@
 //! A pose in lane coordinates.
 
-use super::LaneletId;
 use crate::geometry::wrap_angle;
+use crate::map::LaneletId;
 
 /// A pose in the coordinates of one lanelet. Its s may lie beyond that lanelet's ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

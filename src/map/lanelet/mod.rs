@@ -3,34 +3,29 @@
 //! It has two lines along it, which are mostly the same. Lane coordinates are measured on the *centre
 //! line*. Traffic follows the *course*, which keeps between the bounds wherever the centre line is drawn.
 
+mod center_line;
+pub(super) mod cross_section;
+pub(super) mod driving_line;
+pub(super) mod nearest_point;
+pub(super) mod pose;
+
 use std::fmt;
 use std::ops::Range;
 
-use super::center_line;
-use super::foot::Foot;
-use super::guide::GuidePoint;
+use super::participants::Users;
 use super::problem::LaneletFlaw;
-use super::raw::{RawLanelet, RawMap};
-use super::station::Station;
+use super::read::raw::{RawLanelet, RawMap};
 use super::tags::{LaneletTags, Side};
-use super::users::Users;
 use crate::geometry::{Point2, Point3, Spline, polyline};
+use cross_section::Station;
+use driving_line::{GuidePoint, Middle};
+use nearest_point::Foot;
 
 /// Shorter lanelets have no direction to speak of.
 const MIN_LENGTH: f64 = 1e-3;
 
 /// A wider lanelet, such as a square, is found only this far from its centre line.
 const MAX_REACH: f64 = 20.0;
-
-/// A drawn centre line that stays within this many metres of the middle serves as the course.
-const OFF_MIDDLE: f32 = 0.2;
-
-/// In metres: a lanelet that is wider than any lane has a bay or a parking strip.
-const WIDEST_LANE: f32 = 4.6;
-const HALF_A_CAR: f32 = 0.9;
-
-/// A line that turns by this many radians more than another, to and fro, swerves.
-const SWERVE: f64 = 0.1;
 
 /// The id that a lanelet has in the map.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -74,25 +69,6 @@ pub(crate) struct Lanelet {
     pub least_radius: f32,
 }
 
-#[derive(Debug)]
-struct Middle {
-    knots: Vec<Point3>,
-    stations: Box<[Station]>,
-}
-
-impl Middle {
-    fn between(left: &[Point3], right: &[Point3]) -> Option<Box<Self>> {
-        let [left, right] = [left, right].map(center_line::unhooked);
-        let mut knots = center_line::generated(&left, &right);
-        knots.dedup();
-        if let [first, last] = knots[..] {
-            knots.insert(1, nalgebra::center(&first, &last));
-        }
-        (polyline::plan_length(&knots) >= MIN_LENGTH)
-            .then(|| Box::new(Self { stations: Station::along(&knots, &left, &right), knots }))
-    }
-}
-
 impl Lanelet {
     pub(super) fn build(raw: &RawLanelet, map: &RawMap) -> Result<Self, LaneletFlaw> {
         let left = map.checked_positions(raw.bounds[0])?;
@@ -114,18 +90,7 @@ impl Lanelet {
         let to_bounds = stations.iter().flat_map(|station| station.half_widths.map(f64::from));
         let reach = to_center.chain(to_bounds).fold(0.0, f64::max).min(MAX_REACH);
 
-        let is_astray = raw.center.is_some() && strays(&knots, &stations, ends, reach);
-        let is_hooked = center_line::has_hook(&left) || center_line::has_hook(&right);
-        let direct =
-            [center_line::without_detours(&left, &right), center_line::without_detours(&right, &left)];
-        let is_mended = is_astray || is_hooked || direct.iter().any(Option::is_some);
-        let middle = is_mended
-            .then(|| {
-                Middle::between(direct[0].as_ref().unwrap_or(&left), direct[1].as_ref().unwrap_or(&right))
-            })
-            .flatten();
-        let middle =
-            middle.filter(|middle| raw.center.is_none() || !leads_past_a_bay(&stations, &middle.stations));
+        let middle = Middle::if_needed(raw.center.is_some(), &knots, &stations, [&left, &right], reach);
         let course_knots = middle.as_ref().map_or(&knots, |middle| &middle.knots);
         let course = middle.as_ref().map_or(&stations, |middle| &middle.stations);
         Ok(Self {
@@ -233,27 +198,4 @@ impl Lanelet {
         let stations = self.middle.as_ref().map_or(&self.stations, |middle| &middle.stations);
         &stations[stations[1..].partition_point(|station| station.along < along)]
     }
-}
-
-/// Whether a drawn centre line leaves the middle between the bounds, or does not run from end to end.
-fn strays(knots: &[Point3], stations: &[Station], [start, end]: [Point3; 2], reach: f64) -> bool {
-    let misses = |knot: &Point3, end: Point3| (knot - end).xy().norm() > OFF_MIDDLE.into();
-    let widest =
-        stations.iter().map(|station| station.half_widths[0].max(station.half_widths[1])).fold(0.0, f32::max);
-    stations.iter().any(|station| (station.half_widths[0] - station.half_widths[1]).abs() > 2.0 * OFF_MIDDLE)
-        // The bounds bend where the line has no point.
-        || reach > f64::from(widest + 2.0 * OFF_MIDDLE)
-        || misses(&knots[0], start)
-        || misses(&knots[knots.len() - 1], end)
-        || center_line::has_hook(knots)
-}
-
-/// Whether it is the middle that swerves, as at a bus bay, while the drawn line keeps to the lane.
-fn leads_past_a_bay(drawn: &[Station], middle: &[Station]) -> bool {
-    let turning = |stations: &[Station]| -> f64 {
-        stations.windows(2).map(|pair| (pair[1].direction() - pair[0].direction()).norm()).sum()
-    };
-    let is_wide = drawn.iter().any(|station| station.half_widths[0] + station.half_widths[1] > WIDEST_LANE);
-    let has_room = drawn.iter().flat_map(|station| station.half_widths).all(|half| half > HALF_A_CAR);
-    has_room && turning(middle) - turning(drawn) > if is_wide { -0.2 * SWERVE } else { SWERVE }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::station::Station;
+use super::cross_section::Station;
 use crate::geometry::{Point2, Point3, Vector2, direction_of, polyline};
 
 /// In plan, against the polyline of the line's knots.
@@ -23,7 +23,7 @@ pub(crate) struct Foot {
 impl Foot {
     /// On the nearest of `pieces` whose height passes the test.
     #[inline]
-    pub(super) fn find(
+    pub(crate) fn find(
         knot: impl Fn(usize) -> Point3,
         stations: &[Station],
         point: Point2,

@@ -3,7 +3,7 @@
 use crate::map::MapError;
 
 /// A length and then the text.
-pub(in crate::map) const SIGNATURE: &[u8] = b"\x16\0\0\0\0\0\0\0serialization::archive";
+pub(crate) const SIGNATURE: &[u8] = b"\x16\0\0\0\0\0\0\0serialization::archive";
 
 /// The sizes of int, long, float and double, and the integer 1.
 const PLATFORM: [u8; 8] = [4, 8, 4, 8, 1, 0, 0, 0];

@@ -1,16 +1,51 @@
-//! Loads a map from a file or a folder.
+//! Reads a map from a file, a folder, or bytes. The two readers, `osm` and `payload`, give one `raw` map.
+
+mod osm;
+mod payload;
+pub(super) mod raw;
 
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::osm::OsmReader;
-use super::{LaneletMap, MapError, Projection, payload};
+use super::error::check_limit;
+use super::{LaneletMap, MapError, Projection};
+use osm::OsmReader;
+use raw::RawMap;
 
 const PROJECTOR_FILE: &str = "map_projector_info.yaml";
 const MAX_PAYLOAD_BYTES: usize = 2 << 30;
 
+const IN_PAYLOAD: &str = "as stored in the payload";
+
+/// A payload that has been read, and needs its bytes no more.
+pub(crate) struct Payload(RawMap);
+
+impl Payload {
+    pub fn read(bytes: &[u8]) -> Result<Self, MapError> {
+        Ok(Self(payload::decode(bytes)?))
+    }
+
+    pub fn build(self) -> Result<LaneletMap, MapError> {
+        LaneletMap::build(self.0, IN_PAYLOAD.into())
+    }
+}
+
 impl LaneletMap {
+    /// Reads the text of an `.osm` file. Without a `projection` it is MGRS, or Local if no node
+    /// has a latitude or longitude other than 0.
+    pub fn from_osm(text: impl Read, projection: Option<&Projection>) -> Result<Self, MapError> {
+        let mut reader = OsmReader::new(projection)?;
+        reader.read(text)?;
+        let (raw, projection) = reader.finish()?;
+        Self::build(raw, projection.to_string())
+    }
+
+    /// Decodes the `data` of a `LaneletMapBin` message.
+    pub fn from_payload(bytes: &[u8]) -> Result<Self, MapError> {
+        Payload::read(bytes)?.build()
+    }
+
     /// Loads an `.osm` file, a folder of them, or a file that holds a `LaneletMapBin` payload.
     ///
     /// Without a `projection`, a `map_projector_info.yaml` beside the map decides. Without that
@@ -27,11 +62,11 @@ fn load(path: &Path, given: Option<&Projection>) -> Result<LaneletMap, MapError>
     if let Some(file) = &mut file {
         file.take(payload::SIGNATURE.len() as u64).read_to_end(&mut start)?;
         if start == payload::SIGNATURE {
-            super::error::check_limit(file.metadata()?.len() as usize, MAX_PAYLOAD_BYTES, "bytes")?;
+            check_limit(file.metadata()?.len() as usize, MAX_PAYLOAD_BYTES, "bytes")?;
             file.take(MAX_PAYLOAD_BYTES as u64).read_to_end(&mut start)?;
             let raw = payload::decode(&start)?;
             drop(start);
-            return LaneletMap::build(raw, super::IN_PAYLOAD.into());
+            return LaneletMap::build(raw, IN_PAYLOAD.into());
         }
     }
 

@@ -1,8 +1,8 @@
 //! Fences, guard rails, walls and the like.
 
-use super::raw::{LineRef, RawMap};
 use crate::geometry::grid::{Grid, Spans};
 use crate::geometry::{Point2, Point3};
+use crate::map::read::raw::{LineRef, RawMap};
 
 /// Large enough for the search of a pedestrian's whole range, in metres.
 const CELL: f64 = 32.0;
@@ -22,7 +22,7 @@ pub(crate) struct Barriers {
 }
 
 impl Barriers {
-    pub(super) fn new(raw: &RawMap) -> Self {
+    pub(crate) fn new(raw: &RawMap) -> Self {
         let barriers = raw.lines.iter().zip(0..).filter_map(|(line, index)| {
             let kind = line.tags.barrier()?;
             Some(Barrier {

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::Projection;
 use super::mercator::Mercator;
 use crate::geometry::{Point2, Vector2};
+use crate::map::Projection;
 
 const SQUARE: f64 = 100_000.0;
 
@@ -16,7 +16,7 @@ const LETTERS: &[u8; 24] = b"ABCDEFGHJKLMNPQRSTUVWXYZ";
 const ROWS: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Zone {
+pub(crate) struct Zone {
     pub number: usize,
     pub south: bool,
 }
@@ -51,7 +51,7 @@ impl Zone {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Square {
+pub(crate) struct Square {
     pub zone: Zone,
     band: usize,
     /// The south-west corner, in units of 100 km. Rows repeat every 2,000 km.

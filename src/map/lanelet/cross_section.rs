@@ -24,7 +24,7 @@ pub(crate) struct Station {
 
 impl Station {
     /// `knots` holds at least three points.
-    pub(super) fn along(knots: &[Point3], left: &[Point3], right: &[Point3]) -> Box<[Self]> {
+    pub(crate) fn along(knots: &[Point3], left: &[Point3], right: &[Point3]) -> Box<[Self]> {
         let last = knots.len() - 1;
         let chord = |from: usize, to: usize| (knots[to] - knots[from]).xy();
         let widths =

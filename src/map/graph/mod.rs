@@ -1,10 +1,13 @@
 //! How lanelets are joined, for each kind of road user.
 
+pub(super) mod branch_shape;
+mod inferred_links;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::problem::Problems;
-use super::raw::{LineRef, RawLanelet, RawMap};
+use super::read::raw::{LineRef, RawLanelet, RawMap};
 use super::tags::{Side, Turn};
 use super::{BranchShape, Lanelet, LaneletIndex, LaneletMap, Users};
 use crate::geometry::turn_between;

@@ -9,7 +9,7 @@ use crate::geometry::{Point3, polyline};
 use crate::map::Projection;
 use crate::map::error::MAX_POINTS;
 use crate::map::problem::LaneletFlaw;
-use crate::map::raw::{LineRef, RawLanelet, RawLine, RawMap, RawRule, RuleRole};
+use crate::map::read::raw::{LineRef, RawLanelet, RawLine, RawMap, RawRule, RuleRole};
 
 /// Each way's line, or why it has none.
 type Lines = FxHashMap<i64, Result<LineRef, LaneletFlaw>>;

@@ -5,14 +5,14 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::MapError;
-use super::error::{MAX_LANELETS, MAX_POINTS, check_limit};
-use super::problem::{LaneletFlaw, Problems};
-use super::tags::{LaneletTags, LineTags, RuleTags, Sign};
 use crate::geometry::{Point3, polyline};
+use crate::map::MapError;
+use crate::map::error::{MAX_LANELETS, MAX_POINTS, check_limit};
+use crate::map::problem::{LaneletFlaw, Problems};
+use crate::map::tags::{LaneletTags, LineTags, RuleTags, Sign};
 
 /// The greatest step of a generated centre line. It is the simulator's; Autoware's is 5 m.
-pub(super) const CENTER_STEP: f64 = 2.0;
+pub(crate) const CENTER_STEP: f64 = 2.0;
 
 const MAX_LENGTH: f64 = 20_000.0;
 
@@ -20,7 +20,7 @@ const MAX_LENGTH: f64 = 20_000.0;
 pub(crate) const MAX_COORDINATE: f64 = 1e8;
 
 #[derive(Default)]
-pub(super) struct RawMap {
+pub(crate) struct RawMap {
     /// In the map frame.
     pub points: Vec<Point3>,
     /// Indices into `points`; each line owns a range.
@@ -32,7 +32,7 @@ pub(super) struct RawMap {
     pub problems: Problems,
 }
 
-pub(super) struct RawLine {
+pub(crate) struct RawLine {
     pub id: i64,
     pub points: Range<usize>,
     pub tags: LineTags,
@@ -40,7 +40,7 @@ pub(super) struct RawLine {
 
 /// A line, read forwards or backwards.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct LineRef {
+pub(crate) struct LineRef {
     pub line: u32,
     pub inverted: bool,
 }
@@ -52,7 +52,7 @@ impl LineRef {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct RawLanelet {
+pub(crate) struct RawLanelet {
     pub id: i64,
     /// Left and right, both in driving direction.
     pub bounds: [LineRef; 2],
@@ -64,7 +64,7 @@ pub(super) struct RawLanelet {
 }
 
 #[derive(Default)]
-pub(super) struct RawRule {
+pub(crate) struct RawRule {
     pub tags: RuleTags,
     pub stop_lines: SmallVec<[LineRef; 1]>,
     /// The ids of the lines that it refers to, such as a group's lights.
@@ -76,7 +76,7 @@ pub(super) struct RawRule {
 
 /// What a member is to a regulatory element.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum RuleRole {
+pub(crate) enum RuleRole {
     StopLine,
     Sign,
     Precedes,

@@ -2,13 +2,13 @@
 
 use super::mercator::{self, Mercator};
 use super::mgrs::{Square, Zone};
-use super::{MapError, Projection};
 use crate::geometry::{Point3, Vector2, Vector3};
+use crate::map::{MapError, Projection};
 
 /// Enough squares to name in a warning.
 const MAX_SQUARES: usize = 4;
 
-pub(super) struct Projector {
+pub(crate) struct Projector {
     method: Method,
     /// The MGRS squares in which nodes were placed. More than one tears the map apart.
     pub squares: Vec<Square>,

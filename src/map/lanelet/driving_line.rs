@@ -1,8 +1,20 @@
-//! A lanelet's course, thinned to the points that prediction needs: a straight lanelet keeps only its ends.
+//! The line that traffic follows along a lanelet. It is the centre line, unless that is drawn off the
+//! middle or the bounds have a flaw.
 
-use super::station::Station;
-use super::{Lane, LaneletMap};
-use crate::geometry::{Point3, Vector2};
+use super::cross_section::Station;
+use super::{MIN_LENGTH, center_line};
+use crate::geometry::{Point3, Vector2, polyline};
+use crate::map::{Lane, LaneletMap};
+
+/// A drawn centre line that stays within this many metres of the middle serves as the course.
+const OFF_MIDDLE: f32 = 0.2;
+
+/// In metres: a lanelet that is wider than any lane has a bay or a parking strip.
+const WIDEST_LANE: f32 = 4.6;
+const HALF_A_CAR: f32 = 0.9;
+
+/// A line that turns by this many radians more than another, to and fro, swerves.
+const SWERVE: f64 = 0.1;
 
 /// A knot is left out while the line stays this near, in metres and radians, to the way it was going.
 const STRAY: f64 = 0.08;
@@ -11,6 +23,70 @@ const TURN: f64 = 0.02;
 /// Per metre. A curvature that changes by less, and by less than a tenth, changes no speed below 100 km/h.
 const CURVATURE: f32 = 2e-3;
 
+/// The middle between a lanelet's bounds, as its driving line.
+#[derive(Debug)]
+pub(super) struct Middle {
+    pub knots: Vec<Point3>,
+    pub stations: Box<[Station]>,
+}
+
+impl Middle {
+    /// `None` if the centre line, through `knots`, serves as the driving line.
+    pub fn if_needed(
+        is_drawn: bool,
+        knots: &[Point3],
+        stations: &[Station],
+        [left, right]: [&[Point3]; 2],
+        reach: f64,
+    ) -> Option<Box<Self>> {
+        let is_astray = is_drawn && strays(knots, stations, center_line::ends(left, right), reach);
+        let is_hooked = center_line::has_hook(left) || center_line::has_hook(right);
+        let direct = [center_line::without_detours(left, right), center_line::without_detours(right, left)];
+        let is_mended = is_astray || is_hooked || direct.iter().any(Option::is_some);
+        let middle = is_mended
+            .then(|| {
+                Self::between(direct[0].as_deref().unwrap_or(left), direct[1].as_deref().unwrap_or(right))
+            })
+            .flatten();
+        middle.filter(|middle| !is_drawn || !leads_past_a_bay(stations, &middle.stations))
+    }
+
+    fn between(left: &[Point3], right: &[Point3]) -> Option<Box<Self>> {
+        let [left, right] = [left, right].map(center_line::unhooked);
+        let mut knots = center_line::generated(&left, &right);
+        knots.dedup();
+        if let [first, last] = knots[..] {
+            knots.insert(1, nalgebra::center(&first, &last));
+        }
+        (polyline::plan_length(&knots) >= MIN_LENGTH)
+            .then(|| Box::new(Self { stations: Station::along(&knots, &left, &right), knots }))
+    }
+}
+
+/// Whether a drawn centre line leaves the middle between the bounds, or does not run from end to end.
+fn strays(knots: &[Point3], stations: &[Station], [start, end]: [Point3; 2], reach: f64) -> bool {
+    let misses = |knot: &Point3, end: Point3| (knot - end).xy().norm() > OFF_MIDDLE.into();
+    let widest =
+        stations.iter().map(|station| station.half_widths[0].max(station.half_widths[1])).fold(0.0, f32::max);
+    stations.iter().any(|station| (station.half_widths[0] - station.half_widths[1]).abs() > 2.0 * OFF_MIDDLE)
+        // The bounds bend where the line has no point.
+        || reach > f64::from(widest + 2.0 * OFF_MIDDLE)
+        || misses(&knots[0], start)
+        || misses(&knots[knots.len() - 1], end)
+        || center_line::has_hook(knots)
+}
+
+/// Whether it is the middle that swerves, as at a bus bay, while the drawn line keeps to the lane.
+fn leads_past_a_bay(drawn: &[Station], middle: &[Station]) -> bool {
+    let turning = |stations: &[Station]| -> f64 {
+        stations.windows(2).map(|pair| (pair[1].direction() - pair[0].direction()).norm()).sum()
+    };
+    let is_wide = drawn.iter().any(|station| station.half_widths[0] + station.half_widths[1] > WIDEST_LANE);
+    let has_room = drawn.iter().flat_map(|station| station.half_widths).all(|half| half > HALF_A_CAR);
+    has_room && turning(middle) - turning(drawn) > if is_wide { -0.2 * SWERVE } else { SWERVE }
+}
+
+/// One of the points that the line is thinned to. A straight lanelet keeps only its ends.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct GuidePoint {
     /// Plan metres from where the lane is entered.
@@ -22,7 +98,7 @@ pub(crate) struct GuidePoint {
 }
 
 impl GuidePoint {
-    pub(super) fn thin(knots: &[Point3], stations: &[Station]) -> Box<[Self]> {
+    pub(crate) fn thin(knots: &[Point3], stations: &[Station]) -> Box<[Self]> {
         let last = knots.len() - 1;
         let mut from = 0;
         let mut is_needed = |index: usize| {

@@ -2,9 +2,9 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Lane, LaneletIndex, LaneletMap, Subtype, Users};
 use crate::geometry::grid::{Grid, Span};
 use crate::geometry::{Point2, polyline};
+use crate::map::{Lane, LaneletIndex, LaneletMap, Subtype, Users};
 
 const CELL: f64 = 32.0;
 
@@ -46,7 +46,7 @@ pub(crate) enum Priority {
 /// Seen from one of its two lanelets.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Conflict {
-    pub(super) own: LaneletIndex,
+    pub(crate) own: LaneletIndex,
     pub other: LaneletIndex,
     pub kind: ConflictKind,
     pub priority: Priority,
@@ -101,7 +101,7 @@ impl Stretch {
 
 impl LaneletMap {
     /// Those of all lanelets, sorted by lanelet and along it, and with open priorities.
-    pub(super) fn find_conflicts(&self) -> Vec<Conflict> {
+    pub(crate) fn find_conflicts(&self) -> Vec<Conflict> {
         let courses = self.lanelets().filter(|(_, lanelet)| {
             lanelet.users.meets(Users::WHEELED) || lanelet.tags.subtype == Subtype::Crosswalk
         });

@@ -1,5 +1,9 @@
 //! Autoware's five ways from latitude and longitude to the map frame.
 
+mod mercator;
+pub(super) mod mgrs;
+pub(super) mod projector;
+
 use std::fmt;
 use std::path::Path;
 
