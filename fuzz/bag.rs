@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|file: &[u8]| drop(lane_matcher::offline::exercise::bag(file)));
+libfuzzer_sys::fuzz_target!(|file: &[u8]| drop(lane_matcher::fuzzing::bag(file)));

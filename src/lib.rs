@@ -40,6 +40,10 @@ mod pipeline;
 #[doc(hidden)]
 pub mod offline;
 
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
+
 #[cfg(feature = "ros")]
 #[doc(hidden)]
 pub mod ros;

@@ -1,7 +1,7 @@
 //! Writes `DiagnosticArray`, and the `Float64Stamped` of the processing time.
 
+use super::cdr::writer::Writer;
 use super::header::{Header, Stamp};
-use super::writer::Writer;
 
 pub(crate) const TYPE: &str = "diagnostic_msgs/msg/DiagnosticArray";
 

@@ -1,8 +1,8 @@
 //! Reads this package's `EntityStateArray`.
 
+use super::cdr::reader::{Reader, Result};
 use super::header::Header;
 use super::input::{Input, Mender};
-use super::reader::{Reader, Result};
 use super::{labels, pose};
 use crate::engine::MAX_ENTITIES;
 use crate::entity::{BoundingBox, Entity, Flaw, Motion};

@@ -1,7 +1,7 @@
 //! Times and headers.
 
-use super::reader::{Reader, Result};
-use super::writer::Writer;
+use super::cdr::reader::{Reader, Result};
+use super::cdr::writer::Writer;
 
 const NANOSECONDS: i64 = 1_000_000_000;
 

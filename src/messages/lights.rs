@@ -1,7 +1,7 @@
 //! Reads the states of traffic lights, in each of their layouts.
 
+use super::cdr::reader::{Reader, Result};
 use super::header::{Header, Stamp};
-use super::reader::{Reader, Result};
 use crate::signals::{Lamp, SignalGroup};
 
 const MAX_GROUPS: usize = 10_000;

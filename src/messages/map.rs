@@ -1,8 +1,8 @@
 //! Reads `LaneletMapBin` and `HADMapBin`.
 
+use super::cdr::reader::{Malformed, Reader};
 use super::header::Header;
 use super::layout::Layout;
-use super::reader::{Malformed, Reader};
 use crate::map::{LaneletMap, MapError, Payload};
 
 #[derive(Debug, thiserror::Error)]

@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
+use super::cdr::writer::Writer;
 use super::header::{Header, Stamp};
 use super::pose;
-use super::writer::Writer;
 use crate::geometry::Point3;
 use crate::map::LaneletMap;
 use crate::scene::{Form, Scene, Style};

@@ -1,7 +1,7 @@
 //! Writes this package's `MatchedEntityArray`.
 
+use super::cdr::writer::Writer;
 use super::header::Header;
-use super::writer::Writer;
 use crate::engine::EntityResult;
 use crate::entity::Entity;
 

@@ -1,5 +1,6 @@
 //! The bytes of ROS messages, of every generation, to and from our types.
 
+mod cdr;
 pub(crate) mod definitions;
 #[cfg(feature = "ros")]
 pub(crate) mod diagnostics;
@@ -16,14 +17,12 @@ pub(crate) mod odometry;
 pub(crate) mod path;
 pub(crate) mod pose;
 pub(crate) mod predicted;
-mod reader;
 pub(crate) mod simulator;
 pub(crate) mod tf;
 pub(crate) mod tracked;
-mod writer;
 
+pub(crate) use cdr::reader::Malformed;
+pub(crate) use cdr::writer::Writer;
 pub(crate) use header::{Header, Stamp};
 pub(crate) use input::Input;
 pub(crate) use layout::Layout;
-pub(crate) use reader::Malformed;
-pub(crate) use writer::Writer;

@@ -1,8 +1,8 @@
 //! Reads `Odometry`.
 
+use super::cdr::reader::{Reader, Result};
 use super::header::Header;
 use super::input::Mender;
-use super::reader::{Reader, Result};
 use crate::entity::{Class, Entity, EntityName, Kind};
 
 /// The ego, without its size.

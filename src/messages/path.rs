@@ -1,8 +1,8 @@
 //! Reads the planner's `PathWithLaneId`. What follows its points has changed, and is not needed.
 
+use super::cdr::reader::{Reader, Result};
 use super::header::Header;
 use super::pose;
-use super::reader::{Reader, Result};
 use crate::entity::Flaw;
 use crate::geometry::{Path, Pose};
 

@@ -2,7 +2,7 @@
 
 use nalgebra::{Quaternion, UnitQuaternion};
 
-use super::reader::{Reader, Result as Read};
+use super::cdr::reader::{Reader, Result as Read};
 use crate::entity::Flaw;
 use crate::geometry::Pose;
 use crate::map::{LaneletId, LaneletPose};

@@ -1,9 +1,9 @@
 //! Writes Autoware's `PredictedObjects`, and reads those of a recording.
 
+use super::cdr::reader::{Reader, Result};
+use super::cdr::writer::{Gap, Writer};
 use super::header::{Header, Stamp};
 use super::input::Tracked;
-use super::reader::{Reader, Result};
-use super::writer::{Gap, Writer};
 use super::{labels, pose};
 use crate::engine::{MAX_ENTITIES, Workers};
 use crate::entity::{Class, Entity, EntityName, Kind};

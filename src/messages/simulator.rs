@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
+use super::cdr::reader::{Reader, Result};
 use super::entities::read_box;
 use super::header::{Header, Stamp};
 use super::input::{Input, Mender};
-use super::reader::{Reader, Result};
 use super::{labels, pose};
 use crate::engine::MAX_ENTITIES;
 use crate::entity::{Class, Entity, Kind, Motion};

@@ -1,8 +1,8 @@
 //! Reads and writes `TFMessage`.
 
+use super::cdr::reader::{Reader, Result};
+use super::cdr::writer::Writer;
 use super::header::Header;
-use super::reader::{Reader, Result};
-use super::writer::Writer;
 
 pub(crate) const TYPE: &str = "tf2_msgs/msg/TFMessage";
 

@@ -1,10 +1,10 @@
 //! Reads Autoware's `TrackedObjects`. Of each object it needs no more than x and y.
 
+use super::cdr::reader::{Reader, Result};
 use super::header::Header;
 use super::input::{Covariance, Input, Mender, Tracked};
 use super::labels;
 use super::layout::Layout;
-use super::reader::{Reader, Result};
 use crate::engine::MAX_ENTITIES;
 use crate::entity::{Altitude, BoundingBox, Class, Entity, Flaw, Heading, MAX_MAGNITUDE};
 use crate::map::MAX_COORDINATE;

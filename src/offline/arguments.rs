@@ -17,7 +17,7 @@ Exit codes: 0 done, even if rows did not match; 1 bad input or a failed write; 2
 /// Lanelet poses and map-based prediction from files, by the engine of the lane_matcher node.
 #[derive(Parser)]
 #[command(name = "lane-matcher", version, after_help = EXAMPLES)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     #[command(subcommand)]
     pub command: Command,
     #[command(flatten)]
@@ -26,7 +26,7 @@ pub(super) struct Arguments {
 
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
-pub(super) struct Common {
+pub(crate) struct Common {
     /// An .osm file, a folder of them, or a LaneletMapBin payload [default: the parameter map_path, or a bag's own]
     #[arg(long, global = true, value_name = "PATH")]
     pub map: Option<PathBuf>,
@@ -44,7 +44,7 @@ pub(super) struct Common {
 }
 
 #[derive(Args)]
-pub(super) struct Recording {
+pub(crate) struct Recording {
     /// A rosbag's folder or file; or CSV with t, id, x, y, yaw, and to predict vx, vy; optionally
     /// class, z, length, width, acceleration, yaw_rate. `-` is standard input
     #[arg(value_name = "BAG|TABLE")]
@@ -56,7 +56,7 @@ pub(super) struct Recording {
 
 #[derive(Args)]
 #[command(next_help_heading = "Topics of a bag, where they are not found by name or type")]
-pub(super) struct TopicNames {
+pub(crate) struct TopicNames {
     /// Tracked objects, the simulator's status, or entities
     #[arg(long, global = true, value_name = "NAME")]
     pub objects_topic: Option<String>,
@@ -78,7 +78,7 @@ pub(super) struct TopicNames {
 }
 
 #[derive(Args)]
-pub(super) struct ReplayOptions {
+pub(crate) struct ReplayOptions {
     /// Also write each frame's markers
     #[arg(long)]
     pub markers: bool,
@@ -118,7 +118,7 @@ impl Recording {
 }
 
 #[derive(Args)]
-pub(super) struct ScoreOptions {
+pub(crate) struct ScoreOptions {
     /// Write JSON instead of tables
     #[arg(long)]
     pub json: bool,
@@ -128,7 +128,7 @@ pub(super) struct ScoreOptions {
 }
 
 #[derive(Args)]
-pub(super) struct View {
+pub(crate) struct View {
     /// The time of the frame [default: the last]
     #[arg(long, value_name = "T", requires = "tracks", allow_negative_numbers = true)]
     pub at: Option<f64>,
@@ -151,7 +151,7 @@ fn within(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone
 }
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(crate) enum Command {
     /// Match each pose on its own
     #[command(
         after_help = "Example:\n  printf 'x,y,yaw\\n-80,2,0\\n' | lane-matcher locate --map town.osm -"

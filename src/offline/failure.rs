@@ -3,7 +3,7 @@
 use std::io;
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Failure {
+pub(crate) enum Failure {
     /// The text names the file, the line and the cause, as far as there are such.
     #[error("{0}")]
     Input(String),
@@ -19,4 +19,4 @@ pub(super) enum Failure {
     Output(#[from] io::Error),
 }
 
-pub(super) type Result<T> = std::result::Result<T, Failure>;
+pub(crate) type Result<T> = std::result::Result<T, Failure>;

@@ -1,29 +1,12 @@
 //! The command line `lane-matcher`: its files and pictures.
 
 mod arguments;
-mod bag;
-mod bag_input;
-mod bag_topics;
-mod distance;
-#[cfg(any(test, fuzzing))]
-pub mod exercise;
+pub(crate) mod bag;
+mod commands;
 mod failure;
-mod info;
-mod listing;
-mod locate;
 mod output;
 mod playback;
-mod pose_text;
-mod progress;
-mod render;
-mod replay;
-mod rows;
-mod score;
-mod signals;
-mod summary;
-mod svg;
 mod table;
-mod tracks;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -38,7 +21,8 @@ use crate::map::LaneletMap;
 use crate::parameters::{ParameterError, Startup};
 use crate::text::quoted;
 use arguments::{Arguments, Command, Common};
-use bag_input::BagInput;
+use bag::input::BagInput;
+use commands::{distance, info, lanelets, locate, predict, render, replay, score, track};
 use failure::{Failure, Result};
 use output::Output;
 use playback::Playback;
@@ -93,8 +77,8 @@ fn run(Arguments { command, common }: Arguments) -> Result<()> {
     match &command {
         Command::Locate { poses } => write(&|output| locate::run(map, parameters, poses, output)),
         Command::Distance { pairs } => write(&|output| distance::run(map, parameters, pairs, output)),
-        Command::Track(recording) => write(&|output| rows::track(&playback(recording), output)),
-        Command::Predict(recording) => write(&|output| rows::predict(&playback(recording), output)),
+        Command::Track(recording) => write(&|output| track::run(&playback(recording), output)),
+        Command::Predict(recording) => write(&|output| predict::run(&playback(recording), output)),
         Command::Score { recording, options } => {
             write(&|output| score::run(&playback(recording), &common, options, output))
         }
@@ -106,7 +90,7 @@ fn run(Arguments { command, common }: Arguments) -> Result<()> {
         Command::Render { recording, view } => {
             write(&|output| render::run(map, recording.as_ref().map(playback), view, output))
         }
-        Command::Info { lanelets: true } => write(&|output| listing::write(map, output)),
+        Command::Info { lanelets: true } => write(&|output| lanelets::write(map, output)),
         Command::Info { lanelets: false } => write(&|output| info::describe(map, output)),
     }
 }

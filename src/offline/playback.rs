@@ -1,19 +1,23 @@
 //! Plays a recording, be it a table or a bag, through the engine.
 
+use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::arguments::Recording;
-use super::bag_input::{BagInput, Event};
-use super::bag_topics::Role;
+use super::bag::input::{BagInput, Event};
+use super::bag::topics::Role;
 use super::failure::Result;
-use super::signals::SignalTable;
-use super::tracks;
-use crate::engine::{Engine, Frame, Work};
+use super::output::Output;
+use super::output::summary::Summary;
+use super::table::signals::SignalTable;
+use super::table::tracks;
+use crate::engine::{Engine, EntityResult, Frame, Work};
+use crate::entity::Entity;
 use crate::map::LaneletMap;
 use crate::parameters::Parameters;
 
-pub(super) struct Playback<'a> {
+pub(crate) struct Playback<'a> {
     pub map: &'a Arc<LaneletMap>,
     pub parameters: &'a Parameters,
     pub recording: &'a Recording,
@@ -21,7 +25,7 @@ pub(super) struct Playback<'a> {
     pub bag: Option<&'a BagInput>,
 }
 
-pub(super) enum Played<'a> {
+pub(crate) enum Played<'a> {
     /// With the engine that has just run it.
     Frame(&'a Frame, &'a Engine),
     /// A message of the predictor that ran when a bag was recorded.
@@ -48,5 +52,26 @@ impl Playback<'_> {
             engine.run(frame, work)?;
             visit(Played::Frame(frame, &engine))
         })
+    }
+
+    /// Writes a row for each entity of each frame, and then tells how many matched.
+    pub fn write_rows(
+        &self,
+        work: Work,
+        output: &mut Output,
+        mut write_row: impl FnMut(&mut Output, f64, &Entity, &EntityResult) -> io::Result<()>,
+    ) -> Result<()> {
+        let mut summary = Summary::new(self.map);
+        self.play(work, |played| {
+            let Played::Frame(frame, engine) = played else { return Ok(ControlFlow::Continue(())) };
+            for (entity, result) in frame.entities.iter().zip(engine.results()) {
+                summary.count(entity.pose.position, &result.matched);
+                write_row(output, frame.time, entity, result)?;
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        output.flush()?;
+        summary.report();
+        Ok(())
     }
 }

@@ -1,8 +1,8 @@
 //! What there is to see, described once for both RViz markers and SVG.
 
 mod frame;
+mod labels;
 mod map;
-mod room;
 mod style;
 
 use std::ops::Range;
@@ -42,7 +42,7 @@ pub(crate) struct Scene {
     pub shapes: Vec<Shape>,
     pub points: Vec<Point3>,
     pub text: String,
-    room: room::Room,
+    room: labels::Room,
 }
 
 impl Scene {

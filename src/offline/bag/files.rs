@@ -8,7 +8,7 @@ use tempfile::{NamedTempFile, TempPath};
 
 use super::Damage;
 use crate::offline::failure::{Failure, Result};
-use crate::offline::progress;
+use crate::offline::output::progress;
 use crate::yaml;
 
 pub(super) const ZSTD_MAGIC: [u8; 4] = [0x28, 0xb5, 0x2f, 0xfd];
@@ -52,7 +52,7 @@ impl StorageFile {
 }
 
 /// As opposed to a table.
-pub(in crate::offline) fn is_bag(path: &Path) -> bool {
+pub(crate) fn is_bag(path: &Path) -> bool {
     let magics = [SQLITE_MAGIC, mcap::MAGIC, &ZSTD_MAGIC, ROS1_MAGIC];
     path.is_dir()
         || path.ends_with(METADATA)

@@ -1,8 +1,10 @@
 //! Reads and writes rosbag2 recordings, without ROS.
 
 mod files;
+pub(super) mod input;
 mod mcap_file;
 mod sqlite_file;
+pub(super) mod topics;
 mod writer;
 
 use std::cell::Cell;
@@ -12,7 +14,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::failure::{Failure, Result};
-use super::progress;
+use super::output::progress;
 pub(super) use files::is_bag;
 use files::{Storage, StorageFile, ZSTD_MAGIC};
 pub(super) use writer::{BagWriter, Durability};
@@ -24,7 +26,7 @@ const MAX_RECORD: usize = 1 << 30;
 const LONG_BAG: u64 = 500;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Channel {
+pub(crate) struct Channel {
     pub topic: String,
     pub type_name: String,
 }
@@ -32,7 +34,7 @@ pub(super) struct Channel {
 /// How many messages each channel has.
 pub(super) type Counts = BTreeMap<Channel, u64>;
 
-pub(super) struct Message<'a> {
+pub(crate) struct Message<'a> {
     /// Its place among the channels that were asked for.
     pub channel: usize,
     /// Nanoseconds at which it was received.
@@ -55,7 +57,7 @@ enum Damage {
     Other(&'static str),
 }
 
-pub(super) struct Bag {
+pub(crate) struct Bag {
     /// Each with whether the user has been told that it is damaged.
     files: Vec<(StorageFile, Cell<bool>)>,
     pub counts: Counts,

@@ -20,7 +20,7 @@ const CHUNK_BYTES: u64 = 1 << 20;
 
 /// The numbers are rosbag2's.
 #[derive(Clone, Copy)]
-pub(in crate::offline) enum Durability {
+pub(crate) enum Durability {
     Latched = 1,
     Volatile = 2,
 }
@@ -33,7 +33,7 @@ struct Topic {
     count: u64,
 }
 
-pub(in crate::offline) struct BagWriter {
+pub(crate) struct BagWriter {
     /// It comes before `draft`, so that the file is closed before its folder is removed.
     file: mcap::Writer<BufWriter<File>>,
     file_name: String,

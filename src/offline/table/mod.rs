@@ -1,6 +1,8 @@
 //! Streams a table as spreadsheets and people save it, and refuses what could be misread.
 
 mod records;
+pub(super) mod signals;
+pub(super) mod tracks;
 
 use std::cell::Cell;
 use std::fs::File;
@@ -8,7 +10,7 @@ use std::io;
 use std::path::Path;
 
 use super::failure::{Failure, Result};
-use super::progress;
+use super::output::progress;
 use crate::text::{self, quoted};
 use records::Records;
 
@@ -17,7 +19,7 @@ const MAX_TITLE_LINES: usize = 30;
 
 /// A column by its name, and its place if the table has it.
 #[derive(Clone, Copy)]
-pub(super) struct Column {
+pub(crate) struct Column {
     name: &'static str,
     index: Option<usize>,
 }
@@ -28,7 +30,7 @@ impl Column {
     }
 }
 
-pub(super) struct Table {
+pub(crate) struct Table {
     name: String,
     records: Records<'static>,
     delimiter: u8,

@@ -3,17 +3,17 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::failure::Result;
-use super::output::{Output, write_number};
-use super::table::Table;
 use crate::map::{LaneletMap, LaneletPose};
 use crate::matching::{DistanceOptions, LaneError, Matcher};
+use crate::offline::failure::Result;
+use crate::offline::output::{Output, write_number};
+use crate::offline::table::Table;
 use crate::parameters::Parameters;
 
 /// This many rows are named when they fail for another cause than that no route joins them.
 const MAX_WARNINGS: u64 = 10;
 
-pub(super) fn run(
+pub(crate) fn run(
     map: &LaneletMap,
     parameters: &Parameters,
     pairs: &Path,

@@ -5,13 +5,13 @@ use std::io::Write;
 
 use serde::Serialize;
 
-use super::failure::Result;
-use super::output::Output;
 use crate::geometry::grid::Spans;
 use crate::geometry::{Point3, polyline};
 use crate::map::{
     Conflict, ConflictKind, HaltKind, Lane, Lanelet, LaneletIndex, LaneletMap, Link, Priority, Side, Users,
 };
+use crate::offline::failure::Result;
+use crate::offline::output::Output;
 
 /// A barrier this near a lanelet, in metres, is listed with it.
 const BESIDE: f64 = 1.0;
@@ -87,7 +87,7 @@ struct Barrier {
     kind: &'static str,
 }
 
-pub(super) fn write(map: &LaneletMap, output: &mut Output) -> Result<()> {
+pub(crate) fn write(map: &LaneletMap, output: &mut Output) -> Result<()> {
     for (index, lanelet) in map.lanelets() {
         serde_json::to_writer(&mut *output, &record(map, index, lanelet)).map_err(std::io::Error::from)?;
         writeln!(output)?;

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::io::Write;
 
-use super::failure::Result;
-use super::output::Output;
 use crate::map::{Lanelet, LaneletMap, Rules};
+use crate::offline::failure::Result;
+use crate::offline::output::Output;
 
-pub(super) fn describe(map: &LaneletMap, output: &mut Output) -> Result<()> {
+pub(crate) fn describe(map: &LaneletMap, output: &mut Output) -> Result<()> {
     let mut subtypes = BTreeMap::new();
     for (_, lanelet) in map.lanelets() {
         *subtypes.entry(lanelet.tags.subtype.name()).or_insert(0) += 1;

@@ -3,19 +3,19 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::failure::Result;
-use super::output::{Output, write_number};
-use super::summary::Summary;
-use super::table::Table;
 use crate::entity::{Altitude, BoundingBox, Entity, Kind};
 use crate::geometry::Pose;
 use crate::map::{LaneletId, LaneletMap};
 use crate::matching::{Cascade, Match, Matcher};
+use crate::offline::failure::Result;
+use crate::offline::output::summary::Summary;
+use crate::offline::output::{Output, write_number};
+use crate::offline::table::Table;
 use crate::parameters::Parameters;
 
-pub(super) const MATCH_HEADER: &str = "matched,lanelet_id,s,offset,rel_roll,rel_pitch,rel_yaw";
+pub(crate) const MATCH_HEADER: &str = "matched,lanelet_id,s,offset,rel_roll,rel_pitch,rel_yaw";
 
-pub(super) fn run(
+pub(crate) fn run(
     map: &LaneletMap,
     parameters: &Parameters,
     poses: &Path,
@@ -61,7 +61,7 @@ pub(super) fn run(
 }
 
 /// The cells under [`MATCH_HEADER`], and the end of the line.
-pub(super) fn write_match(output: &mut Output, found: Option<&Match>) -> io::Result<()> {
+pub(crate) fn write_match(output: &mut Output, found: Option<&Match>) -> io::Result<()> {
     let Some(Match { pose, .. }) = found else { return output.write_all(b"0,,,,,,\n") };
     output.write_all(b"1,")?;
     output.write_all(itoa::Buffer::new().format(pose.lanelet_id.0).as_bytes())?;

@@ -4,15 +4,15 @@ use std::io::Write;
 use std::ops::ControlFlow;
 use std::sync::{Arc, LazyLock};
 
-use super::bag::Bag;
 use crate::engine::Work;
 use crate::map::LaneletMap;
 use crate::messages::{self, Layout, Stamp, predicted};
+use crate::offline::bag::Bag;
 use crate::parameters::{Parameters, Source};
 use crate::pipeline::{Encoder, Now, Outcome, Pipeline, Topic};
 
 static TOWN: LazyLock<Arc<LaneletMap>> = LazyLock::new(|| {
-    LaneletMap::from_osm(&include_bytes!("../../test/town/town.osm")[..], None).unwrap().into()
+    LaneletMap::from_osm(&include_bytes!("../test/town/town.osm")[..], None).unwrap().into()
 });
 
 /// Whether it was taken. It panics if the paths that come of it are not all finite.
@@ -75,7 +75,7 @@ pub fn bag(bytes: &[u8]) -> Vec<(String, Vec<u8>)> {
 }
 
 #[cfg(test)]
-#[path = "../../test/engine/support/mutation.rs"]
+#[path = "../test/engine/support/mutation.rs"]
 mod mutation;
 
 #[cfg(test)]

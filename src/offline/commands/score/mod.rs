@@ -8,18 +8,18 @@ mod windows;
 
 use std::ops::ControlFlow;
 
-use super::arguments::{Common, ScoreOptions};
-use super::failure::{Failure, Result};
-use super::output::Output;
-use super::playback::{Playback, Played};
-use super::summary::Summary;
 use crate::engine::Work;
+use crate::offline::arguments::{Common, ScoreOptions};
+use crate::offline::failure::{Failure, Result};
+use crate::offline::output::Output;
+use crate::offline::output::summary::Summary;
+use crate::offline::playback::{Playback, Played};
 use recorded::Recorded;
 use report::{Report, shell_word};
 use tally::Tally;
 use windows::Windows;
 
-pub(super) fn run(
+pub(crate) fn run(
     playback: &Playback,
     common: &Common,
     options: &ScoreOptions,

@@ -3,16 +3,15 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use super::arguments::View;
-use super::failure::{Failure, Result};
-use super::output::Output;
-use super::playback::{Playback, Played};
-use super::summary::Summary;
-use super::svg;
 use crate::engine::{Engine, Frame, Work};
 use crate::entity::EntityName;
 use crate::geometry::{Point2, Point3, Vector2};
 use crate::map::LaneletMap;
+use crate::offline::arguments::View;
+use crate::offline::failure::{Failure, Result};
+use crate::offline::output::summary::Summary;
+use crate::offline::output::{Output, svg};
+use crate::offline::playback::{Playback, Played};
 use crate::scene::Scene;
 use crate::text::quoted;
 
@@ -33,7 +32,7 @@ struct Moment {
     traces: BTreeMap<EntityName, Vec<Point3>>,
 }
 
-pub(super) fn run(
+pub(crate) fn run(
     map: &LaneletMap,
     playback: Option<Playback>,
     view: &View,

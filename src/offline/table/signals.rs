@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::failure::Result;
-use super::table::{Column, Table};
+use super::{Column, Table};
+use crate::offline::failure::Result;
 use crate::signals::{Lamp, Light, SignalGroup};
 
 /// The table is sorted in memory, up to this many rows.
@@ -18,7 +18,7 @@ struct Row {
 
 /// Each light shows what its last rows said, until it has new ones.
 #[derive(Default)]
-pub(super) struct SignalTable {
+pub(crate) struct SignalTable {
     /// Those still to come, the latest first.
     rows: Vec<Row>,
     /// Each group's lights, and since when it has shown them.

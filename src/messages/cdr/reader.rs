@@ -19,10 +19,10 @@ pub(crate) enum Malformed {
     TooMany { what: &'static str, count: usize, limit: usize },
 }
 
-pub(super) type Result<T> = std::result::Result<T, Malformed>;
+pub(crate) type Result<T> = std::result::Result<T, Malformed>;
 
 #[derive(Clone)]
-pub(super) struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     /// What follows the four bytes that name the encoding. Values are aligned within it.
     body: &'a [u8],
     at: usize,

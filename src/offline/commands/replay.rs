@@ -5,17 +5,17 @@ use std::io;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::arguments::ReplayOptions;
-use super::bag::{BagWriter, Durability};
-use super::bag_input::Event;
-use super::bag_topics::{AUTOWARE_OBJECTS, Role};
-use super::failure::{Failure, Result};
-use super::playback::Playback;
-use super::summary::Summary;
 use crate::engine::Work;
 use crate::entity::Kind;
 use crate::messages::tf::{self, Transform};
 use crate::messages::{Layout, Writer, markers, matched, pose, predicted};
+use crate::offline::arguments::ReplayOptions;
+use crate::offline::bag::input::Event;
+use crate::offline::bag::topics::{AUTOWARE_OBJECTS, Role};
+use crate::offline::bag::{BagWriter, Durability};
+use crate::offline::failure::{Failure, Result};
+use crate::offline::output::summary::Summary;
+use crate::offline::playback::Playback;
 use crate::parameters::Generation;
 use crate::pipeline::{Encoder, Pipeline, Topic};
 
@@ -44,7 +44,7 @@ struct Replay<'a> {
     static_transforms: BTreeMap<String, Transform>,
 }
 
-pub(super) fn run(playback: &Playback, options: &ReplayOptions, folder: &Path) -> Result<()> {
+pub(crate) fn run(playback: &Playback, options: &ReplayOptions, folder: &Path) -> Result<()> {
     let input = playback.bag.ok_or_else(|| {
         Failure::Input(format!(
             "{} is no rosbag; for a table, use predict",

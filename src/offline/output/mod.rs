@@ -1,5 +1,10 @@
 //! Writes results, so that a file is either replaced whole or not touched.
 
+pub(super) mod pose_text;
+pub(super) mod progress;
+pub(super) mod summary;
+pub(super) mod svg;
+
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::PermissionsExt;

@@ -3,11 +3,11 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::failure::Result;
-use super::table::{Column, Table};
+use super::{Column, Table};
 use crate::engine::{Frame, MAX_ENTITIES, Work};
 use crate::entity::{Altitude, Class, Entity, Kind};
 use crate::geometry::{Pose, Vector3};
+use crate::offline::failure::Result;
 
 /// A file that is not in order of time is sorted in memory, up to this many rows.
 const MAX_UNSORTED_ROWS: usize = 2_000_000;
@@ -117,7 +117,7 @@ impl Rows {
 }
 
 /// Gives `visit` each frame in order of time, until it breaks off.
-pub(super) fn for_each_frame(
+pub(crate) fn for_each_frame(
     path: &Path,
     work: Work,
     mut visit: impl FnMut(&Frame) -> Result<ControlFlow<()>>,

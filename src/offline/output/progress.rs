@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 const LONG_FILE: u64 = 4 << 20;
 
 /// It stays hidden for fewer steps than `long`.
-pub(super) fn bar(steps: u64, long: u64) -> ProgressBar {
+pub(crate) fn bar(steps: u64, long: u64) -> ProgressBar {
     match ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left") {
         Ok(style) if steps >= long => {
             ProgressBar::new(steps).with_style(style).with_finish(ProgressFinish::AndClear)
@@ -18,6 +18,6 @@ pub(super) fn bar(steps: u64, long: u64) -> ProgressBar {
     }
 }
 
-pub(super) fn of_file(file: File) -> io::Result<Box<dyn Read>> {
+pub(crate) fn of_file(file: File) -> io::Result<Box<dyn Read>> {
     Ok(Box::new(bar(file.metadata()?.len(), LONG_FILE).wrap_read(file)))
 }

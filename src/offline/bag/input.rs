@@ -4,18 +4,18 @@ use std::hash::BuildHasher;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::arguments::{Recording, TopicNames};
-use super::bag::{Bag, Message};
-use super::bag_topics::{Choice, Finder, Role};
-use super::failure::{Failure, Result};
+use super::topics::{Choice, Finder, Role};
+use super::{Bag, Message};
 use crate::engine::Work;
 use crate::map::LaneletMap;
 use crate::messages::{self, Layout, Stamp};
+use crate::offline::arguments::{Recording, TopicNames};
+use crate::offline::failure::{Failure, Result};
 use crate::parameters::{Parameters, Source};
 use crate::pipeline::{Now, Outcome, Pipeline, Topic};
 
 #[derive(Clone, Copy)]
-pub(super) enum Event<'a> {
+pub(crate) enum Event<'a> {
     /// The pipeline has a new map. The first comes before all else.
     Map,
     /// A message, which the pipeline has yet to see.
@@ -23,7 +23,7 @@ pub(super) enum Event<'a> {
     Frame,
 }
 
-pub(super) struct BagInput {
+pub(crate) struct BagInput {
     bag: Bag,
     choices: Vec<Choice>,
     pub source: Source,

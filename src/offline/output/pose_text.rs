@@ -33,7 +33,7 @@ static GROUPS: [Group; 10_000] = {
 };
 
 /// `[x,y,z,yaw]` for each pose, with commas between them. `buffer` only ever grows.
-pub(super) fn poses<'b>(buffer: &'b mut Vec<u8>, poses: &[PathPose]) -> &'b [u8] {
+pub(crate) fn poses<'b>(buffer: &'b mut Vec<u8>, poses: &[PathPose]) -> &'b [u8] {
     buffer.resize(buffer.len().max(poses.len() * POSE_BYTES), 0);
     let mut end = 0;
     // Along a straight and level lane, z and yaw are written once and then copied.

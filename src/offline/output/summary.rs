@@ -10,7 +10,7 @@ use crate::matching::{Match, Reason};
 /// Input counts as far from the map this many metres outside the box around it.
 const FAR: f64 = 50.0;
 
-pub(super) struct Summary<'m> {
+pub(crate) struct Summary<'m> {
     map: &'m LaneletMap,
     extent: [Point3; 2],
     rows: u64,

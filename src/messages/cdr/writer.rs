@@ -17,66 +17,66 @@ pub(crate) struct Writer {
 }
 
 /// A sequence whose length is known only at its end.
-pub(super) struct OpenSequence {
+pub(crate) struct OpenSequence {
     at: usize,
 }
 
 /// Room in a message, which [`Writer::open`] gives out to be filled.
-pub(super) struct Gap(Range<usize>);
+pub(crate) struct Gap(Range<usize>);
 
 impl Writer {
-    pub(super) fn begin(&mut self) {
+    pub(crate) fn begin(&mut self) {
         self.length = 0;
         self.octets(&ENCAPSULATION);
     }
 
-    pub(super) fn finish(&mut self) -> &[u8] {
+    pub(crate) fn finish(&mut self) -> &[u8] {
         self.align(4);
         &self.bytes[..self.length]
     }
 
     #[inline]
-    pub(super) fn octets(&mut self, octets: &[u8]) {
+    pub(crate) fn octets(&mut self, octets: &[u8]) {
         self.advance(octets.len()).copy_from_slice(octets);
     }
 
     /// Any number, as its little-endian bytes.
     #[inline]
-    pub(super) fn scalar<const N: usize>(&mut self, bytes: [u8; N]) {
+    pub(crate) fn scalar<const N: usize>(&mut self, bytes: [u8; N]) {
         self.align(N);
         self.octets(&bytes);
     }
 
     /// The length of the sequence that follows.
     #[inline]
-    pub(super) fn length(&mut self, length: usize) {
+    pub(crate) fn length(&mut self, length: usize) {
         self.scalar((length as u32).to_le_bytes());
     }
 
-    pub(super) fn open_sequence(&mut self) -> OpenSequence {
+    pub(crate) fn open_sequence(&mut self) -> OpenSequence {
         self.length(0);
         OpenSequence { at: self.length - 4 }
     }
 
-    pub(super) fn close_sequence(&mut self, OpenSequence { at }: OpenSequence, length: usize) {
+    pub(crate) fn close_sequence(&mut self, OpenSequence { at }: OpenSequence, length: usize) {
         self.bytes[at..at + 4].copy_from_slice(&(length as u32).to_le_bytes());
     }
 
     #[inline]
-    pub(super) fn doubles<const N: usize>(&mut self, values: &[f64; N]) {
+    pub(crate) fn doubles<const N: usize>(&mut self, values: &[f64; N]) {
         self.align(8);
         self.octets(values.map(f64::to_le_bytes).as_flattened());
     }
 
     /// Records of `N` doubles each, which must not be none.
     #[inline]
-    pub(super) fn records<const N: usize>(&mut self, records: impl Iterator<Item = [f64; N]>) {
+    pub(crate) fn records<const N: usize>(&mut self, records: impl Iterator<Item = [f64; N]>) {
         self.align(8);
         records.for_each(|record| self.octets(record.map(f64::to_le_bytes).as_flattened()));
     }
 
     /// Leaves room for this many doubles, which must not be none.
-    pub(super) fn gap(&mut self, doubles: usize) -> Gap {
+    pub(crate) fn gap(&mut self, doubles: usize) -> Gap {
         self.align(8);
         let start = self.length;
         self.advance(8 * doubles);
@@ -84,7 +84,7 @@ impl Writer {
     }
 
     /// The doubles of each gap, in the order in which they were left.
-    pub(super) fn open(&mut self, gaps: Vec<Gap>) -> impl Iterator<Item = &mut [[u8; 8]]> {
+    pub(crate) fn open(&mut self, gaps: Vec<Gap>) -> impl Iterator<Item = &mut [[u8; 8]]> {
         let mut rest = &mut self.bytes[..];
         let mut passed = 0;
         gaps.into_iter().map(move |Gap(range)| {
@@ -95,7 +95,7 @@ impl Writer {
         })
     }
 
-    pub(super) fn text(&mut self, text: &str) {
+    pub(crate) fn text(&mut self, text: &str) {
         self.length(text.len() + 1);
         self.octets(text.as_bytes());
         self.octets(&[0]);

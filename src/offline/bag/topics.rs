@@ -1,14 +1,14 @@
 //! Finds the topics of a bag: by the user's word, else by Autoware's names, else by type.
 
-use super::arguments::TopicNames;
-use super::bag::{Channel, Counts};
-use super::failure::{Failure, Result};
+use super::{Channel, Counts};
 use crate::messages::Layout;
+use crate::offline::arguments::TopicNames;
+use crate::offline::failure::{Failure, Result};
 use crate::parameters::Source;
 use crate::pipeline::Topic;
 use crate::text::quoted;
 
-pub(super) const AUTOWARE_OBJECTS: &str = "/perception/object_recognition/objects";
+pub(crate) const AUTOWARE_OBJECTS: &str = "/perception/object_recognition/objects";
 
 /// In the order in which they are preferred.
 const SOURCES: [Source; 3] = [Source::Autoware, Source::Simulator, Source::Entities];
@@ -17,7 +17,7 @@ const SOURCES: [Source; 3] = [Source::Autoware, Source::Simulator, Source::Entit
 const MAX_LISTED: usize = 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     Input(Topic),
     /// Those of the predictor that ran when the bag was recorded.
     Predictions,
@@ -34,7 +34,7 @@ impl Role {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Choice {
+pub(crate) struct Choice {
     pub role: Role,
     pub layout: Layout,
     pub channel: Channel,
@@ -55,7 +55,7 @@ enum Found {
     Several(String),
 }
 
-pub(super) struct Finder<'a> {
+pub(crate) struct Finder<'a> {
     pub counts: &'a Counts,
     pub names: &'a TopicNames,
 }

@@ -46,7 +46,7 @@ impl Canvas {
     }
 }
 
-pub(super) fn write(
+pub(crate) fn write(
     out: &mut impl Write,
     title: &str,
     scene: &Scene,

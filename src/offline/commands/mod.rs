@@ -1,0 +1,11 @@
+//! One file for each command.
+
+pub(super) mod distance;
+pub(super) mod info;
+pub(super) mod lanelets;
+pub(super) mod locate;
+pub(super) mod predict;
+pub(super) mod render;
+pub(super) mod replay;
+pub(super) mod score;
+pub(super) mod track;
