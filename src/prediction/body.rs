@@ -10,10 +10,10 @@ use crate::geometry::{Point2, Pose, Vector2, Vector3};
 const HEIGHT_TOLERANCE: f64 = 2.0;
 
 /// A vehicle that goes backwards faster than this, in metres per second, is reversing.
-pub(super) const REVERSING_SPEED: f64 = 0.5;
+pub(crate) const REVERSING_SPEED: f64 = 0.5;
 
 #[derive(Clone, Debug)]
-pub(super) struct Body {
+pub(crate) struct Body {
     /// Of the box's centre.
     pub pose: Pose,
     pub heading: Vector2,

@@ -22,7 +22,7 @@ pub enum Maneuver {
 }
 
 impl Maneuver {
-    pub(super) fn change_to(side: Side) -> Self {
+    pub(crate) fn change_to(side: Side) -> Self {
         if side == Side::Left { Self::LeftLaneChange } else { Self::RightLaneChange }
     }
 
@@ -47,7 +47,7 @@ pub struct PathPose {
 }
 
 impl PathPose {
-    pub(super) fn new(position: Point3, heading: Vector2) -> Self {
+    pub(crate) fn new(position: Point3, heading: Vector2) -> Self {
         Self { position, heading: [heading.x as f32, heading.y as f32] }
     }
 
@@ -79,14 +79,14 @@ pub struct PredictedPath<'a> {
 
 /// Whether planners must see a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Need {
+pub(crate) enum Need {
     Guaranteed,
     Optional,
 }
 
 /// What a model says about a path.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Proposal {
+pub(crate) struct Proposal {
     pub maneuver: Maneuver,
     /// On any scale that an object's paths share. It must be positive.
     pub probability: f64,
@@ -94,7 +94,7 @@ pub(super) struct Proposal {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub maneuver: Maneuver,
     pub probability: f64,
     pub need: Need,
@@ -108,8 +108,8 @@ pub struct Prediction {
     /// The pose of the box's centre now.
     pub(crate) start: Pose,
     time_step: f64,
-    pub(super) entries: Vec<Entry>,
-    pub(super) poses: Vec<PathPose>,
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) poses: Vec<PathPose>,
 }
 
 impl Prediction {
@@ -135,7 +135,7 @@ impl Prediction {
     }
 
     /// Makes room for as much as is usually proposed, so that later frames allocate nothing.
-    pub(super) fn begin(&mut self, start: Pose, time_step: f64, paths: usize, steps: usize) {
+    pub(crate) fn begin(&mut self, start: Pose, time_step: f64, paths: usize, steps: usize) {
         self.clear();
         self.start = start;
         self.time_step = time_step;
@@ -144,7 +144,7 @@ impl Prediction {
     }
 
     /// Turns all poses as the first must be turned to become `start`.
-    pub(super) fn turn_to(&mut self, start: Pose) {
+    pub(crate) fn turn_to(&mut self, start: Pose) {
         let from = std::mem::replace(&mut self.start, start).heading();
         let [cos, sin] = [from.dot(&start.heading()) as f32, from.perp(&start.heading()) as f32];
         for pose in &mut self.poses {
@@ -155,7 +155,7 @@ impl Prediction {
 
     /// Adds a path from `start` through `later`. If that is empty, the object stays where it is.
     #[inline]
-    pub(super) fn propose(
+    pub(crate) fn propose(
         &mut self,
         proposal: Proposal,
         start: PathPose,
@@ -166,7 +166,7 @@ impl Prediction {
 
     /// The same, with a function that appends the later poses.
     #[inline]
-    pub(super) fn propose_with(
+    pub(crate) fn propose_with(
         &mut self,
         Proposal { maneuver, probability, need }: Proposal,
         start: PathPose,

@@ -11,11 +11,11 @@ use crate::map::{BranchShape, Lane, LaneletMap, Users};
 use crate::prediction::context::Context;
 
 /// The most branches of one fork that are considered.
-pub(super) const MAX_BRANCHES: usize = 8;
+pub(crate) const MAX_BRANCHES: usize = 8;
 
 /// A driver shows nothing of a choice that lies more than this many seconds, or lanes, ahead.
 const EVIDENCE_TIME: f64 = 6.0;
-pub(super) const EVIDENCE_LANES: usize = 8;
+pub(crate) const EVIDENCE_LANES: usize = 8;
 
 /// Seconds over which evidence fades, as in the matcher.
 const MEMORY: f64 = 0.5;
@@ -28,7 +28,7 @@ const HYSTERESIS: f64 = 1.3;
 const BRAKING_TOLERANCE: f64 = 1.0;
 const SLOWING_TOLERANCE: f64 = 2.5;
 const STEERING_TOLERANCE: f64 = 0.1;
-pub(super) const STEERING_TIME: f64 = 1.0;
+pub(crate) const STEERING_TIME: f64 = 1.0;
 
 /// The share of slowing drivers who do so for something else than their branch: a queue, or a light.
 const OTHER_REASONS: f64 = 0.2;
@@ -37,7 +37,7 @@ const OTHER_REASONS: f64 = 0.2;
 const CORNER_CUT: f64 = 2.0;
 
 #[derive(Clone, Copy)]
-pub(super) struct LanePosition {
+pub(crate) struct LanePosition {
     pub lane: Lane,
     pub users: Users,
     /// Plan metres from where the lane is entered.
@@ -45,7 +45,7 @@ pub(super) struct LanePosition {
 }
 
 /// Whether tyres can take a vehicle round `lane`, which begins in `distance` metres.
-pub(super) fn can_be_driven(
+pub(crate) fn can_be_driven(
     context: &Context,
     map: &LaneletMap,
     lane: Lane,
@@ -59,14 +59,14 @@ pub(super) fn can_be_driven(
 }
 
 /// Its weight before any evidence. Going straight on is twice as common as either turn.
-pub(super) fn prior(map: &LaneletMap, lane: Lane) -> f64 {
+pub(crate) fn prior(map: &LaneletMap, lane: Lane) -> f64 {
     let share = f64::from(map.links(lane).shape.turn) / FRAC_PI_2;
     1.0 - 0.5 * lesser(share * share, 1.0)
 }
 
 /// The evidence for each branch of a vehicle's next fork, gathered over frames.
 #[derive(Clone, Debug, Default)]
-pub(super) struct ForkBelief {
+pub(crate) struct ForkBelief {
     /// The lane that ends in the fork; `None` while no fork is near.
     approach: Option<Lane>,
     /// Each branch with its weight.
@@ -147,7 +147,7 @@ impl ForkBelief {
 }
 
 /// The lane that ends in the next fork within `range`, and the metres to there.
-pub(super) fn next_fork(
+pub(crate) fn next_fork(
     map: &LaneletMap,
     LanePosition { mut lane, users, along }: LanePosition,
     range: f64,

@@ -1,12 +1,14 @@
 //! The speed model `constant`: the rules of Autoware's map_based_prediction.
 
-use super::history::VehicleHistory;
-use super::hypotheses::Scratch;
+use super::branch;
+use super::paths::sampling::{self, Course};
+use super::paths::select::Scratch;
 use super::placement::{Locator, Placement, Precedence};
-use super::routes::{Branching, Routes};
-use super::sampling::{self, Course};
-use super::state::{RoadUser, Vehicle};
-use super::{branch, lane_change, speed_profile};
+use super::route::history::VehicleHistory;
+use super::route::lane_change;
+use super::route::search::{Branching, Routes};
+use super::route::state::{RoadUser, Vehicle};
+use super::speed::profile;
 use crate::geometry::minimum_jerk::Quintic;
 use crate::map::{LaneletMap, Side};
 use crate::prediction::body::Body;
@@ -21,7 +23,7 @@ fn speed(context: &Context, body: &Body) -> Option<f64> {
     Some(body.speed).filter(|speed| *speed >= context.parameters.prediction.min_velocity && *speed > 0.0)
 }
 
-pub(super) fn find_routes(
+pub(crate) fn find_routes(
     context: &Context,
     map: &LaneletMap,
     body: &Body,
@@ -78,7 +80,7 @@ fn propose_changes(
 }
 
 /// One path for each route. Those with the greatest probability tie.
-pub(super) fn propose(
+pub(crate) fn propose(
     context: &Context,
     map: &LaneletMap,
     user: RoadUser,
@@ -91,7 +93,7 @@ pub(super) fn propose(
     };
     let routes = vehicle.routes.all();
     let (reference, profile, resampled) = scratch.first_buffers();
-    speed_profile::constant(context, speed, profile);
+    profile::constant(context, speed, profile);
     for route in routes.iter().take(context.parameters.prediction.max_paths) {
         reference.build(context, map, vehicle, route, 0.0, speed * context.horizon());
         let horizon = context.parameters.prediction.vehicle_horizon;

@@ -1,45 +1,33 @@
 //! The paths of vehicles, and of riders in a lane.
 //!
-//! | step | files |
+//! | folder | step |
 //! |---|---|
-//! | how it moves, and which branch it will take | `motion`, `branch`, kept in `history` |
-//! | which lanes hold it, and where it may go | `placement`, `lane_change`, `maneuvers`, `routes` |
-//! | what holds it back on a route | `occupancy`, `passing`, `stops`, `give_way`, `desired_speed`, gathered in `driver` |
-//! | how all vehicles act on each other | `following`, `traffic` |
-//! | how far it gets | `reference_path`, `speed_profile`, chosen in `hypotheses` |
-//! | the poses | `frenet`, `sampling` |
+//! | `route` | where it may go: its maneuvers, and the routes that each leads to |
+//! | `ahead` | what is in its way on a route |
+//! | `speed` | how fast it goes there, with all vehicles rolled forward together |
+//! | `paths` | which paths it gets, and their poses |
 //!
-//! `classic` replaces `maneuvers` and `hypotheses` with Autoware's rules. `off_lane` is for a vehicle that follows no route.
+//! Each folder uses only those above it. `classic` replaces the choice of maneuvers and paths with
+//! Autoware's rules. `off_lane` is for a vehicle that follows no route.
 
+mod ahead;
 mod branch;
 mod classic;
-mod desired_speed;
-mod driver;
-mod following;
-mod give_way;
-mod history;
-mod hypotheses;
-mod lane_change;
-mod maneuvers;
+mod driver_model;
 mod motion;
-mod occupancy;
 mod off_lane;
-mod passing;
+mod paths;
 mod physics;
 mod placement;
-mod reference_path;
-mod routes;
-mod sampling;
-mod speed_profile;
-mod state;
-mod stops;
-mod traffic;
+mod progress;
+mod route;
+mod speed;
 
-pub(super) use history::VehicleHistory;
-pub(crate) use hypotheses::Scratch;
-pub(crate) use state::RoadUser;
-pub(super) use state::Vehicle;
-pub(crate) use traffic::Traffic;
+pub(crate) use paths::select::Scratch;
+pub(crate) use route::history::VehicleHistory;
+pub(crate) use route::state::RoadUser;
+pub(crate) use route::state::Vehicle;
+pub(crate) use speed::rollout::Traffic;
 
 use placement::Locator;
 
@@ -50,11 +38,13 @@ use super::{ground, straight};
 use crate::geometry::Vector3;
 use crate::map::LaneletMap;
 use crate::parameters::SpeedModel;
+use paths::select;
+use route::maneuvers;
 
 /// A rider within this angle of a lane that holds it is riding along it: 0.6 rad, as its cosine.
 const RIDING_ALONG: f64 = 0.825;
 
-/// In seconds.
+/// A rider who enters a lane that turns within this many seconds only cuts across it. A judgement.
 const TURN_OFF_TIME: f64 = 5.0;
 
 impl Vehicle {
@@ -95,7 +85,7 @@ impl Vehicle {
     pub fn lane_turns_off(&self, map: &LaneletMap, body: &Body) -> bool {
         self.placements.first().is_some_and(|lane| {
             map.lanelet(lane.lane.lanelet()).is_drivable
-                && lane.turn_ahead(map, body, TURN_OFF_TIME * body.speed) > maneuvers::TURN
+                && lane.turn_ahead(map, body, TURN_OFF_TIME * body.speed) > driver_model::TURN_ANGLE
         })
     }
 
@@ -115,7 +105,7 @@ impl Vehicle {
                     off_lane::propose(context, body, &self.kinematics, prediction);
                     ground::drape(map, body, prediction);
                 }
-                hypotheses::propose(context, map, traffic, user, scratch, prediction)
+                select::propose(context, map, traffic, user, scratch, prediction)
             }
             (SpeedModel::Constant, Some(map)) => classic::propose(context, map, user, scratch, prediction),
             // What a tracker reports for a parked car is noise.

@@ -17,7 +17,7 @@ const USUAL_ACCELERATION: f64 = 1.0;
 
 /// A driver who means to hold a speed still strays by this much, in m/s2: the acceleration noise of
 /// traffic engineering.
-pub(super) const ACCELERATION_NOISE: f64 = 0.3;
+pub(crate) const ACCELERATION_NOISE: f64 = 0.3;
 
 /// A tracker smooths, so its errors last for about this many seconds. Frames that come faster add
 /// no more knowledge, and the noise is measured between samples this far apart.
@@ -46,7 +46,7 @@ const WALKING_PACE: f64 = 2.0;
 const PEAK_MEMORY: f64 = 60.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Movement {
+pub(crate) enum Movement {
     #[default]
     Standing,
     /// Slower than `min_velocity_for_map_based_prediction`, but beyond doubt.
@@ -56,7 +56,7 @@ pub(super) enum Movement {
 
 /// How a vehicle moves now, along its course. Speeds and rates are zero if it stands.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Kinematics {
+pub(crate) struct Kinematics {
     pub movement: Movement,
     pub speed: f64,
     pub speed_variance: f64,
@@ -100,7 +100,7 @@ struct Sample {
 
 /// Its speeds are negative backwards.
 #[derive(Clone, Debug, Default)]
-pub(super) struct MotionFilter {
+pub(crate) struct MotionFilter {
     time: f64,
     speed: f64,
     acceleration: f64,

@@ -3,10 +3,10 @@
 use nalgebra::Rotation2;
 
 use super::branch::STEERING_TIME;
-use super::maneuvers::{STEERING_LAG, TURN, TURN_LENGTH};
+use super::driver_model::{STEERING_LAG, TURN_ANGLE, TURN_LENGTH};
 use super::motion::Kinematics;
 use super::physics::{BOLD_CORNERING, GRIP, TURNING_RADIUS};
-use super::state::RoadUser;
+use super::route::state::RoadUser;
 use crate::geometry::{Vector2, greater, lesser};
 use crate::map::LaneletMap;
 use crate::matching::Steering;
@@ -23,7 +23,7 @@ const BEST_GUESS: Proposal =
 
 /// Whether a vehicle steers out of its lane, to a side to which none of its routes turns: into a
 /// driveway, or a street that the map lacks.
-pub(super) fn turns_off(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser) -> bool {
+pub(crate) fn turns_off(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser) -> bool {
     let Some(Steering { speed, yaw_rate }) = vehicle.kinematics.steering else { return false };
     // A faster turn is a jump in the tracked heading.
     let fastest = lesser(speed / TURNING_RADIUS, BOLD_CORNERING / speed);
@@ -32,7 +32,7 @@ pub(super) fn turns_off(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser) 
     }
     let turns_away_from = |direction: Vector2| {
         let turned = yaw_rate.signum() * direction.perp(&body.course());
-        turned > STEERING_LAG && turned + meant(yaw_rate).abs() * STEERING_TIME > TURN
+        turned > STEERING_LAG && turned + meant(yaw_rate).abs() * STEERING_TIME > TURN_ANGLE
     };
     vehicle.routes.all().iter().all(|route| {
         let near = vehicle.routes.entries(map, route).take_while(|(_, entry)| *entry < TURN_LENGTH);
@@ -42,7 +42,7 @@ pub(super) fn turns_off(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser) 
 }
 
 /// Its steering and its acceleration go on as far as they are certain, and fade.
-pub(super) fn propose(context: &Context, body: &Body, motion: &Kinematics, prediction: &mut Prediction) {
+pub(crate) fn propose(context: &Context, body: &Body, motion: &Kinematics, prediction: &mut Prediction) {
     if body.speed == 0.0 {
         return;
     }

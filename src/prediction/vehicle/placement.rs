@@ -27,14 +27,14 @@ const ONE_LEVEL: f64 = 1.0;
 /// is off it by the second has its wheels on the kerb.
 const PULLED_OVER: [f64; 2] = [0.5, 1.3];
 
-pub(super) const MAX_PLACEMENTS: usize = 6;
+pub(crate) const MAX_PLACEMENTS: usize = 6;
 
 /// Without a matched lanelet, the last frame's lane stays first until another has this much less misfit.
 const HYSTERESIS: f64 = 2.0;
 
 /// A vehicle's centre against one lane. All values are seen in the direction of travel.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Placement {
+pub(crate) struct Placement {
     pub lane: Lane,
     /// Whose lanes it goes on along: its own kind's, and those of the lane's kind if it is in another's.
     pub users: Users,
@@ -50,9 +50,9 @@ pub(super) struct Placement {
     pub is_against: bool,
 }
 
-pub(super) type Placements = ArrayVec<Placement, MAX_PLACEMENTS>;
+pub(crate) type Placements = ArrayVec<Placement, MAX_PLACEMENTS>;
 
-pub(super) fn users_on(lanelet: &Lanelet, class: Class) -> Users {
+pub(crate) fn users_on(lanelet: &Lanelet, class: Class) -> Users {
     let rider = if class.is_ridden() && lanelet.tags.subtype == Subtype::Shoulder {
         Users::BICYCLE
     } else {
@@ -147,7 +147,7 @@ impl Placement {
 
 /// The search for one vehicle's lanes.
 #[derive(Clone, Copy)]
-pub(super) struct Locator<'a> {
+pub(crate) struct Locator<'a> {
     pub context: &'a Context<'a>,
     pub map: &'a LaneletMap,
     pub body: &'a Body,
@@ -157,7 +157,7 @@ pub(super) struct Locator<'a> {
 
 /// What decides between several lanes that hold a vehicle.
 #[derive(Clone, Copy)]
-pub(super) struct Precedence<'a> {
+pub(crate) struct Precedence<'a> {
     /// The last frame's. Lanes that cannot be reached from them count only if there are no others.
     pub earlier: &'a [LaneletIndex],
     /// The lanelet that is published.

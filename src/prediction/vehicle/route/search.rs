@@ -8,13 +8,13 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::branch::MAX_BRANCHES;
-use super::placement::Placement;
 use crate::map::{DeadEnd, Lane, LaneletMap, Users};
 use crate::prediction::path::{Maneuver, Need};
+use crate::prediction::vehicle::branch::MAX_BRANCHES;
+use crate::prediction::vehicle::placement::Placement;
 
 /// As many as `max_paths` allows.
-pub(super) const MAX_ROUTES: usize = 32;
+pub(crate) const MAX_ROUTES: usize = 32;
 
 /// The most lanes in a route. A path goes straight on after them.
 const MAX_LANES: usize = 128;
@@ -29,7 +29,7 @@ const MIN_PROBABILITY: f64 = 0.01;
 const URGENCY_DISTANCE: f64 = 30.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct Route {
+pub(crate) struct Route {
     pub start: Placement,
     pub maneuver: Maneuver,
     pub probability: f64,
@@ -42,7 +42,7 @@ pub(super) struct Route {
 }
 
 /// How a speed model has routes split.
-pub(super) struct Branching<W> {
+pub(crate) struct Branching<W> {
     /// The metres that a route must cover.
     pub range: f64,
     /// Every branch of the next fork is guaranteed, if that is within this many metres.
@@ -70,7 +70,7 @@ struct Fork {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Routes {
+pub(crate) struct Routes {
     routes: Vec<Route>,
     lanes: Vec<Lane>,
 }

@@ -1,13 +1,13 @@
 //! How far a vehicle gets along a reference path, at each step of the simulation.
 
 use super::driver::{Situation, Start};
-use super::following::{Progress, safe_speed};
-use super::physics::BRISK_ACCELERATION;
-use super::reference_path::{Ceiling, ReferencePath, SpeedLimits};
-use super::traffic::{LeaderTrack, Traffic};
+use super::rollout::{LeaderTrack, Traffic};
 use crate::geometry::minimum_jerk::Quartic;
 use crate::geometry::{greater, lesser};
 use crate::prediction::context::{Context, STEP};
+use crate::prediction::vehicle::physics::BRISK_ACCELERATION;
+use crate::prediction::vehicle::progress::{Progress, safe_speed};
+use crate::prediction::vehicle::route::reference_path::{Ceiling, ReferencePath, SpeedLimits};
 
 /// A slower or faster variant takes this many steps, 4 s, to reach its difference in speed.
 const SPREADING_STEPS: usize = (4.0 / STEP) as usize;
@@ -25,16 +25,16 @@ const SPREADING: [f64; SPREADING_STEPS] = {
 };
 
 /// The start, and the progress after each step.
-pub(super) type Profile = Vec<Progress>;
+pub(crate) type Profile = Vec<Progress>;
 
-pub(super) fn constant(context: &Context, speed: f64, out: &mut Profile) {
+pub(crate) fn constant(context: &Context, speed: f64, out: &mut Profile) {
     out.clear();
     out.extend((0..=context.simulation_steps).map(|step| Progress { s: speed * STEP * step as f64, speed }));
 }
 
 /// What all profiles of one route are made from.
 #[derive(Clone, Copy)]
-pub(super) struct Profiler<'a> {
+pub(crate) struct Profiler<'a> {
     pub context: &'a Context<'a>,
     pub traffic: &'a Traffic,
     pub situation: &'a Situation,

@@ -1,11 +1,11 @@
 //! Whether a vehicle gets past something in its lane, and how.
 
-use super::state::RoadUser;
 use crate::entity::Class;
 use crate::geometry::minimum_jerk::Quartic;
 use crate::geometry::{greater, lesser};
 use crate::map::Lane;
 use crate::prediction::body::Body;
+use crate::prediction::vehicle::route::state::RoadUser;
 
 /// A vehicle with this much room beside another, in metres, passes it as it is.
 const CLEARANCE: f64 = 0.3;
@@ -25,7 +25,7 @@ const SWERVE_LENGTH: f64 = 8.0;
 
 /// Something in a lane.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Occupant {
+pub(crate) struct Occupant {
     pub lane: Lane,
     pub along: f64,
     pub offset: f64,
@@ -45,7 +45,7 @@ pub(super) struct Occupant {
 
 /// A stretch on which a vehicle goes round something. Its distances are the vehicle's own travel.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Passing {
+pub(crate) struct Passing {
     pub start: f64,
     pub end: f64,
     /// Seconds that it loses on each metre there.
@@ -87,19 +87,19 @@ impl Passing {
     }
 }
 
-pub(super) enum Encounter {
+pub(crate) enum Encounter {
     Clear,
     Pass(Passing),
     Blocked,
 }
 
 /// A cyclist always finds a way past.
-pub(super) fn fits_past(body: &Body, other: &Occupant) -> bool {
+pub(crate) fn fits_past(body: &Body, other: &Occupant) -> bool {
     body.class == Class::Bicycle || other.room[0].max(other.room[1]) > body.width
 }
 
 /// For a vehicle that keeps `offset` from the middle of the lane, with `other` at `gap` metres ahead.
-pub(super) fn encounter(
+pub(crate) fn encounter(
     RoadUser { body, vehicle }: RoadUser,
     offset: f64,
     other: &Occupant,

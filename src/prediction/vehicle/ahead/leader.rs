@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::passing::{Encounter, Occupant, Passing, encounter, fits_past};
-use super::routes::Route;
-use super::state::RoadUser;
 use crate::entity::Class;
 use crate::map::{Lane, LaneletMap, Side, Users};
+use crate::prediction::vehicle::route::search::Route;
+use crate::prediction::vehicle::route::state::RoadUser;
 
 /// The ego is wholly in a lane while it is no further over a bound than its pose is uncertain, in metres.
 const POSE_TOLERANCE: f64 = 0.05;
@@ -31,7 +31,7 @@ const CRUISING_ACCELERATION: f64 = 0.5;
 
 /// A vehicle that cannot be passed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Leader {
+pub(crate) struct Leader {
     /// Its index in the frame.
     pub index: u32,
     /// Metres between the bumpers.
@@ -43,7 +43,7 @@ pub(super) struct Leader {
 
 /// What is in the way along one route.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Obstacles {
+pub(crate) struct Obstacles {
     pub leader: Option<Leader>,
     /// The ego, if it is wholly in the route's lanes and leaves no room to pass.
     pub ego: Option<Leader>,
@@ -51,7 +51,7 @@ pub(super) struct Obstacles {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Occupancy {
+pub(crate) struct Occupancy {
     /// Sorted by lane, and along it.
     occupants: Vec<Occupant>,
     /// Where each lane's occupants begin and end.

@@ -2,19 +2,19 @@
 
 use std::cmp::Reverse;
 
-use super::driver::{Situation, Start};
-use super::following::Progress;
-use super::motion::Movement;
-use super::reference_path::ReferencePath;
-use super::routes::{MAX_ROUTES, Route};
 use super::sampling::{self, Course};
-use super::speed_profile::{Profile, Profiler};
-use super::state::RoadUser;
-use super::traffic::Traffic;
 use crate::geometry::minimum_jerk::Quintic;
 use crate::map::LaneletMap;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need, Prediction, Proposal};
+use crate::prediction::vehicle::motion::Movement;
+use crate::prediction::vehicle::progress::Progress;
+use crate::prediction::vehicle::route::reference_path::ReferencePath;
+use crate::prediction::vehicle::route::search::{MAX_ROUTES, Route};
+use crate::prediction::vehicle::route::state::RoadUser;
+use crate::prediction::vehicle::speed::driver::{Situation, Start};
+use crate::prediction::vehicle::speed::profile::{Profile, Profiler};
+use crate::prediction::vehicle::speed::rollout::Traffic;
 
 /// A route's speed hypotheses: the change of speed in spreads, and its share of the route's probability.
 const VARIANTS: [(f64, f64); 4] = [(-1.0, 0.2), (1.0, 0.2), (-2.2, 0.1), (2.2, 0.1)];
@@ -77,7 +77,7 @@ impl Scratch {
         self.candidates.clear();
     }
 
-    pub(super) fn first_buffers(&mut self) -> (&mut ReferencePath, &mut Profile, &mut Profile) {
+    pub(crate) fn first_buffers(&mut self) -> (&mut ReferencePath, &mut Profile, &mut Profile) {
         self.reset(1);
         let Plan { reference, expected, .. } = &mut self.plans[0];
         (reference, expected, &mut self.resampled)
@@ -103,7 +103,7 @@ struct Candidate {
     value: f64,
 }
 
-pub(super) fn propose(
+pub(crate) fn propose(
     context: &Context,
     map: &LaneletMap,
     traffic: &Traffic,

@@ -1,11 +1,11 @@
 //! The line that a vehicle follows along a route, with the speed that the road allows on it.
 
-use super::physics::{BOLD_CORNERING, GRIP};
-use super::routes::Route;
+use super::search::Route;
 use super::state::Vehicle;
 use crate::geometry::{Point3, Vector2, Vector3, greater, left_of, lesser};
 use crate::map::{Lane, LaneletMap};
 use crate::prediction::context::Context;
+use crate::prediction::vehicle::physics::{BOLD_CORNERING, GRIP};
 
 /// Points closer than this in plan are one.
 const MIN_STEP: f64 = 0.01;
@@ -21,7 +21,7 @@ const NO_LIMIT: f64 = 1e4;
 
 /// Who sets the highest speed.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Ceiling {
+pub(crate) enum Ceiling {
     /// The driver, by what is comfortable in a curve and by the speed limit.
     Comfort,
     /// The tyres alone.
@@ -46,7 +46,7 @@ struct Segment {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct ReferencePath {
+pub(crate) struct ReferencePath {
     segments: Vec<Segment>,
     /// For each [`Ceiling`], the square of its lowest value, and twice the deceleration before it.
     lowest_squared: [f64; 2],
@@ -212,7 +212,7 @@ fn step_at_joint(map: &LaneletMap, lane: Lane, start: f64, exit: Point3) -> Opti
 
 /// Reads a reference path at distances that never decrease.
 #[derive(Clone)]
-pub(super) struct Cursor<'a> {
+pub(crate) struct Cursor<'a> {
     present: &'a Segment,
     later: std::slice::Iter<'a, Segment>,
 }
@@ -244,7 +244,7 @@ impl<'a> Cursor<'a> {
 }
 
 /// Reads one ceiling in the same way.
-pub(super) struct SpeedLimits<'a> {
+pub(crate) struct SpeedLimits<'a> {
     cursor: Cursor<'a>,
     ceiling: Ceiling,
     lowest: f64,

@@ -1,17 +1,18 @@
 //! What a vehicle may do from the lanes that hold it: follow each, or change to a neighbour.
 
-use super::branch::{self, LanePosition};
 use super::history::VehicleHistory;
 use super::lane_change;
-use super::motion::Kinematics;
-use super::physics::GRIP;
-use super::placement::{Locator, Placement, Precedence};
-use super::routes::{Branching, Routes};
+use super::search::{Branching, Routes};
 use super::state::Vehicle;
 use crate::map::{DeadEnd, LaneletMap, Side, Subtype};
 use crate::prediction::body::Body;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need};
+use crate::prediction::vehicle::branch::{self, LanePosition};
+use crate::prediction::vehicle::driver_model::{STEERING_LAG, TURN_ANGLE, TURN_LENGTH};
+use crate::prediction::vehicle::motion::Kinematics;
+use crate::prediction::vehicle::physics::GRIP;
+use crate::prediction::vehicle::placement::{Locator, Placement, Precedence};
 
 /// The weights of the maneuvers against 1 for following the lane.
 const UNSEEN_CHANGE: f64 = 0.03;
@@ -21,13 +22,8 @@ const RETURN_FROM_OVERTAKING: f64 = 0.7;
 /// The same for going straight on from a lane that only turns, while nothing speaks against the turn.
 const IGNORING_THE_TURN: f64 = 0.1;
 
-/// A lane turns if it leaves the vehicle's course by this many radians within these seconds and metres.
-pub(super) const TURN: f64 = 0.6;
+/// Seconds ahead within which a turn of the lane is sought. A judgement.
 const TURN_TIME: f64 = 4.0;
-pub(super) const TURN_LENGTH: f64 = 25.0;
-
-/// By this many radians a driver's heading lags a curve that is being followed.
-pub(super) const STEERING_LAG: f64 = 0.1;
 
 /// A detected lane change is as likely as not if the centre would reach the bound in this many seconds.
 const CHANGE_TIME: f64 = 2.0;
@@ -42,7 +38,7 @@ const FORK_HORIZON: f64 = 6.0;
 /// A slower vehicle may get to this speed, in m/s, and its routes must be long enough for that.
 const LEAST_PLANNED_SPEED: f64 = 11.0;
 
-pub(super) fn find_routes(
+pub(crate) fn find_routes(
     context: &Context,
     map: &LaneletMap,
     body: &Body,
@@ -207,8 +203,8 @@ fn propose_straight_on(
     let Locator { context, map, body, .. } = *locator;
     let metres = (motion.speed * TURN_TIME).max(TURN_LENGTH);
     let turn = placements[0].turn_ahead(map, body, metres);
-    let goes_straight = |placement: &Placement| placement.turn_ahead(map, body, metres) < TURN / 2.0;
-    if turn < TURN || placements[1..].iter().any(goes_straight) {
+    let goes_straight = |placement: &Placement| placement.turn_ahead(map, body, metres) < TURN_ANGLE / 2.0;
+    if turn < TURN_ANGLE || placements[1..].iter().any(goes_straight) {
         return;
     }
     let Some(target) = locator.nearest(goes_straight) else { return };

@@ -2,11 +2,11 @@
 
 use arrayvec::ArrayVec;
 
-use super::placement::Placement;
 use crate::map::{LaneletIndex, LaneletMap, Neighbor, Relation, Side};
 use crate::parameters::{LaneChangeMethod, LaneChangeParameters};
 use crate::prediction::body::Body;
 use crate::prediction::context::Context;
+use crate::prediction::vehicle::placement::Placement;
 
 /// Samples are thinned to about this many per history length, whatever the frame rate.
 const SAMPLES_PER_SPAN: f64 = 11.0;
@@ -21,7 +21,7 @@ struct Sample {
 
 /// It starts afresh whenever the vehicle leaves its lane.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Detector {
+pub(crate) struct Detector {
     lanelet: Option<LaneletIndex>,
     /// One that is at least a history length old, and those after it.
     history: ArrayVec<Sample, 14>,
@@ -35,7 +35,7 @@ pub(super) struct Detector {
 }
 
 /// The lane on that side, unless the parameters rule out a change into it.
-pub(super) fn neighbor(
+pub(crate) fn neighbor(
     context: &Context,
     map: &LaneletMap,
     from: &Placement,

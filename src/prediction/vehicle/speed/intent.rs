@@ -1,16 +1,17 @@
 //! What a driver wants when nobody is in the way: a speed to head for, and a reason for each braking.
 
-use super::branch::{self, LanePosition};
-use super::following::Progress;
-use super::motion::{ACCELERATION_NOISE, Kinematics};
-use super::occupancy::Leader;
-use super::routes::Route;
-use super::state::RoadUser;
-use super::stops::Stop;
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
 use crate::map::{Lane, LaneletMap, Users};
 use crate::prediction::context::{Context, STEP};
+use crate::prediction::vehicle::ahead::leader::Leader;
+use crate::prediction::vehicle::ahead::stops::Stop;
+use crate::prediction::vehicle::branch::{self, LanePosition};
+use crate::prediction::vehicle::driver_model::{APPROACH_BRAKING, EXPLAINS};
+use crate::prediction::vehicle::motion::{ACCELERATION_NOISE, Kinematics};
+use crate::prediction::vehicle::progress::Progress;
+use crate::prediction::vehicle::route::search::Route;
+use crate::prediction::vehicle::route::state::RoadUser;
 
 /// The free speed in m/s on a town street that has no limit in the map, 40 km/h, and that of a cyclist, 18 km/h.
 const TOWN_SPEED: f64 = 11.0;
@@ -27,14 +28,8 @@ const LEAST_SIGHT: f64 = 20.0;
 /// A vehicle this many seconds before a curve is already driving for it.
 const TURN_IN_TIME: f64 = 2.0;
 
-/// Drivers slow for a curve at about this rate, in m/s2: the figure of road design's speed profiles.
-const APPROACH_BRAKING: f64 = 0.85;
-
 /// A curve that is driven at less than this share of the street's speed is a turn, after which a driver speeds up.
 const TURN_SPEED_SHARE: f64 = 0.8;
-
-/// Braking is for a place if it is at least this share of what it takes to stop there, and at most its inverse.
-const EXPLAINS: f64 = 0.5;
 
 /// One who slows or stops at a junction for no reason that can be seen gives way, and goes on after
 /// this many seconds: the usual delay at a stop sign in light traffic.
@@ -48,7 +43,7 @@ const MOVING_OFF_TIME: f64 = 10.0;
 
 /// How a driver's own acceleration goes on.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct DesiredSpeed {
+pub(crate) struct DesiredSpeed {
     pub acceleration: f64,
     /// The share of it that is left after each step.
     pub decay: f64,
@@ -69,7 +64,7 @@ pub(super) struct DesiredSpeed {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Curve {
+pub(crate) struct Curve {
     /// Metres to where it is tightest, and to where that ends.
     pub start: f64,
     pub end: f64,
@@ -213,11 +208,6 @@ impl DesiredSpeed {
             self.decay += (1.0 - self.decay) * firmness;
         }
     }
-}
-
-/// Whether a driver shows that it will not stop in `room` metres: it speeds up, or is late to brake.
-pub(super) fn presses_on(motion: &Kinematics, room: f64) -> bool {
-    motion.speed * motion.speed / (2.0 * room) > APPROACH_BRAKING - motion.acceleration / EXPLAINS
 }
 
 /// What the traffic around does, or else the limit. It is no less than the driver has been seen to do.

@@ -4,15 +4,16 @@
 //! a wave of braking or moving off travels down a queue, and the order of the input plays no part.
 
 use super::driver::{Driver, Situation, Start};
-use super::following::{self, Ahead, Progress};
-use super::give_way::Approaches;
-use super::occupancy::{Leader, Occupancy};
-use super::physics::BRISK_ACCELERATION;
-use super::routes::Route;
-use super::state::RoadUser;
+use super::following::Ahead;
 use crate::map::LaneletMap;
 use crate::parameters::SpeedModel;
 use crate::prediction::context::{Context, STEP};
+use crate::prediction::vehicle::ahead::give_way::Approaches;
+use crate::prediction::vehicle::ahead::leader::{Leader, Occupancy};
+use crate::prediction::vehicle::physics::BRISK_ACCELERATION;
+use crate::prediction::vehicle::progress::{Progress, safe_speed};
+use crate::prediction::vehicle::route::search::Route;
+use crate::prediction::vehicle::route::state::RoadUser;
 
 /// A leader that has been under way for longer than this, in seconds, did not leave from the queue.
 const LEAVING_TIME: f64 = 8.0;
@@ -76,7 +77,7 @@ impl Traffic {
         self.roll_forward(context);
     }
 
-    pub(super) fn situation(
+    pub(crate) fn situation(
         &self,
         context: &Context,
         map: &LaneletMap,
@@ -98,16 +99,16 @@ impl Traffic {
             || self.times_under_way[leader.index as usize] > LEAVING_TIME
     }
 
-    pub(super) fn first_situation(&self, user: RoadUser) -> Option<&Situation> {
+    pub(crate) fn first_situation(&self, user: RoadUser) -> Option<&Situation> {
         self.situations.get(user.vehicle.index as usize)?.as_ref()
     }
 
-    pub(super) fn progress_of(&self, index: u32) -> &[Progress] {
+    pub(crate) fn progress_of(&self, index: u32) -> &[Progress] {
         &self.progress[index as usize * self.samples..][..self.samples]
     }
 
     #[inline]
-    pub(super) fn track(&self, leader: &Leader) -> LeaderTrack<'_> {
+    pub(crate) fn track(&self, leader: &Leader) -> LeaderTrack<'_> {
         LeaderTrack {
             leader: *leader,
             progress: self.progress_of(leader.index),
@@ -172,7 +173,7 @@ impl Traffic {
     }
 
     /// The progress of a driver whose leader has been rolled forward.
-    pub(super) fn roll_behind_leader(
+    pub(crate) fn roll_behind_leader(
         &self,
         context: &Context,
         situation: &Situation,
@@ -197,7 +198,7 @@ impl Traffic {
     /// Notes a driver's progress at the start and after each step. `step` is given the number of
     /// steps taken, the share of the present acceleration that is left, and the leader.
     #[inline(always)]
-    pub(super) fn drive(
+    pub(crate) fn drive(
         &self,
         context: &Context,
         situation: &Situation,
@@ -241,7 +242,7 @@ fn advance(driver: &mut Driver, situation: &Situation, time: f64, kept: f64, ahe
     driver.advance(situation, time, kept, ahead, |s, speed| match situation.desired.turn {
         Some(turn) if s < turn.end => {
             let curve = Progress { s: turn.start.max(at.s + turn.speed * STEP), speed: turn.speed };
-            following::safe_speed(at, speed, curve)
+            safe_speed(at, speed, curve)
         }
         _ => speed,
     });
@@ -249,7 +250,7 @@ fn advance(driver: &mut Driver, situation: &Situation, time: f64, kept: f64, ahe
 
 /// What a leader, and its own leader, do from step to step.
 #[derive(Clone, Copy)]
-pub(super) struct LeaderTrack<'a> {
+pub(crate) struct LeaderTrack<'a> {
     leader: Leader,
     progress: &'a [Progress],
     beyond: &'a [Progress],

@@ -1,32 +1,32 @@
 //! One vehicle in one frame.
 
-use super::motion::Kinematics;
-use super::placement::Placements;
-use super::routes::Routes;
+use super::search::Routes;
 use crate::map::{LaneletMap, Subtype};
 use crate::prediction::body::Body;
+use crate::prediction::vehicle::motion::Kinematics;
+use crate::prediction::vehicle::placement::Placements;
 
 /// That of a usual car, in metres.
 const CAR_WIDTH: f64 = 1.8;
 
 /// Where it is, how it moves, and the routes open to it. Any other object has only `under`.
 #[derive(Debug, Default)]
-pub(in crate::prediction) struct Vehicle {
+pub(crate) struct Vehicle {
     /// Its place in the frame.
     pub index: u32,
     /// The first path starts on the first. Empty off the map.
-    pub(super) placements: Placements,
+    pub(crate) placements: Placements,
     /// For an object that follows no lane, the lanes and crosswalks that it is in.
-    pub(super) under: Placements,
-    pub(super) kinematics: Kinematics,
-    pub(super) routes: Routes,
+    pub(crate) under: Placements,
+    pub(crate) kinematics: Kinematics,
+    pub(crate) routes: Routes,
     /// The metres that its routes cover.
-    pub(super) range: f64,
+    pub(crate) range: f64,
 }
 
 impl Vehicle {
     /// Whether it stands out of the way of traffic: on a shoulder, or with room to pass it.
-    pub(super) fn is_parked(&self, map: &LaneletMap, body: &Body) -> bool {
+    pub(crate) fn is_parked(&self, map: &LaneletMap, body: &Body) -> bool {
         self.placements.first().is_none_or(|lane| {
             map.lanelet(lane.lane.lanelet()).tags.subtype == Subtype::Shoulder
                 || !lane.is_inside
@@ -39,6 +39,6 @@ impl Vehicle {
 /// Any object of the frame.
 #[derive(Clone, Copy)]
 pub(crate) struct RoadUser<'a> {
-    pub(in crate::prediction) body: &'a Body,
-    pub(in crate::prediction) vehicle: &'a Vehicle,
+    pub(crate) body: &'a Body,
+    pub(crate) vehicle: &'a Vehicle,
 }

@@ -4,10 +4,7 @@ use std::f64::consts::PI;
 
 use arrayvec::ArrayVec;
 
-use super::branch::{ForkBelief, LanePosition};
 use super::lane_change::Detector;
-use super::motion::{Kinematics, MotionFilter};
-use super::placement::{MAX_PLACEMENTS, users_on};
 use crate::entity::Entity;
 use crate::geometry::wrap_angle;
 use crate::map::{Lane, LaneletIndex};
@@ -15,20 +12,23 @@ use crate::matching::{CanonicalPose, Steering};
 use crate::prediction::body::REVERSING_SPEED;
 use crate::prediction::context::Context;
 use crate::prediction::path::Maneuver;
+use crate::prediction::vehicle::branch::{ForkBelief, LanePosition};
+use crate::prediction::vehicle::motion::{Kinematics, MotionFilter};
+use crate::prediction::vehicle::placement::{MAX_PLACEMENTS, users_on};
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::prediction) struct VehicleHistory {
+pub(crate) struct VehicleHistory {
     motion: MotionFilter,
     /// This frame's.
-    pub(super) kinematics: Kinematics,
+    pub(crate) kinematics: Kinematics,
     /// The lanelet that is published in this frame, if the first path must agree with it.
-    pub(super) matched: Option<LaneletIndex>,
-    pub(super) fork: ForkBelief,
-    pub(super) lane_change: Detector,
+    pub(crate) matched: Option<LaneletIndex>,
+    pub(crate) fork: ForkBelief,
+    pub(crate) lane_change: Detector,
     /// Those that held it when it was last observed. The first path started on the first.
-    pub(super) lanelets: ArrayVec<LaneletIndex, MAX_PLACEMENTS>,
+    pub(crate) lanelets: ArrayVec<LaneletIndex, MAX_PLACEMENTS>,
     /// That of the last first path.
-    pub(super) maneuver: Option<Maneuver>,
+    pub(crate) maneuver: Option<Maneuver>,
 }
 
 impl VehicleHistory {

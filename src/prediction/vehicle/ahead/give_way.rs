@@ -3,14 +3,16 @@
 use arrayvec::ArrayVec;
 use rustc_hash::FxHashMap;
 
-use super::state::RoadUser;
-use super::stops;
+use super::lights;
 use crate::geometry::greater;
 use crate::map::{Conflict, ConflictKind, Lane, LaneletIndex, LaneletMap, Priority, Subtype};
 use crate::prediction::context::Context;
+use crate::prediction::vehicle::driver_model::{APPROACH_BRAKING, EXPLAINS};
+use crate::prediction::vehicle::motion::Kinematics;
+use crate::prediction::vehicle::route::state::RoadUser;
 
 /// Seconds ahead within which it is foreseen when somebody passes.
-pub(super) const FORESIGHT: f64 = 10.0;
+pub(crate) const FORESIGHT: f64 = 10.0;
 
 /// Slower vehicles, in m/s, are waiting themselves.
 const UNDER_WAY: f64 = 1.0;
@@ -42,10 +44,10 @@ struct Approach {
 }
 
 /// The seconds from now between which a driver may not enter.
-pub(super) type Barred = ArrayVec<[f64; 2], MAX_PASSAGES>;
+pub(crate) type Barred = ArrayVec<[f64; 2], MAX_PASSAGES>;
 
 #[derive(Debug, Default)]
-pub(super) struct Approaches {
+pub(crate) struct Approaches {
     /// Sorted by lanelet, and the furthest on first.
     approaches: Vec<Approach>,
     by_lanelet: FxHashMap<LaneletIndex, [u32; 2]>,
@@ -93,7 +95,7 @@ impl Approaches {
     fn enter_along_route(&mut self, context: &Context, map: &LaneletMap, user: RoadUser) {
         let speed = user.vehicle.kinematics.speed;
         let Some(route) = user.vehicle.routes.all().first().filter(|_| speed > UNDER_WAY) else { return };
-        let red_light = stops::at_lights(context, map, user, route).stop;
+        let red_light = lights::at_lights(context, map, user, route).stop;
         let reach = red_light.unwrap_or(f64::INFINITY).min(speed * FORESIGHT);
         for (lane, entry) in user.vehicle.routes.entries(map, route).take_while(|&(_, entry)| entry < reach) {
             if !map.conflicts(lane.lanelet()).is_empty() {
@@ -171,7 +173,12 @@ fn turns_across(map: &LaneletMap, lane: Lane, other: LaneletIndex) -> bool {
 }
 
 /// The first time from `arrival` on that is not barred.
-pub(super) fn first_gap(barred: &mut Barred, arrival: f64) -> f64 {
+pub(crate) fn first_gap(barred: &mut Barred, arrival: f64) -> f64 {
     barred.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
     barred.iter().fold(arrival, |time, &[from, to]| if from <= time { greater(time, to) } else { time })
+}
+
+/// Whether a driver shows that it will not stop in `room` metres: it speeds up, or is late to brake.
+pub(crate) fn presses_on(motion: &Kinematics, room: f64) -> bool {
+    motion.speed * motion.speed / (2.0 * room) > APPROACH_BRAKING - motion.acceleration / EXPLAINS
 }

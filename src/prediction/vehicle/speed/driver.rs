@@ -1,16 +1,17 @@
 //! One driver on one route: what it wants, what holds it back, and its speed from step to step.
 
-use super::desired_speed::DesiredSpeed;
-use super::following::{self, Ahead, Following, Progress};
-use super::give_way::{Approaches, FORESIGHT};
-use super::occupancy::{Leader, Obstacles, Occupancy};
-use super::routes::Route;
-use super::state::RoadUser;
-use super::stops::{Stop, Stops};
+use super::following::{Ahead, Following};
+use super::intent::DesiredSpeed;
 use crate::geometry::{greater, lesser};
 use crate::map::LaneletMap;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::Maneuver;
+use crate::prediction::vehicle::ahead::give_way::{Approaches, FORESIGHT};
+use crate::prediction::vehicle::ahead::leader::{Leader, Obstacles, Occupancy};
+use crate::prediction::vehicle::ahead::stops::{Stop, Stops};
+use crate::prediction::vehicle::progress::{Progress, safe_speed};
+use crate::prediction::vehicle::route::search::Route;
+use crate::prediction::vehicle::route::state::RoadUser;
 use crate::signals::Phase;
 
 /// A leader is followed within this many seconds, and at least this many metres. One beyond is only braked for.
@@ -35,7 +36,7 @@ const APPROACH_TIME: f64 = 5.0;
 
 /// Why a standing vehicle may or may not move off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Start {
+pub(crate) enum Start {
     UnderWay,
     /// It is parked, at a red light, or stands for no reason that can be seen.
     Stays,
@@ -47,7 +48,7 @@ pub(super) enum Start {
 
 /// All that decides a driver's speed on one route.
 #[derive(Clone, Debug)]
-pub(super) struct Situation {
+pub(crate) struct Situation {
     pub start: Start,
     /// Where it settles, left of the centre line.
     pub offset: f64,
@@ -119,7 +120,7 @@ impl Situation {
     fn keeping_clear(&self, ahead: Option<Ahead>, at: Progress, wanted: f64) -> f64 {
         let Some(ahead) = ahead else { return wanted };
         let limit = Progress { s: ahead.s + ahead.speed * STEP - self.least_gap, speed: ahead.speed };
-        following::safe_speed(at, wanted, limit)
+        safe_speed(at, wanted, limit)
     }
 
     /// The highest speed at `s` from which a narrow gap ahead can be met.
@@ -128,11 +129,7 @@ impl Situation {
         match &self.obstacles.passing {
             Some(passing) if passing.delay > 0.0 && at.s < passing.end => {
                 let speed = (greater(self.speed, self.desired.street).recip() + passing.delay).recip();
-                following::safe_speed(
-                    at,
-                    wanted,
-                    Progress { s: greater(passing.start, at.s + speed * STEP), speed },
-                )
+                safe_speed(at, wanted, Progress { s: greater(passing.start, at.s + speed * STEP), speed })
             }
             _ => wanted,
         }
@@ -175,7 +172,7 @@ fn start(
 
 /// A driver on its way.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Driver {
+pub(crate) struct Driver {
     pub at: Progress,
     /// What is left of the present acceleration.
     own: f64,

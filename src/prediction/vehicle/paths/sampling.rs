@@ -1,14 +1,14 @@
 //! Puts progress along a reference path and a move across it together into poses.
 
-use super::following::Progress;
-use super::passing::Passing;
-use super::placement::Placement;
-use super::reference_path::{Cursor, ReferencePath};
 use crate::geometry::minimum_jerk::Quintic;
 use crate::geometry::{Point3, Vector2, greater, left_of, lesser};
 use crate::prediction::body::Body;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need, PathPose, Prediction, Proposal};
+use crate::prediction::vehicle::ahead::passing::Passing;
+use crate::prediction::vehicle::placement::Placement;
+use crate::prediction::vehicle::progress::Progress;
+use crate::prediction::vehicle::route::reference_path::{Cursor, ReferencePath};
 
 /// A slower vehicle moves sideways as it would over the same distance at this speed, in m/s.
 const MIN_STEERING_SPEED: f64 = 2.0;
@@ -26,7 +26,7 @@ const SWING_LENGTH: f64 = 3.0;
 const LONG_BODY: f64 = 2.0;
 
 /// The way that all paths of one route take.
-pub(super) struct Course<'a> {
+pub(crate) struct Course<'a> {
     pub start: &'a Placement,
     pub reference: &'a ReferencePath,
     /// The offset from the reference path.
@@ -204,7 +204,7 @@ impl Trail {
     }
 }
 
-pub(super) fn propose_standing(
+pub(crate) fn propose_standing(
     context: &Context,
     body: &Body,
     probability: f64,

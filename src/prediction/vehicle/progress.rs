@@ -1,0 +1,58 @@
+//! How far a vehicle has got along its route, and how it brakes for what is ahead.
+
+use super::physics::HARDEST_BRAKING;
+use crate::geometry::{greater, lesser};
+use crate::prediction::context::STEP;
+
+/// A driver starts to brake for an obstacle once that takes this much, in m/s2.
+const BRAKING_ONSET: f64 = 2.0;
+
+/// Metres travelled, and the speed.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Progress {
+    pub s: f64,
+    pub speed: f64,
+}
+
+impl Progress {
+    /// One step later, having changed evenly to `speed`.
+    #[inline]
+    pub fn reaching(self, speed: f64) -> Self {
+        let speed = greater(speed, self.speed - HARDEST_BRAKING * STEP);
+        if speed >= 0.0 {
+            return Self { s: self.s + (self.speed + speed) * (STEP / 2.0), speed };
+        }
+        std::hint::cold_path();
+        Self { s: self.s + self.speed * self.speed / (self.speed - speed) * (STEP / 2.0), speed: 0.0 }
+    }
+
+    /// The same, but braking in time for a stop at `line`, and never passing it.
+    #[inline]
+    pub fn stopping_at(self, line: f64, speed: f64) -> Self {
+        let next = self.reaching(safe_speed(self, speed, Self { s: line, speed: 0.0 }));
+        if next.s >= line { Self { s: greater(line, self.s), speed: 0.0 } } else { next }
+    }
+}
+
+/// `wanted`, or the highest speed at the next step from which the driver can still slow to the speed
+/// of `limit` before passing it. `limit` is where an obstacle is at that step, and how it moves.
+///
+/// It brakes at `BRAKING_ONSET` once that is due, and evenly if it is late for that.
+#[inline]
+pub(crate) fn safe_speed(at: Progress, wanted: f64, limit: Progress) -> f64 {
+    let closing = greater(wanted - limit.speed, 0.0);
+    let room = limit.s - at.s - (at.speed + wanted) * (STEP / 2.0);
+    if closing * closing <= 2.0 * BRAKING_ONSET * room {
+        return wanted;
+    }
+    let closing = at.speed - limit.speed;
+    let gap = limit.s - limit.speed * STEP - at.s;
+    if closing > 0.0 && closing * closing > 2.0 * BRAKING_ONSET * gap {
+        let braked = at.speed - closing * closing / (2.0 * greater(gap, 1e-3)) * STEP;
+        // Behind a moving leader it brakes no further than to that one's speed.
+        return lesser(wanted, if limit.speed > 0.0 { greater(braked, limit.speed) } else { braked });
+    }
+    let half_step = BRAKING_ONSET * STEP / 2.0;
+    let spare = greater(gap - closing * (STEP / 2.0), 0.0);
+    lesser(wanted, limit.speed + (half_step * half_step + 2.0 * BRAKING_ONSET * spare).sqrt() - half_step)
+}
