@@ -25,7 +25,11 @@ mod entity;
 
 mod signals;
 
+pub mod lanes;
+
 mod matching;
+
+pub mod queries;
 
 mod prediction;
 
@@ -51,10 +55,10 @@ pub mod ros;
 pub use engine::{Engine, EntityResult, Frame, FrameError};
 pub use entity::{Altitude, BoundingBox, Class, Entity, EntityName, Heading, Kind, Motion};
 pub use geometry::{Path, PathError, PathPoint, Pose, Thresholds};
+pub use lanes::{CanonicalPose, LaneError, Slope};
 pub use map::{LaneletId, LaneletMap, LaneletPose, MapError, Problem, Projection};
-pub use matching::{
-    CanonicalPose, Cascade, Distance, DistanceOptions, LaneError, Match, Matcher, Reason, Slope, Step,
-};
+pub use matching::{Cascade, Match, Matcher, Reason, Step};
 pub use parameters::{ParameterError, Parameters};
 pub use prediction::{Maneuver, PathPose, PredictedPath, Prediction};
+pub use queries::{Distance, DistanceOptions};
 pub use signals::{Light, SignalGroup};

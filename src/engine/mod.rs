@@ -10,8 +10,9 @@ use std::sync::Arc;
 
 use crate::entity::{Entity, Kind, Motion};
 use crate::geometry::{Path, Point3};
+use crate::lanes::Slope;
 use crate::map::{LaneletId, LaneletMap};
-use crate::matching::{Matcher, Reason, Slope};
+use crate::matching::{Matcher, Reason};
 use crate::parameters::{Parameters, Profile};
 use crate::prediction::{Context, Prediction, Traffic};
 use crate::signals::{SignalGroup, Signals};

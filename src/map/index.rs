@@ -75,7 +75,7 @@ impl LaneletMap {
 
     /// The foot of `point` on a lanelet that is beside it.
     pub(crate) fn foot_on(&self, index: LaneletIndex, point: Point2) -> Option<Foot> {
-        let lanelet = self.lanelet(index);
+        let lanelet = &self[index];
         let spans = &self.index.grid.spans()[self.index.grid.at(point).0];
         let near = spans
             .iter()

@@ -70,10 +70,6 @@ impl LaneletMap {
         self.lanelets.iter().enumerate().map(|(index, lanelet)| (LaneletIndex(index as u32), lanelet))
     }
 
-    pub(crate) fn lanelet(&self, index: LaneletIndex) -> &Lanelet {
-        &self.lanelets[index.0 as usize]
-    }
-
     pub(crate) fn find(&self, id: LaneletId) -> Option<LaneletIndex> {
         self.lanelets
             .binary_search_by_key(&id, |lanelet| lanelet.id)
@@ -98,5 +94,14 @@ impl LaneletMap {
 
     pub(crate) fn barriers(&self) -> &Barriers {
         &self.barriers
+    }
+}
+
+impl std::ops::Index<LaneletIndex> for LaneletMap {
+    type Output = Lanelet;
+
+    #[inline]
+    fn index(&self, index: LaneletIndex) -> &Lanelet {
+        &self.lanelets[index.0 as usize]
     }
 }

@@ -1,25 +1,20 @@
-//! From map poses to lanelet poses and back, and distances between them.
+//! From map poses to lanelet poses and back.
 
 mod belief;
-mod canonical;
-mod distance;
-mod lanelet_pose;
+mod coordinates;
 mod memory;
 mod outcome;
-mod probe;
+pub(crate) mod probe;
 mod robust;
-mod route;
 mod simulator;
 mod steering;
 
-pub use canonical::Slope;
-pub use distance::{Distance, DistanceOptions};
-pub use lanelet_pose::{CanonicalPose, LaneError};
 pub(crate) use memory::Memory;
 pub use outcome::{Match, Reason, Step};
 pub(crate) use steering::Steering;
 
 use crate::entity::{Entity, Kind};
+use crate::lanes::{CanonicalPose, LaneError, Lanes};
 use crate::map::{LaneletId, LaneletMap, LaneletPose};
 use crate::parameters::{MatchingParameters, Parameters, Profile};
 use belief::Belief;
@@ -66,8 +61,8 @@ impl Cascade<'_> {
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Matcher<'a> {
-    map: &'a LaneletMap,
-    parameters: &'a MatchingParameters,
+    pub(crate) map: &'a LaneletMap,
+    pub(crate) parameters: &'a MatchingParameters,
 }
 
 impl<'a> Matcher<'a> {
@@ -88,6 +83,10 @@ impl<'a> Matcher<'a> {
             return Err(Reason::OutOfRange);
         }
         self.run(&entity.oriented(), cascade, half_bar, None)
+    }
+
+    pub(crate) fn lanes(&self) -> Lanes<'a> {
+        Lanes::new(self.map, self.parameters.profile)
     }
 
     pub(crate) fn is_robust(&self) -> bool {
@@ -141,17 +140,20 @@ impl<'a> Matcher<'a> {
     }
 
     fn finish(&self, entity: &Entity, fit: &Fit, step: Step) -> Result<Match, Reason> {
-        let raw = fit.lanelet_pose(self.map.lanelet(fit.lanelet), &entity.pose);
-        let pose = match self.canonicalize_from(fit.lanelet, &raw, &[]) {
+        let raw = fit.lanelet_pose(&self.map[fit.lanelet], &entity.pose);
+        let pose = match self.lanes().canonicalize_from(fit.lanelet, &raw, &[]) {
             // The simulator's last resort puts a pedestrian at the dead end instead of losing it.
             Err(LaneError::DeadEnd(lanelet_id)) if step == Step::LongBar => {
                 let index = self.map.find(lanelet_id).ok_or(Reason::DeadEnd)?;
-                CanonicalPose { pose: LaneletPose { lanelet_id, s: self.length(index), ..raw }, index }
+                CanonicalPose {
+                    pose: LaneletPose { lanelet_id, s: self.lanes().length(index), ..raw },
+                    index,
+                }
             }
             other => other?,
         };
         Ok(Match {
-            pose: if self.parameters.use_road_slope { self.with_road_slope(pose) } else { pose },
+            pose: if self.parameters.use_road_slope { self.lanes().with_road_slope(pose) } else { pose },
             step,
         })
     }

@@ -1,7 +1,7 @@
 //! What a match gives: a pose and the step that found it, or the reason that none did.
 
-use super::{CanonicalPose, LaneError};
 use crate::entity::Flaw;
+use crate::lanes::{CanonicalPose, LaneError};
 
 /// A successful match.
 #[derive(Clone, Copy, Debug, PartialEq)]

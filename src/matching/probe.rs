@@ -8,7 +8,7 @@ use crate::entity::Entity;
 use crate::geometry::{Bar, Point2, Pose, Spline, SplinePoint};
 use crate::map::{Lanelet, LaneletIndex, LaneletPose};
 
-pub(super) struct Probe<'e> {
+pub(crate) struct Probe<'e> {
     pub entity: &'e Entity,
     pub bar: Bar,
     /// Half the bar's length, in plan.
@@ -20,7 +20,7 @@ pub(super) struct Probe<'e> {
 
 /// A point of a centre line that passed the gates.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Fit {
+pub(crate) struct Fit {
     pub lanelet: LaneletIndex,
     pub point: SplinePoint,
     pub offset: f64,

@@ -92,7 +92,7 @@ impl Search<'_> {
         }?;
         let (tried_first, first_step) = self.cascade.tried_first();
         let step = match rank {
-            _ if tried_first.contains(&self.map.lanelet(best.lanelet).id) => first_step,
+            _ if tried_first.contains(&self.map[best.lanelet].id) => first_step,
             Rank::Underfoot | Rank::NotForVehicles => Step::Nearby,
             _ if best.offset.abs() > self.probe.reach => Step::Nearby,
             _ => Step::BoundingBox,
@@ -134,7 +134,7 @@ impl Search<'_> {
 
     fn undoubted(&self, belief: &mut Belief) -> Option<Fit> {
         let (index, piece) = belief.certainty().filter(|_| !matches!(self.cascade, Cascade::Route(_)))?;
-        let lanelet = self.map.lanelet(index);
+        let lanelet = &self.map[index];
         let pieces = piece.saturating_sub(1)..lanelet.center.pieces().end.min(piece + 3);
         let found = self.on_center_line(index, lanelet, pieces)?;
         (found.rank == Rank::Proper
@@ -302,7 +302,7 @@ impl Search<'_> {
 
     /// Roughly how many metres the pose is outside the lanelet's bounds; zero if it is within them.
     fn outside(&self, fit: &Fit) -> f64 {
-        let lanelet = self.map.lanelet(fit.lanelet);
+        let lanelet = &self.map[fit.lanelet];
         let [from, to] = [0, 1].map(|next| {
             f64::from(lanelet.stations[fit.point.piece + next].half_widths[usize::from(fit.offset < 0.0)])
         });
@@ -332,7 +332,7 @@ impl Search<'_> {
     fn misfit(&self, fit: &Fit) -> f64 {
         let entity = self.probe.entity;
         let heading = if entity.kind.is_vehicle() { fit.facing[1] / USUAL_YAW } else { 0.0 };
-        let lanelet = self.map.lanelet(fit.lanelet);
+        let lanelet = &self.map[fit.lanelet];
         // A rider's place in the lane says little, so the odds of going straight on count too.
         let prior =
             if entity.class.is_ridden() && lanelet.least_radius < TURN_RADIUS { TURNING } else { 0.0 };

@@ -31,7 +31,7 @@ fn crossing(probe: &Probe, index: LaneletIndex, lanelet: &Lanelet, pieces: Range
 /// The first lanelet that fits, not the best.
 fn first_of(map: &LaneletMap, probe: &Probe, ids: &[LaneletId]) -> Option<Fit> {
     ids.iter().filter_map(|&id| map.find(id)).find_map(|index| {
-        let lanelet = map.lanelet(index);
+        let lanelet = &map[index];
         crossing(probe, index, lanelet, lanelet.center.pieces())
     })
 }

@@ -27,7 +27,7 @@ impl Steering {
         let is_reversed = fit.facing[0] < 0.0;
         let lane = Lane::forward(fit.lanelet).reversed_if(is_reversed);
         let sign = if is_reversed { -1.0 } else { 1.0 };
-        let length = map.lanelet(fit.lanelet).center.length();
+        let length = map[fit.lanelet].center.length();
         let along = if is_reversed { length - fit.point.s } else { fit.point.s };
         let direction = sign * fit.point.direction();
         let turn_within = |metres: f64| direction.perp(&map.point_on(lane, along + metres).1);

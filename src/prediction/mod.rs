@@ -23,8 +23,9 @@ pub(crate) use vehicle::{Scratch, Traffic};
 
 use crate::entity::Entity;
 use crate::geometry::Pose;
+use crate::lanes::CanonicalPose;
 use crate::map::LaneletIndex;
-use crate::matching::{CanonicalPose, Steering};
+use crate::matching::Steering;
 use body::Body;
 use crosswalk_user::{CrosswalkUser, Intentions};
 use role::Role;

@@ -7,9 +7,11 @@ use r2r::{Node, QosProfile, WrappedServiceTypeSupport};
 
 use super::convert;
 use crate::entity::{Altitude, BoundingBox, Entity};
+use crate::lanes::Slope;
 use crate::map::LaneletId;
-use crate::matching::{Cascade, DistanceOptions, Matcher, Reason, Slope};
+use crate::matching::{Cascade, Matcher, Reason};
 use crate::messages::labels;
+use crate::queries::DistanceOptions;
 
 /// A request of any service, which answers itself when it is given the matcher.
 pub(super) type Call = Box<dyn FnOnce(Option<Matcher>) + Send>;

@@ -49,7 +49,7 @@ impl Scene {
             let Some((pose, half_bar)) = result.probe else { continue };
             let on_lane = matcher
                 .zip(result.matched.as_ref().ok())
-                .map(|(matcher, found)| matcher.center_point(&found.pose).position);
+                .map(|(matcher, found)| matcher.lanes().center_point(&found.pose).position);
             let ground = match (entity.altitude, on_lane) {
                 (Altitude::Ground, _) | (Altitude::Unknown, None) => pose.position.z,
                 (_, Some(point)) => point.z,
@@ -66,7 +66,7 @@ impl Scene {
     fn add_outlines(&mut self, map: &LaneletMap, style: &'static Style, mut indices: Vec<LaneletIndex>) {
         indices.sort_unstable();
         indices.dedup();
-        indices.into_iter().for_each(|index| self.area(style, &map.lanelet(index).outline));
+        indices.into_iter().for_each(|index| self.area(style, &map[index].outline));
     }
 
     fn add_paths(&mut self, entity: &Entity, prediction: &Prediction, ground: f64) {

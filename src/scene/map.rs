@@ -65,7 +65,7 @@ impl Scene {
 
     /// `along` may lie beyond either end.
     fn add_line_across(&mut self, map: &LaneletMap, index: LaneletIndex, along: f64, style: &'static Style) {
-        let lanelet = map.lanelet(index);
+        let lanelet = &map[index];
         let (nearest, direction) = map.point_on(Lane::forward(index), along);
         let middle = nearest + (direction * (along - along.clamp(0.0, lanelet.plan_length()))).push(0.0);
         let [left, right] = lanelet.station(along).half_widths.map(f64::from);

@@ -42,7 +42,7 @@ impl BranchShape {
                     shape.turn += turn_between(before, point.direction()) as f32;
                 }
             }
-            entry += map.lanelet(lane.lanelet()).plan_length();
+            entry += map[lane.lanelet()].plan_length();
         }
         shape
     }

@@ -79,7 +79,7 @@ impl LaneletMap {
         for (index, lanelet) in self.lanelets().filter(|(_, lanelet)| lanelet.users.meets(Users::WHEELED)) {
             let links = self.links(Lane::forward(index)).successors.iter();
             for link in links.filter(|link| link.is_inferred && !link.lane.is_reversed()) {
-                let other = self.lanelet(link.lane.lanelet());
+                let other = &self[link.lane.lanelet()];
                 if other.corners()[0]
                     .iter()
                     .zip(&lanelet.corners()[1])
@@ -125,7 +125,7 @@ impl LaneletMap {
 
     /// One that lies beyond the bound at two places, which a lane that branches off does not.
     fn lane_alongside(&self, lane: Lane, users: Users, side: Side) -> Option<Link> {
-        let lanelet = self.lanelet(lane.lanelet());
+        let lanelet = &self[lane.lanelet()];
         let beyond = |share: f64| {
             let along = share * lanelet.plan_length();
             let (point, direction) = self.point_on(lane, along);
@@ -135,7 +135,7 @@ impl LaneletMap {
             let reach = f64::from(station.half_widths[own_side as usize]) + ASIDE;
             let probe = point + (left_of(direction) * side.sign() * reach).push(0.0);
             let mut found = self.lanes_at(lane, users & Users::WHEELED, probe, direction, PARALLEL);
-            found.retain(|other| !self.lanelet(other.link.lane.lanelet()).contains(point.xy()));
+            found.retain(|other| !self[other.link.lane.lanelet()].contains(point.xy()));
             found
         };
         let first = beyond(0.3);
@@ -169,7 +169,7 @@ impl LaneletMap {
 
     /// For riders on a bicycle lane or shoulder that ends with the road beside it: that road's successors.
     fn branches_beside(&self, lane: Lane, users: Users) -> ArrayVec<Found, 8> {
-        let lanelet = self.lanelet(lane.lanelet());
+        let lanelet = &self[lane.lanelet()];
         let is_side_lane = !lanelet.is_drivable || lanelet.tags.subtype == Subtype::Shoulder;
         let (end, direction) = self.point_on(lane, f64::INFINITY);
         let half_width = f64::from(lanelet.station(lanelet.plan_length()).half_widths[0]);
@@ -187,7 +187,7 @@ impl LaneletMap {
                 offset: 0.0,
             };
             let next = |lane| self.links(lane).next(Users::WHEELED).take(found.capacity());
-            let beyond = road.along + 1.0 - self.lanelet(road.link.lane.lanelet()).plan_length();
+            let beyond = road.along + 1.0 - self[road.link.lane.lanelet()].plan_length();
             // A road that just goes on is joined in its middle.
             found = if beyond > -ABREAST {
                 next(road.link.lane).map(|lane| branch(lane, beyond)).collect()
@@ -219,14 +219,14 @@ impl LaneletMap {
             let lanes = std::iter::successors(Some(neighbor.link.lane), |&lane| {
                 self.onward(lane, users.first()).next()
             });
-            let is_road = |lane: &Lane| self.lanelet(lane.lanelet()).tags.subtype != Subtype::Shoulder;
+            let is_road = |lane: &Lane| self[lane.lanelet()].tags.subtype != Subtype::Shoulder;
             let abreast = self.foot_on(neighbor.link.lane.lanelet(), end.xy()).map_or(0.0, |foot| foot.along);
             lanes.take(4).take_while(is_road).map(|lane| self.stride(lane)).sum::<f64>() > abreast + OUTLASTS
         };
         Side::BOTH
             .into_iter()
             .find(goes_on)
-            .filter(|_| self.lanelet(lane.lanelet()).tags.subtype != Subtype::Shoulder)
+            .filter(|_| self[lane.lanelet()].tags.subtype != Subtype::Shoulder)
     }
 
     fn run_out(&self, lane: Lane) -> DeadEnd {

@@ -137,7 +137,7 @@ impl LaneletMap {
     /// The lanes that traffic goes on into. Against a one-way lane, they are those that lead into it.
     #[inline]
     pub(crate) fn onward(&self, lane: Lane, users: Users) -> impl Iterator<Item = Lane> {
-        let is_against = lane.is_reversed() && !self.lanelet(lane.lanelet()).reverse_users.meets(users);
+        let is_against = lane.is_reversed() && !self[lane.lanelet()].reverse_users.meets(users);
         let links = if is_against {
             &self.links(lane.reversed_if(true)).predecessors
         } else {
@@ -152,7 +152,7 @@ impl LaneletMap {
     /// Metres from where a lane is entered to where the next one is.
     #[inline]
     pub(crate) fn stride(&self, lane: Lane) -> f64 {
-        self.lanelet(lane.lanelet()).plan_length() - f64::from(self.links(lane).overlap)
+        self[lane.lanelet()].plan_length() - f64::from(self.links(lane).overlap)
     }
 
     /// Whether `lane` comes right after the lanelet, or after one more.
@@ -164,7 +164,7 @@ impl LaneletMap {
 
     /// Whether two lanelets are branches of one fork, be there a lanelet before it or not.
     pub(crate) fn start_together(&self, first: LaneletIndex, second: LaneletIndex) -> bool {
-        self.lanelet(first).corners()[0] == self.lanelet(second).corners()[0]
+        self[first].corners()[0] == self[second].corners()[0]
     }
 
     pub(crate) fn relation(&self, from: LaneletIndex, to: LaneletIndex) -> Relation {

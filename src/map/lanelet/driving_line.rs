@@ -135,14 +135,14 @@ impl GuidePoint {
 impl LaneletMap {
     /// Per metre, positive to the left of the direction of travel.
     pub(crate) fn curvature(&self, lane: Lane, along: f64) -> f64 {
-        let lanelet = self.lanelet(lane.lanelet());
+        let lanelet = &self[lane.lanelet()];
         let curvature = |along| f64::from(lanelet.station(along).curvature);
         if lane.is_reversed() { -curvature(lanelet.plan_length() - along) } else { curvature(along) }
     }
 
     /// The position and direction `along` metres into a lane, or at its nearer end.
     pub(crate) fn point_on(&self, lane: Lane, along: f64) -> (Point3, Vector2) {
-        let lanelet = self.lanelet(lane.lanelet());
+        let lanelet = &self[lane.lanelet()];
         let along = if lane.is_reversed() { lanelet.plan_length() - along } else { along };
         let points = &lanelet.guide;
         let index = points[1..points.len() - 1].partition_point(|point| point.along < along);
@@ -154,7 +154,7 @@ impl LaneletMap {
 
     /// The directions in which a lane is entered and left.
     pub(crate) fn end_directions(&self, lane: Lane) -> [Vector2; 2] {
-        let points = &self.lanelet(lane.lanelet()).guide;
+        let points = &self[lane.lanelet()].guide;
         let [first, last] = [points[0].direction(), points[points.len() - 1].direction()];
         if lane.is_reversed() { [-last, -first] } else { [first, last] }
     }
@@ -162,7 +162,7 @@ impl LaneletMap {
     /// A lane's guide points, in the order and direction of travel.
     #[inline]
     pub(crate) fn guide(&self, lane: Lane) -> impl DoubleEndedIterator<Item = GuidePoint> + Clone {
-        let points = &*self.lanelet(lane.lanelet()).guide;
+        let points = &*self[lane.lanelet()].guide;
         let last = points.len() - 1;
         (0..points.len()).map(move |index| {
             if !lane.is_reversed() {

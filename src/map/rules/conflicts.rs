@@ -69,7 +69,7 @@ struct Stretch {
 impl Stretch {
     fn new(map: &LaneletMap, span: &Span) -> Self {
         let index = LaneletIndex(span.line);
-        let guide = &map.lanelet(index).guide[span.segments().start..=span.segments().end];
+        let guide = &map[index].guide[span.segments().start..=span.segments().end];
         let last = guide.len() - 1;
         let kept = guide[..last].iter().step_by(last.div_ceil(MAX_POINTS - 1)).chain([&guide[last]]);
         let points: ArrayVec<_, MAX_POINTS> = kept.map(|point| (point.position.xy(), point.along)).collect();
@@ -139,7 +139,7 @@ impl LaneletMap {
 
     fn conflict(&self, first: &Stretch, second: &Stretch) -> Option<Conflict> {
         let indices = [first.index, second.index];
-        let lanelets = indices.map(|index| self.lanelet(index));
+        let lanelets = indices.map(|index| &self[index]);
         let crosswalks = lanelets.iter().filter(|lanelet| lanelet.tags.subtype == Subtype::Crosswalk).count();
         let [starts, ends] = [
             lanelets.map(|it| it.guide[0].position),
@@ -171,7 +171,7 @@ impl LaneletMap {
     }
 
     fn merging_zones(&self, indices: [LaneletIndex; 2]) -> [[f32; 2]; 2] {
-        let lengths = indices.map(|index| self.lanelet(index).plan_length());
+        let lengths = indices.map(|index| self[index].plan_length());
         let apart = |back: f64| {
             let [a, b] =
                 [0, 1].map(|which| self.point_on(Lane::forward(indices[which]), lengths[which] - back).0);
@@ -186,11 +186,11 @@ impl LaneletMap {
             [0, 1].map(|which| self.point_on(Lane::forward(indices[which]), places[which]));
         let sine = a_direction.perp(&b_direction).abs();
         let zone = |which: usize| {
-            let [left, right] = self.lanelet(indices[1 - which]).station(places[1 - which]).half_widths;
+            let [left, right] = self[indices[1 - which]].station(places[1 - which]).half_widths;
             let reach = (f64::from(left + right) / 2.0 / sine).min(MAX_REACH);
             [
                 (places[which] - reach).max(0.0),
-                (places[which] + reach).min(self.lanelet(indices[which]).plan_length()),
+                (places[which] + reach).min(self[indices[which]].plan_length()),
             ]
             .map(|metres| metres as f32)
         };

@@ -151,7 +151,7 @@ impl LaneletMap {
             }
             known.push((id, part));
             let has_one_each = kind == HaltKind::AllWayStop && rule.stop_lines.len() == rule.yielding.len();
-            let lanelet = self.lanelet(index);
+            let lanelet = &self[index];
             // Within a junction and without a line, it waits where it meets the others.
             let has_line =
                 kind != HaltKind::GiveWay || !rule.stop_lines.is_empty() || self.conflicts(index).is_empty();
@@ -202,7 +202,7 @@ impl LaneletMap {
             && arm.len() < arm.inline_size()
         {
             lane = before.lane;
-            metres += self.lanelet(lane.lanelet()).plan_length();
+            metres += self[lane.lanelet()].plan_length();
             arm.push(lane.lanelet());
         }
         arm

@@ -3,12 +3,14 @@
 use std::io::Write;
 use std::path::Path;
 
+use crate::lanes::LaneError;
 use crate::map::{LaneletMap, LaneletPose};
-use crate::matching::{DistanceOptions, LaneError, Matcher};
+use crate::matching::Matcher;
 use crate::offline::failure::Result;
 use crate::offline::output::{Output, write_number};
 use crate::offline::table::Table;
 use crate::parameters::Parameters;
+use crate::queries::DistanceOptions;
 
 /// This many rows are named when they fail for another cause than that no route joins them.
 const MAX_WARNINGS: u64 = 10;

@@ -127,7 +127,7 @@ fn record(map: &LaneletMap, index: LaneletIndex, lanelet: &Lanelet) -> Record {
 }
 
 fn links(map: &LaneletMap, lane: Lane, is_listed: impl Fn(&Link) -> bool) -> Links {
-    let id = |link: &Link| map.lanelet(link.lane.lanelet()).id.0;
+    let id = |link: &Link| map[link.lane.lanelet()].id.0;
     let ids = |links: &[Link]| links.iter().filter(|link| is_listed(link)).map(id).collect();
     let links = map.links(lane);
     let [left, right] = links.neighbors.map(|neighbor| {
@@ -154,7 +154,7 @@ fn stop_lines(map: &LaneletMap, index: LaneletIndex) -> Vec<StopLine> {
 
 fn listed(map: &LaneletMap, conflict: &Conflict) -> ListedConflict {
     ListedConflict {
-        id: map.lanelet(conflict.other).id.0,
+        id: map[conflict.other].id.0,
         kind: match conflict.kind {
             ConflictKind::Crossing => "crossing",
             ConflictKind::Merging => "merging",

@@ -23,7 +23,7 @@ impl Crosswalk {
     pub fn near(map: &LaneletMap, body: &Body, range: f64) -> ArrayVec<Self, MAX_CROSSWALKS> {
         let mut found = ArrayVec::<Self, MAX_CROSSWALKS>::new();
         for index in map.crosswalks_near(body.position(), range, &mut Spans::new()) {
-            let lanelet = map.lanelet(index);
+            let lanelet = &map[index];
             let furthest = found.get(MAX_CROSSWALKS - 1).map_or(range, |last| last.distance);
             if !lanelet.may_be_within(furthest, body.position()) {
                 continue;

@@ -25,7 +25,7 @@ pub(super) struct Walk<'a> {
 }
 
 fn is_walkway(map: &LaneletMap, lane: Lane) -> bool {
-    let lanelet = map.lanelet(lane.lanelet());
+    let lanelet = &map[lane.lanelet()];
     lanelet.users.meets(Users::PEDESTRIAN)
         && !lanelet.is_drivable
         && lanelet.tags.subtype != Subtype::Crosswalk
@@ -83,7 +83,7 @@ impl<'a> Walk<'a> {
         }
         let (center, direction) = map.point_on(self.lane, self.along);
         self.direction = direction;
-        let beyond = (self.along - map.lanelet(self.lane.lanelet()).plan_length()).max(0.0);
+        let beyond = (self.along - map[self.lane.lanelet()].plan_length()).max(0.0);
         center.xy() + direction * beyond + left_of(direction) * self.offset
     }
 }

@@ -84,7 +84,7 @@ impl Vehicle {
     /// is only cutting across it.
     pub fn lane_turns_off(&self, map: &LaneletMap, body: &Body) -> bool {
         self.placements.first().is_some_and(|lane| {
-            map.lanelet(lane.lane.lanelet()).is_drivable
+            map[lane.lane.lanelet()].is_drivable
                 && lane.turn_ahead(map, body, TURN_OFF_TIME * body.speed) > driver_model::TURN_ANGLE
         })
     }

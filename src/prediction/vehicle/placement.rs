@@ -63,7 +63,7 @@ pub(crate) fn users_on(lanelet: &Lanelet, class: Class) -> Users {
 
 impl Placement {
     pub fn new(map: &LaneletMap, lane: Lane, class: Class, foot: Foot) -> Self {
-        let lanelet = map.lanelet(lane.lanelet());
+        let lanelet = &map[lane.lanelet()];
         let users = users_on(lanelet, class);
         let [left, right] = foot.half_widths;
         let sign = if lane.is_reversed() { -1.0 } else { 1.0 };
@@ -99,7 +99,7 @@ impl Placement {
         let side = if self.offset > 0.0 { Side::Left } else { Side::Right };
         let beside = map.links(self.lane).alongside(side, Users::CAR);
         let is_kerb =
-            beside.is_none_or(|next| map.lanelet(next.link.lane.lanelet()).tags.subtype == Subtype::Shoulder);
+            beside.is_none_or(|next| map[next.link.lane.lanelet()].tags.subtype == Subtype::Shoulder);
         f64::from(is_kerb)
             * ((self.offset.abs() - PULLED_OVER[0]) / (PULLED_OVER[1] - PULLED_OVER[0])).clamp(0.0, 1.0)
     }
@@ -126,7 +126,7 @@ impl Placement {
     /// A lanelet that leads nowhere, such as a lay-by, says little about a vehicle that will soon pass its end.
     pub fn is_too_short(&self, context: &Context, map: &LaneletMap, speed: f64) -> bool {
         let parameters = &context.parameters.prediction;
-        let lanelet = map.lanelet(self.lane.lanelet());
+        let lanelet = &map[self.lane.lanelet()];
         let links = map.links(self.lane);
         lanelet.tags.subtype == Subtype::Shoulder
             && map.onward(self.lane, self.users).next().is_none()
@@ -223,7 +223,7 @@ impl Locator<'_> {
         let links = self.map.links(lane);
         if placement.along < -STAGGER {
             on(links.predecessors.first()?.lane)
-        } else if placement.along > self.map.lanelet(lane.lanelet()).plan_length() + STAGGER {
+        } else if placement.along > self.map[lane.lanelet()].plan_length() + STAGGER {
             on(links.successors.first()?.lane)
         } else {
             Some(placement)
@@ -232,7 +232,7 @@ impl Locator<'_> {
 
     fn against(&self, index: LaneletIndex) -> Option<Placement> {
         let foot = self.map.foot_on(index, self.body.position())?;
-        self.oriented(index, foot).filter(|_| self.may_use(self.map.lanelet(index)))
+        self.oriented(index, foot).filter(|_| self.may_use(&self.map[index]))
     }
 
     /// The heights of the lanes under a body whose z misses them, if those are all on one level.

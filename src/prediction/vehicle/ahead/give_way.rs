@@ -80,7 +80,7 @@ impl Approaches {
     fn enter_on_crosswalks(&mut self, map: &LaneletMap, RoadUser { body, vehicle }: RoadUser) {
         for place in &vehicle.under {
             let lanelet = place.lane.lanelet();
-            if map.lanelet(lanelet).tags.subtype == Subtype::Crosswalk && body.is_person() {
+            if map[lanelet].tags.subtype == Subtype::Crosswalk && body.is_person() {
                 let rate = place.direction.dot(&body.velocity.xy());
                 self.approaches.push(Approach {
                     lanelet,
@@ -100,7 +100,7 @@ impl Approaches {
         for (lane, entry) in user.vehicle.routes.entries(map, route).take_while(|&(_, entry)| entry < reach) {
             if !map.conflicts(lane.lanelet()).is_empty() {
                 let (along, rate) = if lane.is_reversed() {
-                    (map.lanelet(lane.lanelet()).plan_length() + entry, -speed)
+                    (map[lane.lanelet()].plan_length() + entry, -speed)
                 } else {
                     (-entry, speed)
                 };

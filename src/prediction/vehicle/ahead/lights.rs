@@ -56,7 +56,7 @@ fn turn_after(map: &LaneletMap, entries: impl Iterator<Item = (Lane, f64)>, line
     let mut turned = 0.0;
     let mut direction = None;
     for (lane, entry) in entries.take_while(|&(_, entry)| entry < line + JUNCTION_LENGTH) {
-        let lanelet = map.lanelet(lane.lanelet());
+        let lanelet = &map[lane.lanelet()];
         let is_beyond = entry + lanelet.plan_length() / 2.0 > line;
         if is_beyond && lanelet.tags.turn != Turn::Untagged {
             return lanelet.tags.turn;

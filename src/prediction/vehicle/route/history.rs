@@ -7,8 +7,9 @@ use arrayvec::ArrayVec;
 use super::lane_change::Detector;
 use crate::entity::Entity;
 use crate::geometry::wrap_angle;
+use crate::lanes::CanonicalPose;
 use crate::map::{Lane, LaneletIndex};
-use crate::matching::{CanonicalPose, Steering};
+use crate::matching::Steering;
 use crate::prediction::body::REVERSING_SPEED;
 use crate::prediction::context::Context;
 use crate::prediction::path::Maneuver;
@@ -38,7 +39,7 @@ impl VehicleHistory {
         if let Some((map, pose)) = context.map.zip(matched) {
             let is_reversed = pose.faces_backwards() != (entity.velocity[0] < -REVERSING_SPEED);
             let lane = Lane::forward(pose.index).reversed_if(is_reversed);
-            let lanelet = map.lanelet(pose.index);
+            let lanelet = &map[pose.index];
             let share = pose.s / lanelet.center.length();
             let along = lanelet.plan_length() * if is_reversed { 1.0 - share } else { share };
             let position = LanePosition { lane, users: users_on(lanelet, entity.class), along };

@@ -157,7 +157,7 @@ fn propose_changes(
     let drop = lane_drop(map, from, range);
     for side in Side::BOTH {
         let Some(neighbor) = lane_change::neighbor(context, map, from, side) else { continue };
-        let is_lane = map.lanelet(neighbor.link.lane.lanelet()).tags.subtype != Subtype::Shoulder;
+        let is_lane = map[neighbor.link.lane.lanelet()].tags.subtype != Subtype::Shoulder;
         let change_by = drop.filter(|drop| drop.0 == side).map(|(_, metres)| metres);
         let weight = match seen {
             _ if change_by.is_some() => LANE_DROP,

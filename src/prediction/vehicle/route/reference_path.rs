@@ -78,7 +78,7 @@ impl ReferencePath {
         let kept_squared = if parameters.check_curves { 0.0 } else { motion.speed * motion.speed };
         let grip = GRIP.max(usual);
         let limit_on = |lane: Lane| {
-            let limit = map.lanelet(lane.lanelet()).tags.speed_limit;
+            let limit = map[lane.lanelet()].tags.speed_limit;
             limit.map_or(NO_LIMIT, |limit| f64::from(limit) * parameters.speed_limit_multiplier)
         };
         // A driver who ignores this limit will not slow down for the next, but gets no faster.

@@ -28,7 +28,7 @@ impl Vehicle {
     /// Whether it stands out of the way of traffic: on a shoulder, or with room to pass it.
     pub(crate) fn is_parked(&self, map: &LaneletMap, body: &Body) -> bool {
         self.placements.first().is_none_or(|lane| {
-            map.lanelet(lane.lane.lanelet()).tags.subtype == Subtype::Shoulder
+            map[lane.lane.lanelet()].tags.subtype == Subtype::Shoulder
                 || !lane.is_inside
                 || lane.room(body).into_iter().any(|room| room > CAR_WIDTH && !body.class.is_ridden())
                 || lane.at_kerb(map) > 0.5

@@ -216,7 +216,7 @@ fn street_speed(map: &LaneletMap, user: RoadUser, route: &Route, flow: Option<f6
     if user.body.is_reversing {
         return user.vehicle.kinematics.speed;
     }
-    let limit = map.lanelet(route.start.lane.lanelet()).tags.speed_limit.map(f64::from);
+    let limit = map[route.start.lane.lanelet()].tags.speed_limit.map(f64::from);
     let usual = flow.or(limit).unwrap_or(TOWN_SPEED);
     let own = if user.body.class == Class::Bicycle { usual.min(CYCLING_SPEED) } else { usual };
     own.max(user.vehicle.kinematics.peak_speed)
@@ -236,9 +236,7 @@ fn next_turn(
     let widest = speed * speed / lateral;
     let mut found: Option<(Curve, f64)> = None;
     let lanes = user.vehicle.routes.entries(map, route).take_while(|&(_, entry)| entry < sight);
-    'lanes: for (lane, entry) in
-        lanes.filter(|(lane, _)| map.lanelet(lane.lanelet()).least_radius < widest as f32)
-    {
+    'lanes: for (lane, entry) in lanes.filter(|(lane, _)| map[lane.lanelet()].least_radius < widest as f32) {
         for point in map.guide(lane).filter(|point| entry + point.along > 0.0) {
             let at = entry + point.along;
             let radius = f64::from(point.radius);

@@ -13,14 +13,14 @@ const LANE_CHANGE_COST: f64 = 10.0;
 
 /// One move of a route.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Leg {
+pub(crate) struct Leg {
     pub from: Lane,
     pub to: Lane,
     pub is_lane_change: bool,
 }
 
 /// Dijkstra's search from one lane. It goes only as far as the questions so far have needed.
-pub(super) struct Routes<'m> {
+pub(crate) struct Routes<'m> {
     map: &'m LaneletMap,
     users: Users,
     may_change_lanes: bool,
@@ -86,7 +86,7 @@ impl<'m> Routes<'m> {
 
 /// Lanelet2's estimate of a length: that of the left bound through about ten of its points.
 fn rough_length(map: &LaneletMap, lane: Lane) -> f64 {
-    let bound = map.lanelet(lane.lanelet()).bound(if lane.is_reversed() { Side::Right } else { Side::Left });
+    let bound = map[lane.lanelet()].bound(if lane.is_reversed() { Side::Right } else { Side::Left });
     let points = || bound.iter().step_by((bound.len() / 10).max(1)).chain(bound.last());
     points().zip(points().skip(1)).map(|(from, to)| (to - from).xy().norm()).sum()
 }

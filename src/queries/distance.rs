@@ -2,12 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::probe::Probe;
-use super::route::{Leg, Routes};
-use super::{CanonicalPose, LaneError, Matcher, Slope};
 use crate::entity::{Entity, Kind};
 use crate::geometry::{Bar, Pose};
+use crate::lanes::shortest_route::{Leg, Routes};
+use crate::lanes::{CanonicalPose, LaneError, Slope};
 use crate::map::{Lane, LaneletIndex, LaneletPose, Side, Users};
+use crate::matching::Matcher;
+use crate::matching::probe::Probe;
 
 /// Half the bar that finds a pose on the lanelets around its own.
 const ADJACENT_HALF_BAR: f64 = 5.0;
@@ -94,8 +95,9 @@ impl Matcher<'_> {
             .min_by(|a, b| a.0.longitudinal.abs().total_cmp(&b.0.longitudinal.abs()))
             .ok_or(LaneError::NoRoute(from.lanelet_id, to.lanelet_id))?;
 
-        let direct =
-            search.trip(&from, &to, self.lane_of(from.index, &from)).and_then(|trip| self.lateral(&trip));
+        let direct = search
+            .trip(&from, &to, self.lanes().lane_of(from.index, &from))
+            .and_then(|trip| self.lateral(&trip));
         let lateral = if self.is_robust() {
             nearest.lateral
         } else if options.include_opposite_direction && start.index == from.index {
@@ -108,15 +110,15 @@ impl Matcher<'_> {
 
     /// The first kind of road user who may use both lanelets, or else the first lanelet.
     fn shared_users(&self, from: LaneletIndex, to: LaneletIndex) -> Users {
-        let shared = self.map.lanelet(from).users & self.map.lanelet(to).users;
-        if self.is_robust() && shared != Users::NONE { shared.first() } else { self.users(from) }
+        let shared = self.map[from].users & self.map[to].users;
+        if self.is_robust() && shared != Users::NONE { shared.first() } else { self.lanes().users(from) }
     }
 
     /// The pose itself, last, and before it its matches on adjacent lanelets if those count.
     fn stand_ins(&self, pose: &CanonicalPose, users: Users, options: DistanceOptions) -> Vec<CanonicalPose> {
         let mut indices = Vec::new();
         if options.include_adjacent_lanelet {
-            let lane = self.lane_of(pose.index, pose);
+            let lane = self.lanes().lane_of(pose.index, pose);
             let links = self.map.links(lane);
             let sideways = Side::BOTH.into_iter().flat_map(|side| {
                 let next = move |lane: &Lane| {
@@ -129,7 +131,7 @@ impl Matcher<'_> {
             indices.sort();
             indices.dedup();
         }
-        let place = self.place(pose, Slope::Ignore);
+        let place = self.lanes().place(pose, Slope::Ignore);
         indices
             .into_iter()
             .filter_map(|index| self.match_on(index, place, ADJACENT_HALF_BAR))
@@ -140,6 +142,7 @@ impl Matcher<'_> {
     /// Opposite lanes often share no bound, so they are found by the bar alone.
     fn on_opposite_lanes(&self, pose: &CanonicalPose) -> Vec<CanonicalPose> {
         let place = self
+            .lanes()
             .place(&CanonicalPose { pose: LaneletPose { rpy: [0.0; 3], ..**pose }, ..*pose }, Slope::Ignore);
         let mut found = Vec::new();
         self.map.for_each_near(place.position.xy(), LANE_CHANGE_HALF_BAR, |index, lanelet, _| {
@@ -152,24 +155,21 @@ impl Matcher<'_> {
 
     /// Whether a stand-in travels the way its original does.
     fn runs_with(&self, stand_in: &CanonicalPose, original: &CanonicalPose) -> bool {
-        let against =
-            |pose: &CanonicalPose| pose.faces_backwards() != self.lane_of(pose.index, pose).is_reversed();
+        let against = |pose: &CanonicalPose| {
+            pose.faces_backwards() != self.lanes().lane_of(pose.index, pose).is_reversed()
+        };
         against(stand_in) == against(original)
     }
 
     fn match_on(&self, index: LaneletIndex, pose: Pose, half_bar: f64) -> Option<CanonicalPose> {
-        self.canonicalize_from(index, &self.cross(index, pose, half_bar)?, &[]).ok()
+        self.lanes().canonicalize_from(index, &self.cross(index, pose, half_bar)?, &[]).ok()
     }
 
     fn cross(&self, index: LaneletIndex, pose: Pose, half_bar: f64) -> Option<LaneletPose> {
         let entity = Entity::new("", Kind::Vehicle, pose);
         let probe = Probe::new(&entity, half_bar, self.parameters.altitude_tolerance);
-        let center = self.center(index);
-        Some(
-            probe
-                .first_crossing(index, center, center.pieces())?
-                .lanelet_pose(self.map.lanelet(index), &pose),
-        )
+        let center = self.lanes().center(index);
+        Some(probe.first_crossing(index, center, center.pieces())?.lanelet_pose(&self.map[index], &pose))
     }
 
     /// Whether s and offset run against the lane. The simulator does not know.
@@ -178,20 +178,24 @@ impl Matcher<'_> {
     }
 
     fn seen_along(&self, lane: Lane, pose: LaneletPose) -> LaneletPose {
-        if self.is_mirrored(lane) { pose.seen_from_the_other_end(self.length(lane.lanelet())) } else { pose }
+        if self.is_mirrored(lane) {
+            pose.seen_from_the_other_end(self.lanes().length(lane.lanelet()))
+        } else {
+            pose
+        }
     }
 
     /// The level pose on a lane's centre line, `along` from where the lane is entered.
     fn frame(&self, lane: Lane, along: f64) -> Pose {
         let s = self.seen_along(lane, LaneletPose::new(0, along, 0.0)).s;
-        let point = self.center(lane.lanelet()).at(s);
+        let point = self.lanes().center(lane.lanelet()).at(s);
         Pose { position: point.position, rotation: point.level_frame() }
     }
 
     /// How far along `lane` the bar through `other`, `along` from its entry, crosses it.
     fn hit(&self, lane: Lane, other: Lane, along: f64) -> Option<f64> {
         let bar = Bar::through(&self.frame(other, along));
-        let center = self.center(lane.lanelet());
+        let center = self.lanes().center(lane.lanelet());
         let on_bar = |point: &crate::geometry::SplinePoint| {
             (bar.side(&point.position).abs() <= LANE_CHANGE_HALF_BAR).then_some(point.s)
         };
@@ -203,9 +207,9 @@ impl Matcher<'_> {
     fn longitudinal(&self, trip: &Trip) -> Option<f64> {
         let gain = |&Leg { from, to, is_lane_change }: &Leg| {
             if !is_lane_change {
-                return Some(self.length(from.lanelet()));
+                return Some(self.lanes().length(from.lanelet()));
             }
-            let spline_length = |lane: Lane| self.center(lane.lanelet()).length();
+            let spline_length = |lane: Lane| self.lanes().center(lane.lanelet()).length();
             let half = spline_length(from).min(spline_length(to)) / 2.0;
             [0.0, half].into_iter().find_map(|along| {
                 self.hit(from, to, along)
@@ -242,7 +246,7 @@ impl RouteSearch<'_> {
         let alternatives = matcher.alternatives(to).unwrap_or_default();
         let reachable = alternatives.iter().filter(|_| alternatives.len() > 1).filter_map(|pose| {
             let pose = matcher.canonicalize(pose, &[]).ok()?;
-            Some((self.trip(from, &pose, matcher.lane_of(from.index, from))?.legs.len(), pose))
+            Some((self.trip(from, &pose, matcher.lanes().lane_of(from.index, from))?.legs.len(), pose))
         });
         Ok(reachable.min_by_key(|(legs, _)| *legs).map_or(preferred, |(_, pose)| pose))
     }
@@ -251,7 +255,7 @@ impl RouteSearch<'_> {
     /// while a two-way lanelet under `to` is taken in whichever direction serves.
     fn either_way(&mut self, from: &CanonicalPose, to: &CanonicalPose) -> Option<Distance> {
         let matcher = self.matcher;
-        let lane = matcher.lane_of(from.index, from);
+        let lane = matcher.lanes().lane_of(from.index, from);
         let measure = |trip: Trip, sign: f64| {
             let longitudinal = sign * matcher.longitudinal(&trip)?;
             Some(Distance { longitudinal, lateral: matcher.lateral(&trip).map(|lateral| sign * lateral) })
@@ -268,8 +272,7 @@ impl RouteSearch<'_> {
     }
 
     fn directions(&self, pose: &CanonicalPose) -> Vec<Lane> {
-        let both =
-            self.matcher.is_robust() && self.matcher.map.lanelet(pose.index).reverse_users.meets(self.users);
+        let both = self.matcher.is_robust() && self.matcher.map[pose.index].reverse_users.meets(self.users);
         [false, true]
             .into_iter()
             .filter(|&reverse| both || !reverse)
@@ -290,7 +293,7 @@ impl RouteSearch<'_> {
     ) -> Option<Trip> {
         let matcher = self.matcher;
         // The simulator has no route on a lanelet that is closed to vehicles, not even to itself.
-        if !matcher.is_robust() && !matcher.map.lanelet(from.index).is_drivable {
+        if !matcher.is_robust() && !matcher.map[from.index].is_drivable {
             return None;
         }
         let routes = self

@@ -4,10 +4,10 @@ use std::ops::Deref;
 
 use crate::map::{LaneletId, LaneletIndex, LaneletPose};
 
-/// A [`LaneletPose`] whose s lies within its lanelet. Only a [`Matcher`](super::Matcher) makes one.
+/// A [`LaneletPose`] whose s lies within its lanelet. Only a [`Matcher`](crate::Matcher) makes one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CanonicalPose {
-    pub(super) pose: LaneletPose,
+    pub(crate) pose: LaneletPose,
     pub(crate) index: LaneletIndex,
 }
 

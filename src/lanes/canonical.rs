@@ -1,14 +1,14 @@
 //! The canonical form of a lanelet pose, and the way back to the map frame.
 
 use nalgebra::Rotation3;
-
-use super::{CanonicalPose, LaneError, Matcher};
-use crate::geometry::{Pose, Spline, SplinePoint, left_of};
-use crate::map::{Lane, LaneletId, LaneletIndex, LaneletPose, MAX_COORDINATE, Users};
 use smallvec::SmallVec;
 
+use super::{CanonicalPose, LaneError, Lanes};
+use crate::geometry::{Pose, SplinePoint, left_of};
+use crate::map::{Lane, LaneletId, LaneletIndex, LaneletPose, MAX_COORDINATE, Users};
+
 /// The most lanelets that one walk visits. It is what ends a walk round a loop.
-pub(super) const MAX_STEPS: usize = 10_000;
+pub(crate) const MAX_STEPS: usize = 10_000;
 
 /// An s that is this little beyond a lanelet's end is at that end, as far as rounding can tell.
 const ROUNDING: f64 = 1e-8;
@@ -30,29 +30,13 @@ struct Walker {
     users: Users,
 }
 
-impl Matcher<'_> {
-    /// Moves a pose whose s lies beyond its lanelet onto the lanelet that holds it.
-    ///
-    /// At a fork it takes a lanelet of `route`, else the one that goes straight on, else the one
-    /// with the lowest id. In the `simulator` profile, a route that is given must be followed
-    /// forwards, and is ignored backwards.
-    ///
-    /// ```
-    /// # use lane_matcher::*;
-    /// # let map = LaneletMap::load("test/town/town.osm", None)?;
-    /// # let parameters = Parameters::default();
-    /// let matcher = Matcher::new(&map, &parameters);
-    /// // Lanelet 101 is 50 m long, and 102 follows it.
-    /// let pose = matcher.canonicalize(&LaneletPose::new(101, 53.0, 0.5), &[])?;
-    /// assert_eq!((pose.lanelet_id, pose.s.round()), (LaneletId(102), 3.0));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
+impl Lanes<'_> {
+    /// See [`crate::Matcher::canonicalize`].
     pub fn canonicalize(&self, pose: &LaneletPose, route: &[LaneletId]) -> Result<CanonicalPose, LaneError> {
         self.canonicalize_from(self.index_of(pose)?, pose, route)
     }
 
-    /// Where each branch leads the pose, in order of preference. Branches that end too soon are
-    /// left out, except in the `simulator` profile, where they give their last lanelet.
+    /// See [`crate::Matcher::alternatives`].
     pub fn alternatives(&self, pose: &LaneletPose) -> Result<Vec<LaneletPose>, LaneError> {
         let start = self.walker(self.index_of(pose)?, pose);
         let mut pending = vec![start];
@@ -60,7 +44,7 @@ impl Matcher<'_> {
         for steps in 0..MAX_STEPS {
             let Some(walker) = pending.pop() else { return Ok(found) };
             match self.branches(&walker).as_deref() {
-                Some([]) if self.is_robust() || steps == 0 => {}
+                Some([]) if self.is_robust || steps == 0 => {}
                 None | Some([]) => found.push(self.settle(walker).pose),
                 Some(branches) => pending.extend(branches.iter().rev().map(|&lane| self.step(walker, lane))),
             }
@@ -68,12 +52,7 @@ impl Matcher<'_> {
         Err(LaneError::TooFar)
     }
 
-    /// Canonicalizes a pose, and places it in the map frame.
-    pub fn to_map_pose(&self, pose: &LaneletPose, slope: Slope) -> Result<Pose, LaneError> {
-        Ok(self.place(&self.canonicalize(pose, &[])?, slope))
-    }
-
-    pub(super) fn canonicalize_from(
+    pub fn canonicalize_from(
         &self,
         index: LaneletIndex,
         pose: &LaneletPose,
@@ -85,8 +64,8 @@ impl Matcher<'_> {
         let mut walker = self.walker(index, pose);
         for _ in 0..MAX_STEPS {
             let Some(branches) = self.branches(&walker) else { return Ok(self.settle(walker)) };
-            let on_route = branches.iter().find(|lane| route.contains(&self.map.lanelet(lane.lanelet()).id));
-            let next = if self.is_robust() {
+            let on_route = branches.iter().find(|lane| route.contains(&self.map[lane.lanelet()].id));
+            let next = if self.is_robust {
                 on_route.or(branches.first())
             } else if walker.pose.s < 0.0 || route.is_empty() {
                 branches.first()
@@ -98,29 +77,7 @@ impl Matcher<'_> {
         Err(LaneError::TooFar)
     }
 
-    /// The length that s is measured against. The simulator's is not the one that its s comes from.
-    pub(super) fn length(&self, index: LaneletIndex) -> f64 {
-        let lanelet = self.map.lanelet(index);
-        if self.is_robust() { lanelet.center.length() } else { lanelet.center_plan_length() }
-    }
-
-    pub(super) fn center(&self, index: LaneletIndex) -> &Spline {
-        let lanelet = self.map.lanelet(index);
-        if self.is_robust() { &lanelet.center } else { lanelet.simulator_center() }
-    }
-
-    /// Whose lanes a pose on this lanelet goes on along. The simulator knows only those of cars.
-    pub(super) fn users(&self, index: LaneletIndex) -> Users {
-        if self.is_robust() { self.map.lanelet(index).users.first() } else { Users::CAR }
-    }
-
-    /// The lane that a pose travels in: on a two-way lanelet, the one that it faces along.
-    pub(super) fn lane_of(&self, index: LaneletIndex, pose: &LaneletPose) -> Lane {
-        Lane::forward(index)
-            .reversed_if(self.is_robust() && self.map.lanelet(index).two_way && pose.faces_backwards())
-    }
-
-    pub(super) fn place(&self, pose: &CanonicalPose, slope: Slope) -> Pose {
+    pub fn place(&self, pose: &CanonicalPose, slope: Slope) -> Pose {
         let point = self.center_point(pose);
         let frame = if slope == Slope::Follow { point.frame() } else { point.level_frame() };
         let [roll, pitch, yaw] = pose.rpy;
@@ -130,16 +87,16 @@ impl Matcher<'_> {
         }
     }
 
-    pub(crate) fn center_point(&self, pose: &CanonicalPose) -> SplinePoint {
+    pub fn center_point(&self, pose: &CanonicalPose) -> SplinePoint {
         self.center(pose.index).at(pose.s)
     }
 
     /// Gives the pose the lane's pitch, and keeps its roll and yaw in the map frame.
-    pub(super) fn with_road_slope(&self, mut pose: CanonicalPose) -> CanonicalPose {
+    pub fn with_road_slope(&self, mut pose: CanonicalPose) -> CanonicalPose {
         let lane = Pose { rotation: self.center_point(&pose).frame(), ..Pose::default() };
         let [roll, _, yaw] = self.place(&pose, Slope::Follow).rpy();
         // The simulator tips a vehicle that faces against the lane the wrong way.
-        let pitch = if self.is_robust() && pose.faces_backwards() { -lane.rpy()[1] } else { lane.rpy()[1] };
+        let pitch = if self.is_robust && pose.faces_backwards() { -lane.rpy()[1] } else { lane.rpy()[1] };
         let rotation = lane.rotation.inverse() * Rotation3::from_euler_angles(roll, pitch, yaw);
         pose.pose.rpy = Pose { rotation, ..lane }.rpy();
         pose
@@ -183,8 +140,8 @@ impl Matcher<'_> {
             pose.s - self.length(from.lanelet())
         };
         // The simulator passes only ids along, and so loses the direction.
-        let lane = if self.is_robust() { to } else { Lane::forward(to.lanelet()) };
-        Walker { lane, pose: LaneletPose { lanelet_id: self.map.lanelet(to.lanelet()).id, s, ..pose }, users }
+        let lane = if self.is_robust { to } else { Lane::forward(to.lanelet()) };
+        Walker { lane, pose: LaneletPose { lanelet_id: self.map[to.lanelet()].id, s, ..pose }, users }
     }
 
     fn settle(&self, Walker { lane, mut pose, .. }: Walker) -> CanonicalPose {
