@@ -27,6 +27,8 @@ mod signals;
 
 pub mod lanes;
 
+mod motion;
+
 mod matching;
 
 pub mod queries;

@@ -186,7 +186,7 @@ impl Engine {
             let elapsed = track.update(&entity, frame.time, parameters);
             let is_ego = ego.is_some_and(|ego| std::ptr::eq(ego, given));
             let route = if is_ego { &route[..] } else { &[] };
-            track.matching.expect(track.history.expected_branch(), track.history.steering());
+            track.matching.expect(track.motion.expected_branch(), track.motion.kinematics.steering);
             result.matched = matcher.map_or(Err(Reason::NoMap), |matcher| {
                 track.matching.advance(&matcher, &entity, route, elapsed)
             });
@@ -195,9 +195,14 @@ impl Engine {
                 on_path.as_ref().map(|on_path| if is_ego { 0.0 } else { on_path.distance_to(&entity.pose) });
             let published =
                 result.matched.as_ref().ok().filter(|_| parameters.matching.profile == Profile::Robust);
-            track.history.update(&context, &entity, published.map(|found| &found.pose));
+            track.motion.update(
+                parameters,
+                frame.time,
+                &entity,
+                matcher.zip(published).map(|(matcher, found)| (matcher.map, &found.pose)),
+            );
             if work == Work::MatchAndPredict {
-                slot.observation.observe(&context, &entity, &mut track.history);
+                slot.observation.observe(&context, &entity, &mut track.motion, &mut track.history);
             }
         });
         if work == Work::MatchAndPredict {

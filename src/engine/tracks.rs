@@ -6,6 +6,7 @@ use super::{EntityResult, Frame};
 use crate::entity::{Entity, EntityName, Kind};
 use crate::geometry::Point3;
 use crate::matching::{self, Reason};
+use crate::motion::MotionMemory;
 use crate::parameters::{Parameters, Profile};
 use crate::prediction::{ObjectHistory, Observation, Prediction};
 
@@ -23,6 +24,7 @@ const MAX_NEW_USERS: usize = 64;
 pub(super) struct Track {
     name: EntityName,
     pub matching: matching::Memory,
+    pub motion: MotionMemory,
     pub history: ObjectHistory,
     last: Option<LastSeen>,
     pub is_crosswalk_user: bool,
@@ -52,6 +54,7 @@ impl Track {
             self.matching = matching::Memory::default();
         }
         if is_another || elapsed > parameters.prediction.buffer_time {
+            self.motion = MotionMemory::default();
             self.history = ObjectHistory::default();
         }
         elapsed

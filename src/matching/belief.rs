@@ -7,8 +7,8 @@
 use arrayvec::ArrayVec;
 
 use super::probe::Fit;
-use super::steering::Steering;
 use crate::map::{Lane, LaneletIndex, LaneletMap, Relation};
+use crate::motion::filter::Steering;
 
 /// Seconds over which evidence fades.
 const MEMORY: f64 = 0.5;

@@ -1,10 +1,11 @@
 //! Matching from frame to frame: which cascade an entity gets, and what is kept for the next.
 
 use super::belief::Belief;
-use super::{Cascade, Match, Matcher, Reason, Steering, Step};
+use super::{Cascade, Match, Matcher, Reason, Step};
 use crate::entity::{Entity, Kind, Motion};
 use crate::geometry::Pose;
 use crate::map::{LaneletId, LaneletIndex};
+use crate::motion::filter::Steering;
 
 /// What matching remembers of one entity. The default is an entity never seen.
 #[derive(Clone, Debug, Default)]

@@ -11,7 +11,6 @@ mod steering;
 
 pub(crate) use memory::Memory;
 pub use outcome::{Match, Reason, Step};
-pub(crate) use steering::Steering;
 
 use crate::entity::{Entity, Kind};
 use crate::lanes::{CanonicalPose, LaneError, Lanes};

@@ -3,6 +3,7 @@
 use super::probe::Fit;
 use crate::geometry::{greater, lesser};
 use crate::map::{Lane, LaneletMap};
+use crate::motion::filter::Steering;
 
 /// Seconds ahead that a driver steers for.
 const PREVIEW_TIME: f64 = 1.0;
@@ -12,13 +13,6 @@ const LAG: f64 = 0.5;
 
 /// The metres in which a turn at a junction is made: a right angle, at a radius of 10 m.
 const TURN_LENGTH: f64 = 15.0;
-
-/// Of a vehicle that drives forwards.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Steering {
-    pub speed: f64,
-    pub yaw_rate: f64,
-}
 
 impl Steering {
     /// Two errors of the heading that it steers for, in radians: against what the lane does around

@@ -1,9 +1,9 @@
 //! Lays paths that follow no lane on the ground, as far as the map knows it.
 
-use super::body::Body;
 use super::path::{PathPose, Prediction};
 use crate::geometry::Point2;
 use crate::map::LaneletMap;
+use crate::motion::body::Body;
 
 /// The ground is looked up after this many metres of a path.
 const STEP: f64 = 4.0;

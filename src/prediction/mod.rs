@@ -1,19 +1,16 @@
 //! Where each object may go next.
 //!
-//! A frame takes these steps, all but the third for each object on its own:
+//! A frame takes these steps, the first and the last for each object on its own:
 //!
-//! 1. [`ObjectHistory::update`] reads its motion, and gathers evidence for the branches ahead.
-//! 2. [`Observation::observe`] decides by which rules it is predicted, and finds its routes.
-//! 3. [`Traffic::simulate`] rolls all vehicles forward together.
-//! 4. [`Observation::predict`] lets its model propose paths with probabilities, and ranks them.
+//! 1. [`Observation::observe`] decides by which rules it is predicted, and finds its routes.
+//! 2. [`Traffic::simulate`] rolls all vehicles forward together.
+//! 3. [`Observation::predict`] lets its model propose paths with probabilities, and ranks them.
 
-mod body;
 mod context;
 mod crosswalk_user;
 mod ground;
 mod path;
 mod ranking;
-mod role;
 mod straight;
 mod vehicle;
 
@@ -23,12 +20,10 @@ pub(crate) use vehicle::{Scratch, Traffic};
 
 use crate::entity::Entity;
 use crate::geometry::Pose;
-use crate::lanes::CanonicalPose;
-use crate::map::LaneletIndex;
-use crate::matching::Steering;
-use body::Body;
+use crate::motion::body::Body;
+use crate::motion::role::Role;
+use crate::motion::{MotionMemory, role};
 use crosswalk_user::{CrosswalkUser, Intentions};
-use role::Role;
 use vehicle::{Vehicle, VehicleHistory};
 
 /// What prediction remembers of one object. The default is an object never seen.
@@ -36,30 +31,9 @@ use vehicle::{Vehicle, VehicleHistory};
 pub(crate) struct ObjectHistory {
     vehicle: VehicleHistory,
     intentions: Intentions,
-    /// The last frame's.
-    role: Role,
 }
 
 impl ObjectHistory {
-    /// Runs whether or not the frame is predicted, since the matcher asks for [`Self::expected_branch`].
-    /// `matched` is the pose that is published, if the first path must agree with it.
-    pub fn update(&mut self, context: &Context, entity: &Entity, matched: Option<&CanonicalPose>) {
-        if Role::by_label(entity) == Role::Vehicle {
-            self.vehicle.update(context, entity, matched);
-        } else if let Some(driven) = role::as_vehicle(entity, self.role) {
-            self.vehicle.update(context, &driven, None);
-        }
-    }
-
-    /// The lanelet that the first path takes at the next fork.
-    pub fn expected_branch(&self) -> Option<LaneletIndex> {
-        self.vehicle.expected_branch()
-    }
-
-    pub fn steering(&self) -> Option<Steering> {
-        self.vehicle.steering()
-    }
-
     /// Takes over what a crosswalk user that vanished was about to do.
     pub fn inherit(&mut self, vanished: &Self) {
         self.intentions = vanished.intentions.clone();
@@ -95,15 +69,21 @@ impl Observation {
         self.role == Role::CrosswalkUser
     }
 
-    pub fn observe(&mut self, context: &Context, entity: &Entity, history: &mut ObjectHistory) {
+    pub fn observe(
+        &mut self,
+        context: &Context,
+        entity: &Entity,
+        motion: &mut MotionMemory,
+        history: &mut ObjectHistory,
+    ) {
         let mut body = Body::of(entity);
         self.vehicle.clear();
         self.role = Role::by_label(entity);
         self.true_pose = None;
         if self.role == Role::Vehicle {
-            self.vehicle.observe(context, &body, &mut history.vehicle);
+            self.vehicle.observe(context, &body, motion, &mut history.vehicle);
             let cuts_across =
-                |map| history.role == Role::CrosswalkUser && self.vehicle.lane_turns_off(map, &body);
+                |map| motion.role == Role::CrosswalkUser && self.vehicle.lane_turns_off(map, &body);
             if role::may_use_crosswalks(&body)
                 && context
                     .map
@@ -111,9 +91,9 @@ impl Observation {
             {
                 self.role = Role::CrosswalkUser;
             }
-        } else if let Some(driven) = role::as_vehicle(entity, history.role) {
+        } else if let Some(driven) = role::as_vehicle(entity, motion.role) {
             let driven = Body::of(&driven);
-            self.vehicle.observe(context, &driven, &mut history.vehicle);
+            self.vehicle.observe(context, &driven, motion, &mut history.vehicle);
             if self.vehicle.travels_along_a_lane(&driven) {
                 self.role = Role::Vehicle;
                 self.true_pose = Some(std::mem::replace(&mut body, driven).pose);
@@ -123,7 +103,7 @@ impl Observation {
             self.vehicle.clear();
         }
         self.vehicle.observe_as_obstacle(context, &body);
-        history.role = self.role;
+        motion.role = self.role;
         self.body = Some(body);
     }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::geometry::{Point3, Pose, Vector2};
 use crate::map::Side;
+use crate::motion::body::Body;
 
 /// What an object does along a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +50,11 @@ pub struct PathPose {
 impl PathPose {
     pub(crate) fn new(position: Point3, heading: Vector2) -> Self {
         Self { position, heading: [heading.x as f32, heading.y as f32] }
+    }
+
+    /// Where a body is now.
+    pub(crate) fn of(body: &Body) -> Self {
+        Self::new(body.pose.position, body.heading)
     }
 
     /// `[x, y, z]`

@@ -1,9 +1,9 @@
 //! The path of an object that no lane or crosswalk guides.
 
-use super::body::Body;
 use super::context::Context;
 use super::path::{Maneuver, Need, PathPose, Prediction, Proposal};
 use crate::geometry::Vector3;
+use crate::motion::body::Body;
 
 /// `steps` poses at a constant velocity.
 pub(super) fn propose(
@@ -17,5 +17,5 @@ pub(super) fn propose(
     let poses =
         (1..=steps).map(|step| PathPose::new(body.pose.position + stride * step as f64, body.heading));
     let proposal = Proposal { maneuver: Maneuver::Straight, probability: 1.0, need: Need::Guaranteed };
-    prediction.propose(proposal, body.start(), poses);
+    prediction.propose(proposal, PathPose::of(body), poses);
 }

@@ -5,7 +5,7 @@ use arrayvec::ArrayVec;
 use crate::geometry::grid::Spans;
 use crate::geometry::{Point2, Point3, direction_of, polyline};
 use crate::map::{LaneletIndex, LaneletMap};
-use crate::prediction::body::Body;
+use crate::motion::body::Body;
 
 /// The nearest crosswalks that are considered.
 const MAX_CROSSWALKS: usize = 8;

@@ -8,11 +8,11 @@ mod walkway;
 
 use nalgebra::Rotation2;
 
-use super::body::Body;
 use super::context::Context;
 use super::path::{Maneuver, Need, PathPose, Prediction, Proposal};
 use crate::geometry::{Point2, Vector2, direction_of, lesser};
 use crate::map::LaneletMap;
+use crate::motion::body::Body;
 use crate::parameters::SpeedModel;
 use crate::signals::Light;
 use crosswalks::Crosswalk;
@@ -47,7 +47,7 @@ impl CrosswalkUser<'_> {
         let is_guessed = parameters.speed_model == SpeedModel::Traffic && self.body.speed >= STANDING_SPEED;
         if let Some(walk) = is_guessed.then(|| Walk::find(self.map, self.body, way.norm())).flatten() {
             let poses = walk.poses(self.surroundings(), self.body.speed * parameters.time_step);
-            prediction.propose(WALKWAY, self.body.start(), poses.take(self.context.pedestrian_steps));
+            prediction.propose(WALKWAY, PathPose::of(self.body), poses.take(self.context.pedestrian_steps));
         }
         let before_barrier = self.surroundings().share_before_barrier(way);
         let straight = self.add_straight(STRAIGHT, way, before_barrier, self.body.heading, prediction);
@@ -165,7 +165,7 @@ impl CrosswalkUser<'_> {
         let stride = way / steps as f64;
         let free = share.map_or(steps, |share| ((share * steps as f64).ceil() as usize).saturating_sub(1));
         let poses = counted(free).map(move |step| PathPose::new(start + (stride * step).push(0.0), heading));
-        prediction.propose(proposal, self.body.start(), poses);
+        prediction.propose(proposal, PathPose::of(self.body), poses);
         stride * free as f64
     }
 
@@ -190,7 +190,7 @@ impl CrosswalkUser<'_> {
             };
             PathPose::new(position.coords.push(start.z).into(), heading)
         });
-        prediction.propose(CROSSING, self.body.start(), poses);
+        prediction.propose(CROSSING, PathPose::of(self.body), poses);
     }
 }
 

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use crate::geometry::grid::Spans;
 use crate::geometry::{Point2, Vector2, direction_of, greater, lesser, polyline};
 use crate::map::{Lanelet, LaneletMap, Subtype, Users};
-use crate::prediction::body::Body;
+use crate::motion::body::Body;
 
 /// Crosswalks, roads and barriers are sought no further than this, in metres.
 pub(super) const MAX_RANGE: f64 = 150.0;

@@ -3,7 +3,7 @@
 use super::surroundings::Surroundings;
 use crate::geometry::{Point2, Vector2, left_of};
 use crate::map::{Lane, LaneletMap, Subtype, Users};
-use crate::prediction::body::Body;
+use crate::motion::body::Body;
 use crate::prediction::path::PathPose;
 
 /// A walker within this angle of a walkway, 30 degrees as its cosine, walks along it.

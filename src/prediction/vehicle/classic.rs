@@ -1,6 +1,5 @@
 //! The speed model `constant`: the rules of Autoware's map_based_prediction.
 
-use super::branch;
 use super::paths::sampling::{self, Course};
 use super::paths::select::Scratch;
 use super::placement::{Locator, Placement, Precedence};
@@ -11,7 +10,8 @@ use super::route::state::{RoadUser, Vehicle};
 use super::speed::profile;
 use crate::geometry::minimum_jerk::Quintic;
 use crate::map::{LaneletMap, Side};
-use crate::prediction::body::Body;
+use crate::motion::body::Body;
+use crate::motion::next_branch;
 use crate::prediction::context::Context;
 use crate::prediction::path::{Maneuver, Need, Prediction, Proposal};
 
@@ -53,7 +53,9 @@ pub(crate) fn find_routes(
         split_range: f64::INFINITY,
         max_routes: context.parameters.prediction.max_paths,
         divides_probability: false,
-        weight: |_, lane, distance| f64::from(branch::can_be_driven(context, map, lane, distance, speed)),
+        weight: |_, lane, distance| {
+            f64::from(next_branch::can_be_driven(context.parameters, map, lane, distance, speed))
+        },
     };
     routes.branch(map, best.unwrap_or(0), &branching);
 }

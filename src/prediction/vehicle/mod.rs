@@ -11,13 +11,10 @@
 //! Autoware's rules. `off_lane` is for a vehicle that follows no route.
 
 mod ahead;
-mod branch;
 mod classic;
 mod driver_model;
-mod motion;
 mod off_lane;
 mod paths;
-mod physics;
 mod placement;
 mod progress;
 mod route;
@@ -31,10 +28,12 @@ pub(crate) use speed::rollout::Traffic;
 
 use placement::Locator;
 
-use super::body::Body;
 use super::context::Context;
 use super::path::Prediction;
 use super::{ground, straight};
+use crate::motion::MotionMemory;
+use crate::motion::body::Body;
+
 use crate::geometry::Vector3;
 use crate::map::LaneletMap;
 use crate::parameters::SpeedModel;
@@ -54,11 +53,17 @@ impl Vehicle {
         self.routes.clear();
     }
 
-    pub fn observe(&mut self, context: &Context, body: &Body, history: &mut VehicleHistory) {
-        self.kinematics = history.kinematics;
+    pub fn observe(
+        &mut self,
+        context: &Context,
+        body: &Body,
+        motion: &mut MotionMemory,
+        history: &mut VehicleHistory,
+    ) {
+        self.kinematics = motion.kinematics;
         let Some(map) = context.map else { return };
         match context.parameters.prediction.speed_model {
-            SpeedModel::Traffic => maneuvers::find_routes(context, map, body, history, self),
+            SpeedModel::Traffic => maneuvers::find_routes(context, map, body, motion, history, self),
             SpeedModel::Constant => classic::find_routes(context, map, body, history, self),
         }
     }

@@ -2,15 +2,14 @@
 
 use nalgebra::Rotation2;
 
-use super::branch::STEERING_TIME;
 use super::driver_model::{STEERING_LAG, TURN_ANGLE, TURN_LENGTH};
-use super::motion::Kinematics;
-use super::physics::{BOLD_CORNERING, GRIP, TURNING_RADIUS};
 use super::route::state::RoadUser;
 use crate::geometry::{Vector2, greater, lesser};
 use crate::map::LaneletMap;
-use crate::matching::Steering;
-use crate::prediction::body::Body;
+use crate::motion::body::Body;
+use crate::motion::filter::{Kinematics, Steering};
+use crate::motion::limits::{BOLD_CORNERING, GRIP, TURNING_RADIUS};
+use crate::motion::next_branch::STEERING_TIME;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need, PathPose, Prediction, Proposal};
 
@@ -71,7 +70,7 @@ pub(crate) fn propose(context: &Context, body: &Body, motion: &Kinematics, predi
         speed = reached;
         PathPose::new(position, turned * body.heading)
     });
-    prediction.propose(BEST_GUESS, body.start(), poses);
+    prediction.propose(BEST_GUESS, PathPose::of(body), poses);
 }
 
 /// The part of a yaw rate that is not the tracker's noise.

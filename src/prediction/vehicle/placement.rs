@@ -7,7 +7,8 @@ use arrayvec::ArrayVec;
 use crate::entity::Class;
 use crate::geometry::Vector2;
 use crate::map::{Foot, Lane, Lanelet, LaneletIndex, LaneletMap, Relation, Side, Subtype, Users};
-use crate::prediction::body::Body;
+use crate::motion::body::Body;
+use crate::motion::next_branch::users_on;
 use crate::prediction::context::Context;
 
 /// A centre line is abreast of a point this far beyond its end. It closes the gap outside a kink.
@@ -51,15 +52,6 @@ pub(crate) struct Placement {
 }
 
 pub(crate) type Placements = ArrayVec<Placement, MAX_PLACEMENTS>;
-
-pub(crate) fn users_on(lanelet: &Lanelet, class: Class) -> Users {
-    let rider = if class.is_ridden() && lanelet.tags.subtype == Subtype::Shoulder {
-        Users::BICYCLE
-    } else {
-        Users::NONE
-    };
-    class.users() | rider | lanelet.users.first()
-}
 
 impl Placement {
     pub fn new(map: &LaneletMap, lane: Lane, class: Class, foot: Foot) -> Self {

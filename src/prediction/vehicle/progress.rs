@@ -1,7 +1,7 @@
 //! How far a vehicle has got along its route, and how it brakes for what is ahead.
 
-use super::physics::HARDEST_BRAKING;
 use crate::geometry::{greater, lesser};
+use crate::motion::limits::HARDEST_BRAKING;
 use crate::prediction::context::STEP;
 
 /// A driver starts to brake for an obstacle once that takes this much, in m/s2.

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 use super::lights;
 use crate::geometry::greater;
 use crate::map::{Conflict, ConflictKind, Lane, LaneletIndex, LaneletMap, Priority, Subtype};
+use crate::motion::filter::Kinematics;
 use crate::prediction::context::Context;
 use crate::prediction::vehicle::driver_model::{APPROACH_BRAKING, EXPLAINS};
-use crate::prediction::vehicle::motion::Kinematics;
 use crate::prediction::vehicle::route::state::RoadUser;
 
 /// Seconds ahead within which it is foreseen when somebody passes.

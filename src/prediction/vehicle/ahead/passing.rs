@@ -4,7 +4,7 @@ use crate::entity::Class;
 use crate::geometry::minimum_jerk::Quartic;
 use crate::geometry::{greater, lesser};
 use crate::map::Lane;
-use crate::prediction::body::Body;
+use crate::motion::body::Body;
 use crate::prediction::vehicle::route::state::RoadUser;
 
 /// A vehicle with this much room beside another, in metres, passes it as it is.

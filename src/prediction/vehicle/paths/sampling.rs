@@ -2,7 +2,7 @@
 
 use crate::geometry::minimum_jerk::Quintic;
 use crate::geometry::{Point3, Vector2, greater, left_of, lesser};
-use crate::prediction::body::Body;
+use crate::motion::body::Body;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need, PathPose, Prediction, Proposal};
 use crate::prediction::vehicle::ahead::passing::Passing;
@@ -64,7 +64,7 @@ impl Course<'_> {
         if let Some(end) = self.end {
             places = &places[..places.partition_point(|at| at.s <= end)];
         }
-        prediction.propose_with(proposal, body.start(), |poses| {
+        prediction.propose_with(proposal, PathPose::of(body), |poses| {
             let mut sampler = Sampler::new(self, body);
             let (steering, settled) = places.split_at(sampler.steering_poses(time_step, places));
             sampler.while_steering(time_step, steering, poses);
@@ -123,7 +123,7 @@ impl<'a> Sampler<'a> {
         let (origin, mut forward) = cursor.at(0.0);
         let mut lead = (body.position() - origin.xy()).dot(&forward);
         let mut trail = Trail::new(body.heading * facing, self.rear_axle);
-        let mut pose = body.start();
+        let mut pose = PathPose::of(body);
         let mut last_s = 0.0;
         let mut time = 0.0;
         let first = poses.len();
@@ -211,7 +211,11 @@ pub(crate) fn propose_standing(
     prediction: &mut Prediction,
 ) {
     let proposal = Proposal { maneuver: Maneuver::LaneFollow, probability, need: Need::Guaranteed };
-    prediction.propose(proposal, body.start(), std::iter::repeat_n(body.start(), context.vehicle_steps));
+    prediction.propose(
+        proposal,
+        PathPose::of(body),
+        std::iter::repeat_n(PathPose::of(body), context.vehicle_steps),
+    );
 }
 
 fn interpolate(profile: &[Progress], time: f64) -> Progress {

@@ -3,8 +3,8 @@
 use arrayvec::ArrayVec;
 
 use crate::map::{LaneletIndex, LaneletMap, Neighbor, Relation, Side};
+use crate::motion::body::Body;
 use crate::parameters::{LaneChangeMethod, LaneChangeParameters};
-use crate::prediction::body::Body;
 use crate::prediction::context::Context;
 use crate::prediction::vehicle::placement::Placement;
 

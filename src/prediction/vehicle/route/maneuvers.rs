@@ -5,13 +5,14 @@ use super::lane_change;
 use super::search::{Branching, Routes};
 use super::state::Vehicle;
 use crate::map::{DeadEnd, LaneletMap, Side, Subtype};
-use crate::prediction::body::Body;
+use crate::motion::MotionMemory;
+use crate::motion::body::Body;
+use crate::motion::filter::Kinematics;
+use crate::motion::limits::GRIP;
+use crate::motion::next_branch::{self, LanePosition};
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need};
-use crate::prediction::vehicle::branch::{self, LanePosition};
 use crate::prediction::vehicle::driver_model::{STEERING_LAG, TURN_ANGLE, TURN_LENGTH};
-use crate::prediction::vehicle::motion::Kinematics;
-use crate::prediction::vehicle::physics::GRIP;
 use crate::prediction::vehicle::placement::{Locator, Placement, Precedence};
 
 /// The weights of the maneuvers against 1 for following the lane.
@@ -42,13 +43,14 @@ pub(crate) fn find_routes(
     context: &Context,
     map: &LaneletMap,
     body: &Body,
+    motion: &mut MotionMemory,
     history: &mut VehicleHistory,
     vehicle: &mut Vehicle,
 ) {
     let locator = Locator { context, map, body, admits_wrong_way: true };
-    let expected = history.expected_branch();
+    let expected = motion.expected_branch();
     vehicle.placements =
-        locator.place(Precedence { earlier: &history.lanelets, matched: history.matched, expected });
+        locator.place(Precedence { earlier: &history.lanelets, matched: motion.matched, expected });
     history.lanelets = vehicle.placements.iter().map(|placement| placement.lane.lanelet()).collect();
     let detected = history.lane_change.update(context, map, body, vehicle.placements.first());
     let Vehicle { placements, kinematics, routes, range, .. } = vehicle;
@@ -56,9 +58,16 @@ pub(crate) fn find_routes(
     else {
         return;
     };
-    if history.matched.is_none() {
+    if motion.matched.is_none() {
         let position = LanePosition { lane: first.lane, users: first.users, along: first.along };
-        history.fork.update(context, map, kinematics, position, first.direction.perp(&body.course()));
+        motion.fork.update(
+            context.parameters,
+            map,
+            context.time,
+            kinematics,
+            position,
+            first.direction.perp(&body.course()),
+        );
     }
 
     let parameters = context.parameters;
@@ -68,7 +77,7 @@ pub(crate) fn find_routes(
 
     // Autoware's reciprocal has a pole on the centre line. This has its tail, and no pole.
     let likelihood = |placement: &Placement| {
-        branch::prior(map, placement.lane) * (1.0 + placement.misfit(context, body) / 4.0).powi(-2)
+        next_branch::prior(map, placement.lane) * (1.0 + placement.misfit(context, body) / 4.0).powi(-2)
     };
     let greatest = placements.iter().map(likelihood).fold(1e-9, f64::max);
     routes.propose(*first, Maneuver::LaneFollow, 1.0, Need::Guaranteed);
@@ -94,8 +103,14 @@ pub(crate) fn find_routes(
         max_routes: parameters.prediction.max_paths,
         divides_probability: true,
         weight: |approach, lane, distance| {
-            if branch::can_be_driven(context, map, lane, distance, body.speed.min(kinematics.speed)) {
-                history.fork.weight(approach, lane).unwrap_or_else(|| branch::prior(map, lane)).max(1e-6)
+            if next_branch::can_be_driven(
+                context.parameters,
+                map,
+                lane,
+                distance,
+                body.speed.min(kinematics.speed),
+            ) {
+                motion.fork.weight(approach, lane).unwrap_or_else(|| next_branch::prior(map, lane)).max(1e-6)
             } else {
                 0.0
             }
@@ -134,7 +149,7 @@ fn is_another_way(
     !is_neighbor
         && !merges
         && drift * drift <= 2.0 * GRIP * room
-        && branch::can_be_driven(context, map, other.lane, -other.along, body.speed)
+        && next_branch::can_be_driven(context.parameters, map, other.lane, -other.along, body.speed)
 }
 
 fn propose_changes(
@@ -179,7 +194,7 @@ fn propose_changes(
 fn lane_drop(map: &LaneletMap, from: &Placement, range: f64) -> Option<(Side, f64)> {
     let mut lane = from.lane;
     let mut distance = -from.along;
-    for _ in 0..branch::EVIDENCE_LANES {
+    for _ in 0..next_branch::EVIDENCE_LANES {
         distance += map.stride(lane);
         let mut onward = map.onward(lane, from.users);
         match (onward.next(), onward.next(), map.links(lane).dead_end) {

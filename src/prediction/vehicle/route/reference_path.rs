@@ -4,8 +4,8 @@ use super::search::Route;
 use super::state::Vehicle;
 use crate::geometry::{Point3, Vector2, Vector3, greater, left_of, lesser};
 use crate::map::{Lane, LaneletMap};
+use crate::motion::limits::{BOLD_CORNERING, GRIP};
 use crate::prediction::context::Context;
-use crate::prediction::vehicle::physics::{BOLD_CORNERING, GRIP};
 
 /// Points closer than this in plan are one.
 const MIN_STEP: f64 = 0.01;

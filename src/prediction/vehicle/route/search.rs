@@ -9,8 +9,8 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use crate::map::{DeadEnd, Lane, LaneletMap, Users};
+use crate::motion::next_branch::MAX_BRANCHES;
 use crate::prediction::path::{Maneuver, Need};
-use crate::prediction::vehicle::branch::MAX_BRANCHES;
 use crate::prediction::vehicle::placement::Placement;
 
 /// As many as `max_paths` allows.

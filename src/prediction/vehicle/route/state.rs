@@ -2,8 +2,8 @@
 
 use super::search::Routes;
 use crate::map::{LaneletMap, Subtype};
-use crate::prediction::body::Body;
-use crate::prediction::vehicle::motion::Kinematics;
+use crate::motion::body::Body;
+use crate::motion::filter::Kinematics;
 use crate::prediction::vehicle::placement::Placements;
 
 /// That of a usual car, in metres.

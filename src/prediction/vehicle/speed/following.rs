@@ -2,10 +2,10 @@
 
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
+use crate::motion::filter::Movement;
+use crate::motion::limits::BRISK_ACCELERATION;
 use crate::parameters::TrafficParameters;
 use crate::prediction::context::STEP;
-use crate::prediction::vehicle::motion::Movement;
-use crate::prediction::vehicle::physics::BRISK_ACCELERATION;
 use crate::prediction::vehicle::progress::Progress;
 use crate::prediction::vehicle::route::state::RoadUser;
 

@@ -3,12 +3,12 @@
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
 use crate::map::{Lane, LaneletMap, Users};
+use crate::motion::filter::{ACCELERATION_NOISE, Kinematics};
+use crate::motion::next_branch::{self, LanePosition};
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::vehicle::ahead::leader::Leader;
 use crate::prediction::vehicle::ahead::stops::Stop;
-use crate::prediction::vehicle::branch::{self, LanePosition};
 use crate::prediction::vehicle::driver_model::{APPROACH_BRAKING, EXPLAINS};
-use crate::prediction::vehicle::motion::{ACCELERATION_NOISE, Kinematics};
 use crate::prediction::vehicle::progress::Progress;
 use crate::prediction::vehicle::route::search::Route;
 use crate::prediction::vehicle::route::state::RoadUser;
@@ -88,7 +88,7 @@ impl DesiredSpeed {
         let sight = greater(motion.speed * SIGHT_TIME, LEAST_SIGHT);
         let turn = next_turn(context, map, user, route, sight, TURN_SPEED_SHARE * street);
         let start = &route.start;
-        let fork = branch::next_fork(
+        let fork = next_branch::next_fork(
             map,
             LanePosition { lane: start.lane, users: start.users, along: start.along },
             sight,

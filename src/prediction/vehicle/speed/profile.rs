@@ -4,8 +4,8 @@ use super::driver::{Situation, Start};
 use super::rollout::{LeaderTrack, Traffic};
 use crate::geometry::minimum_jerk::Quartic;
 use crate::geometry::{greater, lesser};
+use crate::motion::limits::BRISK_ACCELERATION;
 use crate::prediction::context::{Context, STEP};
-use crate::prediction::vehicle::physics::BRISK_ACCELERATION;
 use crate::prediction::vehicle::progress::{Progress, safe_speed};
 use crate::prediction::vehicle::route::reference_path::{Ceiling, ReferencePath, SpeedLimits};
 

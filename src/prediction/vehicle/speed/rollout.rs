@@ -6,11 +6,11 @@
 use super::driver::{Driver, Situation, Start};
 use super::following::Ahead;
 use crate::map::LaneletMap;
+use crate::motion::limits::BRISK_ACCELERATION;
 use crate::parameters::SpeedModel;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::vehicle::ahead::give_way::Approaches;
 use crate::prediction::vehicle::ahead::leader::{Leader, Occupancy};
-use crate::prediction::vehicle::physics::BRISK_ACCELERATION;
 use crate::prediction::vehicle::progress::{Progress, safe_speed};
 use crate::prediction::vehicle::route::search::Route;
 use crate::prediction::vehicle::route::state::RoadUser;

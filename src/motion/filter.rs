@@ -5,12 +5,11 @@
 
 use arrayvec::ArrayVec;
 
-use super::physics::{HARDEST_ACCELERATION, HARDEST_BRAKING};
+use super::body::Body;
+use super::limits::{HARDEST_ACCELERATION, HARDEST_BRAKING};
 use crate::entity::Entity;
 use crate::geometry::{Point2, Vector2, greater, lesser};
-use crate::matching::Steering;
 use crate::parameters::Parameters;
-use crate::prediction::body::Body;
 
 /// The spread of accelerations in town driving, in m/s2.
 const USUAL_ACCELERATION: f64 = 1.0;
@@ -52,6 +51,13 @@ pub(crate) enum Movement {
     /// Slower than `min_velocity_for_map_based_prediction`, but beyond doubt.
     Creeping,
     Moving,
+}
+
+/// The speed and yaw rate of a vehicle that drives forwards.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Steering {
+    pub speed: f64,
+    pub yaw_rate: f64,
 }
 
 /// How a vehicle moves now, along its course. Speeds and rates are zero if it stands.

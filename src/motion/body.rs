@@ -1,8 +1,7 @@
-//! An entity as prediction sees it: a box that moves.
+//! An entity as a box that moves.
 
 use std::ops::RangeInclusive;
 
-use super::path::PathPose;
 use crate::entity::{Class, Entity, Kind};
 use crate::geometry::{Point2, Pose, Vector2, Vector3};
 
@@ -64,10 +63,6 @@ impl Body {
     /// The way that it goes, or would go.
     pub fn course(&self) -> Vector2 {
         if self.is_reversing { -self.heading } else { self.heading }
-    }
-
-    pub fn start(&self) -> PathPose {
-        PathPose::new(self.pose.position, self.heading)
     }
 }
 

@@ -14,7 +14,7 @@ const DRIVEN_SPEED: f64 = 2.5;
 const HYSTERESIS: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     Vehicle,
     CrosswalkUser,
     #[default]
@@ -31,12 +31,12 @@ impl Role {
     }
 }
 
-pub(super) fn may_use_crosswalks(body: &Body) -> bool {
+pub(crate) fn may_use_crosswalks(body: &Body) -> bool {
     body.class == Class::Bicycle || (body.class == Class::Motorcycle && body.speed <= MOTORING_SPEED)
 }
 
 /// For an object that is not labelled a vehicle but is as fast as one: that vehicle, facing the way it moves.
-pub(super) fn as_vehicle(entity: &Entity, last: Role) -> Option<Entity> {
+pub(crate) fn as_vehicle(entity: &Entity, last: Role) -> Option<Entity> {
     let (least, class) = match Role::by_label(entity) {
         Role::CrosswalkUser => (RUNNING_SPEED, Class::Bicycle),
         _ => (DRIVEN_SPEED, Class::Car),

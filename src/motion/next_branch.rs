@@ -4,11 +4,12 @@ use std::f64::consts::FRAC_PI_2;
 
 use arrayvec::ArrayVec;
 
-use super::motion::Kinematics;
-use super::physics::GRIP;
+use super::filter::Kinematics;
+use super::limits::GRIP;
+use crate::entity::Class;
 use crate::geometry::{greater, lesser};
-use crate::map::{BranchShape, Lane, LaneletMap, Users};
-use crate::prediction::context::Context;
+use crate::map::{BranchShape, Lane, Lanelet, LaneletMap, Subtype, Users};
+use crate::parameters::Parameters;
 
 /// The most branches of one fork that are considered.
 pub(crate) const MAX_BRANCHES: usize = 8;
@@ -44,9 +45,20 @@ pub(crate) struct LanePosition {
     pub along: f64,
 }
 
+/// Whose lanes a vehicle of this class goes on along from a lanelet: those of its own kind, and those
+/// of the lanelet's kind if it is in another's.
+pub(crate) fn users_on(lanelet: &Lanelet, class: Class) -> Users {
+    let rider = if class.is_ridden() && lanelet.tags.subtype == Subtype::Shoulder {
+        Users::BICYCLE
+    } else {
+        Users::NONE
+    };
+    class.users() | rider | lanelet.users.first()
+}
+
 /// Whether tyres can take a vehicle round `lane`, which begins in `distance` metres.
 pub(crate) fn can_be_driven(
-    context: &Context,
+    parameters: &Parameters,
     map: &LaneletMap,
     lane: Lane,
     distance: f64,
@@ -54,8 +66,7 @@ pub(crate) fn can_be_driven(
 ) -> bool {
     let shape = map.links(lane).shape;
     let room = greater(distance + f64::from(shape.curve_start), 0.0) + CORNER_CUT;
-    !context.parameters.prediction.check_curves
-        || speed * speed <= GRIP * (f64::from(shape.radius) + 2.0 * room)
+    !parameters.prediction.check_curves || speed * speed <= GRIP * (f64::from(shape.radius) + 2.0 * room)
 }
 
 /// Its weight before any evidence. Going straight on is twice as common as either turn.
@@ -94,13 +105,14 @@ impl ForkBelief {
     /// Takes in a frame in which the vehicle heads `yaw` off its lane.
     pub fn update(
         &mut self,
-        context: &Context,
+        parameters: &Parameters,
         map: &LaneletMap,
+        time: f64,
         motion: &Kinematics,
         position: LanePosition,
         yaw: f64,
     ) {
-        let elapsed = context.time - std::mem::replace(&mut self.time, context.time);
+        let elapsed = time - std::mem::replace(&mut self.time, time);
         let Some((approach, distance)) = next_fork(map, position, greater(motion.speed, 3.0) * EVIDENCE_TIME)
         else {
             self.approach = None;
@@ -124,10 +136,10 @@ impl ForkBelief {
         });
         for (lane, weight) in &mut self.branches {
             let shape = &map.links(*lane).shape;
-            let likelihood = by_speed(context, motion, shape, distance)
+            let likelihood = by_speed(parameters, motion, shape, distance)
                 * steering.map_or(1.0, |turn| by_steering(shape, turn));
             *weight += gain * (prior(map, *lane) * likelihood - *weight);
-            if !can_be_driven(context, map, *lane, distance, motion.speed) {
+            if !can_be_driven(parameters, map, *lane, distance, motion.speed) {
                 *weight *= 1e-3;
             }
         }
@@ -170,10 +182,10 @@ fn agreement(difference: f64, tolerance: f64) -> f64 {
 }
 
 /// How well the speed at which the vehicle is going to arrive suits the branch.
-fn by_speed(context: &Context, motion: &Kinematics, shape: &BranchShape, distance: f64) -> f64 {
+fn by_speed(parameters: &Parameters, motion: &Kinematics, shape: &BranchShape, distance: f64) -> f64 {
     let room = greater(distance + f64::from(shape.curve_start), greater(motion.speed / 2.0, 1.0));
     let arriving = greater(motion.speed * motion.speed + 2.0 * lesser(motion.acceleration, 0.0) * room, 0.0);
-    let in_curve = context.parameters.prediction.max_lateral_acceleration * f64::from(shape.radius);
+    let in_curve = parameters.prediction.max_lateral_acceleration * f64::from(shape.radius);
     if arriving > in_curve {
         return agreement((arriving - in_curve) / (2.0 * room), BRAKING_TOLERANCE);
     }
