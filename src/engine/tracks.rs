@@ -5,7 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{EntityResult, Frame};
 use crate::entity::{Entity, EntityName, Kind};
 use crate::geometry::Point3;
-use crate::matching::{self, Reason};
+use crate::map::LaneletId;
+use crate::matching::{self, Match, Matcher, Reason};
 use crate::motion::MotionMemory;
 use crate::parameters::{Parameters, Profile};
 use crate::prediction::{ObjectHistory, Observation, Prediction};
@@ -41,8 +42,29 @@ struct LastSeen {
 }
 
 impl Track {
+    /// Matches the entity, and reads its motion. `route` is empty for all but the ego.
+    pub fn advance(
+        &mut self,
+        parameters: &Parameters,
+        matcher: Option<Matcher>,
+        time: f64,
+        entity: &Entity,
+        route: &[LaneletId],
+    ) -> Result<Match, Reason> {
+        let elapsed = self.note(entity, time, parameters);
+        let Some(matcher) = matcher else {
+            self.motion.update(parameters, time, entity, None);
+            return Err(Reason::NoMap);
+        };
+        self.matching.expect(self.motion.expected_branch(), self.motion.kinematics.steering);
+        let matched = self.matching.advance(&matcher, entity, route, elapsed);
+        let binding = if matcher.is_robust() { matched.as_ref().ok() } else { None };
+        self.motion.update(parameters, time, entity, binding.map(|found| (matcher.map, &found.pose)));
+        matched
+    }
+
     /// Notes where it is seen, forgets what it makes obsolete, and gives the seconds since the last one.
-    pub fn update(&mut self, entity: &Entity, time: f64, parameters: &Parameters) -> f64 {
+    fn note(&mut self, entity: &Entity, time: f64, parameters: &Parameters) -> f64 {
         let now = LastSeen { time, kind: entity.kind, position: entity.pose.position, speed: entity.speed() };
         let Some(last) = self.last.replace(now) else { return 0.0 };
         let elapsed = time - last.time;

@@ -44,6 +44,7 @@ impl Workers {
         Some((self.pool.get_or_init(start).clone()?, threads))
     }
 
+    /// Does the work on each entity, with its slot and result. There may be more of those than entities.
     pub(super) fn for_each(
         &mut self,
         entities: &[Entity],

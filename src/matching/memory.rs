@@ -11,6 +11,7 @@ use crate::motion::filter::Steering;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Memory {
     last: Option<(Pose, Result<Match, Reason>)>,
+    must_match_again: bool,
     belief: Belief,
     /// Half the length of the bar last used, for drawing.
     pub half_bar: f64,
@@ -43,12 +44,13 @@ impl Memory {
                 *self = Self::default();
                 return Err(Reason::NotComputed);
             }
-            (_, Some((pose, kept))) if stands && pose == entity.pose => {
+            (_, Some((pose, kept))) if stands && pose == entity.pose && !self.must_match_again => {
                 kept.map(|kept| Match { step: Step::Kept, ..kept })
             }
             (_, Some((_, last))) if !stands => self.follow(matcher, entity, route, last.ok(), elapsed),
             _ => self.spawn(matcher, entity, route),
         };
+        self.must_match_again = false;
         self.last = Some((entity.pose, result));
         result
     }
@@ -61,9 +63,7 @@ impl Memory {
 
     /// Keeps the evidence, but makes an entity that stands be matched again.
     pub fn invalidate_kept_match(&mut self) {
-        if let Some((pose, _)) = &mut self.last {
-            pose.position.x = f64::NAN;
-        }
+        self.must_match_again = true;
     }
 
     fn spawn(&mut self, matcher: &Matcher, entity: &Entity, route: &[LaneletId]) -> Result<Match, Reason> {

@@ -1,8 +1,9 @@
-//! The planner's path, and the ego on it.
+//! What arrives between frames and then ages: the planner's path and the states of the lights.
 
 use crate::geometry::{Path, Pose, Thresholds};
 use crate::map::LaneletId;
-use crate::parameters::{MatchingParameters, Profile};
+use crate::parameters::{MatchingParameters, Parameters, Profile};
+use crate::signals::{SignalGroup, Signals};
 
 /// The path's lanelets within this many metres of the ego, along the path, are those it can be on.
 const WINDOW: f64 = 5.0;
@@ -10,27 +11,60 @@ const WINDOW: f64 = 5.0;
 /// The most lanelets that are tried first.
 const MAX_ROUTE: usize = 64;
 
+/// The most signal messages that wait for the next frame.
+const MAX_PENDING_SIGNALS: usize = 16;
+
+#[derive(Debug, Default)]
+pub(super) struct Inputs {
+    path: Option<PlannedPath>,
+    pending_signals: Vec<(Vec<SignalGroup>, Option<f64>)>,
+    pub signals: Signals,
+}
+
+impl Inputs {
+    pub fn set_path(&mut self, path: Option<Path>, stamp: Option<f64>) {
+        self.path = path.map(|path| PlannedPath { path, stamp, first_used: None });
+    }
+
+    pub fn add_signals(&mut self, groups: Vec<SignalGroup>, time: Option<f64>) {
+        if self.pending_signals.len() == MAX_PENDING_SIGNALS {
+            self.pending_signals.remove(0);
+        }
+        self.pending_signals.push((groups, time));
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_ref().map(|planned| &planned.path)
+    }
+
+    /// Takes in what arrived since the last frame, and drops what is too old for the frame at `now`.
+    pub fn age(&mut self, now: f64, parameters: &Parameters) {
+        self.path.take_if(|planned| planned.is_stale(now, parameters.matching.path_timeout));
+        for (groups, time) in self.pending_signals.drain(..) {
+            self.signals.update(groups, time.map_or(now, |time| time.min(now)));
+        }
+        self.signals.expire(now, parameters.prediction.signal_timeout);
+    }
+}
+
 #[derive(Debug)]
-pub(super) struct PlannedPath {
-    pub path: Path,
+struct PlannedPath {
+    path: Path,
     stamp: Option<f64>,
     /// The time of the first frame after it.
     first_used: Option<f64>,
 }
 
 impl PlannedPath {
-    pub fn new(path: Path, stamp: Option<f64>) -> Self {
-        Self { path, stamp, first_used: None }
-    }
-
     /// Whether it is too old for the frame at `now`, or from before a jump back in time.
-    pub fn is_stale(&mut self, now: f64, timeout: f64) -> bool {
+    fn is_stale(&mut self, now: f64, timeout: f64) -> bool {
         let first_used = *self.first_used.get_or_insert(now);
         let since = self.stamp.map_or(first_used, |stamp| stamp.min(first_used));
         !(0.0..=timeout).contains(&(now - since))
     }
 }
 
+/// The ego's place on the planner's path.
 pub(super) struct EgoOnPath<'a> {
     path: &'a Path,
     position: [f64; 2],
