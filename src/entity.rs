@@ -6,7 +6,7 @@ use std::fmt;
 use nalgebra::Rotation3;
 
 use crate::geometry::{Pose, Vector2};
-use crate::map::{LaneletPose, MAX_COORDINATE, Users};
+use crate::map::{LaneletPose, MAX_COORDINATE, Participants};
 
 /// No real size (m), speed (m/s), acceleration or yaw rate comes near this.
 pub(crate) const MAX_MAGNITUDE: f64 = 1000.0;
@@ -68,11 +68,11 @@ impl Class {
     }
 
     /// Whose lanes a vehicle of this class uses. A cyclist rides wherever a car drives, whatever the map says.
-    pub(crate) fn users(self) -> Users {
+    pub(crate) fn users(self) -> Participants {
         match self {
-            Self::Bus => Users::MOTORIZED,
-            Self::Bicycle => Users::CAR | Users::BICYCLE,
-            _ => Users::CAR,
+            Self::Bus => Participants::MOTORIZED,
+            Self::Bicycle => Participants::CAR | Participants::BICYCLE,
+            _ => Participants::CAR,
         }
     }
 

@@ -10,7 +10,7 @@ pub(crate) struct Bar {
     origin: Point2,
     /// Unit vector at right angles to the bar, pointing forward.
     ahead: Vector2,
-    /// Plan length of one metre of bar. It is less than 1 when the body is rolled.
+    /// 2D length of one metre of bar. It is less than 1 when the body is rolled.
     pub foreshortening: f64,
 }
 

@@ -1,4 +1,4 @@
-//! The nearest point and segment of a planned path, and distances along it, all in plan.
+//! The nearest point and segment of a planned path, and distances along it, all in 2D.
 
 use std::ops::Range;
 

@@ -1,8 +1,8 @@
-//! Measures of polylines and polygons. All are in plan unless they say otherwise.
+//! Measures of polylines and polygons. All are in 2D unless they say otherwise.
 
 use super::{Point2, Point3, direction_of, greater, lesser};
 
-pub(crate) fn plan_length(points: &[Point3]) -> f64 {
+pub(crate) fn length_2d(points: &[Point3]) -> f64 {
     points.windows(2).map(|pair| (pair[1] - pair[0]).xy().norm()).sum()
 }
 

@@ -41,7 +41,7 @@ impl Pose {
         self.rotation.matrix().column(0).into()
     }
 
-    /// The plan unit vector that the body faces along.
+    /// The 2D unit vector that the body faces along.
     pub(crate) fn heading(&self) -> Vector2 {
         direction_of(self.forward().xy())
     }

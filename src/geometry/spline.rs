@@ -17,7 +17,7 @@ const LENGTH_SAMPLES: usize = 100;
 #[derive(Debug)]
 pub(crate) struct Spline {
     knots: Box<[Knot]>,
-    /// No piece is further than this from its chord, in plan.
+    /// No piece is further than this from its chord, in 2D.
     bulge: f64,
 }
 
@@ -138,7 +138,7 @@ impl Spline {
         None
     }
 
-    /// The points of `pieces` where the plan distance to `target` has a local minimum.
+    /// The points of `pieces` where the 2D distance to `target` has a local minimum.
     pub fn feet(&self, target: Point2, pieces: Range<usize>) -> impl Iterator<Item = SplinePoint> {
         pieces.filter_map(move |index| {
             let piece = self.piece(index);
@@ -237,7 +237,7 @@ fn even_length([k4, k3, k2, k1, k0]: [f64; 5]) -> f64 {
 }
 
 impl SplinePoint {
-    /// The plan unit vector along the spline.
+    /// The 2D unit vector along the spline.
     pub fn direction(&self) -> Vector2 {
         direction_of(self.tangent.xy())
     }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{CanonicalPose, LaneError, Lanes};
 use crate::geometry::{Pose, SplinePoint, left_of};
-use crate::map::{Lane, LaneletId, LaneletIndex, LaneletPose, MAX_COORDINATE, Users};
+use crate::map::{Lane, LaneletId, LaneletIndex, LaneletPose, MAX_COORDINATE, Participants};
 
 /// The most lanelets that one walk visits. It is what ends a walk round a loop.
 pub(crate) const MAX_STEPS: usize = 10_000;
@@ -27,7 +27,7 @@ pub enum Slope {
 struct Walker {
     lane: Lane,
     pose: LaneletPose,
-    users: Users,
+    users: Participants,
 }
 
 impl Lanes<'_> {

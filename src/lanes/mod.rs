@@ -2,13 +2,17 @@
 
 mod canonical;
 mod pose;
+mod position;
+mod route;
 pub(crate) mod shortest_route;
 
 pub use canonical::Slope;
 pub use pose::{CanonicalPose, LaneError};
+pub(crate) use position::{Fork, LanePosition};
+pub(crate) use route::{Leg, Route};
 
 use crate::geometry::Spline;
-use crate::map::{Lane, LaneletIndex, LaneletMap, LaneletPose, Users};
+use crate::map::{Lane, LaneletIndex, LaneletMap, LaneletPose, Participants};
 use crate::parameters::Profile;
 
 /// A map as one profile measures it. Ask this for a length or a branch, and not for the profile.
@@ -26,7 +30,7 @@ impl<'m> Lanes<'m> {
     /// The length that s is measured against. The simulator's is not the one that its s comes from.
     pub fn length(&self, index: LaneletIndex) -> f64 {
         let lanelet = &self.map[index];
-        if self.is_robust { lanelet.center.length() } else { lanelet.center_plan_length() }
+        if self.is_robust { lanelet.center.length() } else { lanelet.center_length_2d() }
     }
 
     pub fn center(&self, index: LaneletIndex) -> &'m Spline {
@@ -35,8 +39,8 @@ impl<'m> Lanes<'m> {
     }
 
     /// Whose lanes a pose on this lanelet goes on along. The simulator knows only those of cars.
-    pub fn users(&self, index: LaneletIndex) -> Users {
-        if self.is_robust { self.map[index].users.first() } else { Users::CAR }
+    pub fn users(&self, index: LaneletIndex) -> Participants {
+        if self.is_robust { self.map[index].users.first() } else { Participants::CAR }
     }
 
     /// The lane that a pose travels in: on a two-way lanelet, the one that it faces along.

@@ -6,32 +6,32 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use crate::map::{Lane, LaneletMap, Side, Users};
+use crate::map::{Lane, LaneletMap, Participants, Side};
 
 /// A lane change costs as much as this many metres.
 const LANE_CHANGE_COST: f64 = 10.0;
 
 /// One move of a route.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Leg {
+pub(crate) struct Move {
     pub from: Lane,
     pub to: Lane,
     pub is_lane_change: bool,
 }
 
 /// Dijkstra's search from one lane. It goes only as far as the questions so far have needed.
-pub(crate) struct Routes<'m> {
+pub(crate) struct ShortestRoutes<'m> {
     map: &'m LaneletMap,
-    users: Users,
+    users: Participants,
     may_change_lanes: bool,
-    /// The lanes whose cheapest route is known, each with its last leg and its order of arrival.
-    settled: FxHashMap<Lane, (Option<Leg>, usize)>,
+    /// The lanes whose cheapest route is known, each with its last step and its order of arrival.
+    settled: FxHashMap<Lane, (Option<Move>, usize)>,
     /// The cost's bits, which sort as the cost does; the lane; the lane before; whether by a change.
     frontier: BinaryHeap<Reverse<(u64, Lane, Lane, bool)>>,
 }
 
-impl<'m> Routes<'m> {
-    pub fn new(map: &'m LaneletMap, start: Lane, users: Users, may_change_lanes: bool) -> Self {
+impl<'m> ShortestRoutes<'m> {
+    pub fn new(map: &'m LaneletMap, start: Lane, users: Participants, may_change_lanes: bool) -> Self {
         Self {
             map,
             users,
@@ -41,14 +41,14 @@ impl<'m> Routes<'m> {
         }
     }
 
-    /// The cheapest route to any of `goals`: the goal that it reaches, and its legs.
-    pub fn to(&mut self, goals: &[Lane]) -> Option<(Lane, Vec<Leg>)> {
+    /// The cheapest route to any of `goals`: the goal that it reaches, and its moves.
+    pub fn to(&mut self, goals: &[Lane]) -> Option<(Lane, Vec<Move>)> {
         loop {
             if let Some((_, goal)) =
                 goals.iter().filter_map(|goal| Some((self.settled.get(goal)?.1, *goal))).min()
             {
-                let legs = std::iter::successors(self.settled[&goal].0, |leg| self.settled[&leg.from].0);
-                return Some((goal, legs.collect::<Vec<_>>().into_iter().rev().collect()));
+                let moves = std::iter::successors(self.settled[&goal].0, |step| self.settled[&step.from].0);
+                return Some((goal, moves.collect::<Vec<_>>().into_iter().rev().collect()));
             }
             self.settle_next()?;
         }
@@ -58,7 +58,7 @@ impl<'m> Routes<'m> {
         let Reverse((cost, lane, from, is_lane_change)) = self.frontier.pop()?;
         let order = self.settled.len();
         if let Entry::Vacant(entry) = self.settled.entry(lane) {
-            entry.insert(((order > 0).then_some(Leg { from, to: lane, is_lane_change }), order));
+            entry.insert(((order > 0).then_some(Move { from, to: lane, is_lane_change }), order));
             let Self { map, users, .. } = *self;
             let links = map.links(lane);
             let onward = links

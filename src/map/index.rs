@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Foot, Lanelet, LaneletIndex, LaneletMap};
+use super::{Lanelet, LaneletIndex, LaneletMap, NearestPoint};
 use crate::geometry::grid::{Grid, Span, Spans};
 use crate::geometry::{Point2, Vector2, direction_of};
 
@@ -73,17 +73,17 @@ impl LaneletMap {
         }
     }
 
-    /// The foot of `point` on a lanelet that is beside it.
-    pub(crate) fn foot_on(&self, index: LaneletIndex, point: Point2) -> Option<Foot> {
+    /// The nearest point of `point` on a lanelet that is beside it.
+    pub(crate) fn nearest_on(&self, index: LaneletIndex, point: Point2) -> Option<NearestPoint> {
         let lanelet = &self[index];
         let spans = &self.index.grid.spans()[self.index.grid.at(point).0];
         let near = spans
             .iter()
             .find(|span| span.line == index.0)
-            .and_then(|span| lanelet.foot(point, span.segments(), |_| true));
+            .and_then(|span| lanelet.nearest(point, span.segments(), |_| true));
         // The cell's pieces are enough if the point is abreast of them.
-        near.filter(|foot| foot.distance < foot.offset.abs() + 0.1)
-            .or_else(|| lanelet.foot(point, lanelet.center.pieces(), |_| true))
+        near.filter(|nearest| nearest.distance < nearest.offset.abs() + 0.1)
+            .or_else(|| lanelet.nearest(point, lanelet.center.pieces(), |_| true))
     }
 
     /// The crosswalks and walkways within `radius`, and some more. `spans` is scratch space.

@@ -4,9 +4,9 @@ use std::ops::{BitAnd, BitOr};
 
 /// A set of the kinds of road user that a map tells apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Users(u8);
+pub(crate) struct Participants(u8);
 
-impl Users {
+impl Participants {
     pub const NONE: Self = Self(0);
     /// Any motor vehicle.
     pub const CAR: Self = Self(1);
@@ -39,7 +39,7 @@ impl Users {
     }
 }
 
-impl BitOr for Users {
+impl BitOr for Participants {
     type Output = Self;
 
     fn bitor(self, other: Self) -> Self {
@@ -47,7 +47,7 @@ impl BitOr for Users {
     }
 }
 
-impl BitAnd for Users {
+impl BitAnd for Participants {
     type Output = Self;
 
     fn bitand(self, other: Self) -> Self {
@@ -59,7 +59,7 @@ impl BitAnd for Users {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Overrides {
     pub is_tagged: bool,
-    /// For each of [`Users::KINDS`], the length of that key after the family's name, and its value.
+    /// For each of [`Participants::KINDS`], the length of that key after the family's name, and its value.
     values: [Option<(u8, bool)>; 4],
 }
 
@@ -68,7 +68,7 @@ impl Overrides {
     pub fn read(&mut self, suffix: &str, value: bool) {
         self.is_tagged = true;
         let participant = suffix.strip_prefix(':').unwrap_or(suffix);
-        for ((.., name), known) in Users::KINDS.iter().zip(&mut self.values) {
+        for ((.., name), known) in Participants::KINDS.iter().zip(&mut self.values) {
             if name.starts_with(participant) && known.is_none_or(|(length, _)| suffix.len() < length.into()) {
                 *known = Some((suffix.len() as u8, value));
             }
@@ -76,10 +76,10 @@ impl Overrides {
     }
 
     /// Those for whom a tag says `value`.
-    pub fn saying(&self, value: bool) -> Users {
-        let kinds = Users::KINDS.iter().zip(self.values);
+    pub fn saying(&self, value: bool) -> Participants {
+        let kinds = Participants::KINDS.iter().zip(self.values);
         kinds
             .filter(|(_, known)| known.is_some_and(|known| known.1 == value))
-            .fold(Users::NONE, |all, (kind, _)| all | kind.0)
+            .fold(Participants::NONE, |all, (kind, _)| all | kind.0)
     }
 }

@@ -1,6 +1,6 @@
 //! The tags of lanelets, lines and regulatory elements that matter here, read one at a time by both map readers.
 
-use super::participants::{Overrides, Users};
+use super::participants::{Overrides, Participants};
 
 /// What a lanelet is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,7 +53,7 @@ pub(crate) struct LaneletTags {
     /// Metres per second.
     pub speed_limit: Option<f32>,
     /// Those whom the subtype admits. `None` without a subtype.
-    usual_users: Option<Users>,
+    usual_users: Option<Participants>,
     participants: Overrides,
     one_way: Overrides,
 }
@@ -63,17 +63,17 @@ impl LaneletTags {
         match key {
             "subtype" if !value.is_empty() => {
                 let (subtype, users) = match value {
-                    "road" => (Subtype::Road, Users::WHEELED),
-                    "highway" => (Subtype::Road, Users::MOTORIZED),
-                    "play_street" | "exit" => (Subtype::Road, Users::ALL),
-                    "road_shoulder" => (Subtype::Shoulder, Users::WHEELED),
-                    "crosswalk" => (Subtype::Crosswalk, Users::PEDESTRIAN),
-                    "walkway" => (Subtype::Walkway, Users::PEDESTRIAN),
-                    "bicycle_lane" | "bikelane" => (Subtype::BicycleLane, Users::BICYCLE),
-                    "bus_lane" => (Subtype::BusLane, Users::BUS),
-                    "shared_walkway" => (Subtype::Other, Users::BICYCLE | Users::PEDESTRIAN),
-                    "stairs" => (Subtype::Other, Users::PEDESTRIAN),
-                    _ => (Subtype::Other, Users::NONE),
+                    "road" => (Subtype::Road, Participants::WHEELED),
+                    "highway" => (Subtype::Road, Participants::MOTORIZED),
+                    "play_street" | "exit" => (Subtype::Road, Participants::ALL),
+                    "road_shoulder" => (Subtype::Shoulder, Participants::WHEELED),
+                    "crosswalk" => (Subtype::Crosswalk, Participants::PEDESTRIAN),
+                    "walkway" => (Subtype::Walkway, Participants::PEDESTRIAN),
+                    "bicycle_lane" | "bikelane" => (Subtype::BicycleLane, Participants::BICYCLE),
+                    "bus_lane" => (Subtype::BusLane, Participants::BUS),
+                    "shared_walkway" => (Subtype::Other, Participants::BICYCLE | Participants::PEDESTRIAN),
+                    "stairs" => (Subtype::Other, Participants::PEDESTRIAN),
+                    _ => (Subtype::Other, Participants::NONE),
                 };
                 self.subtype = subtype;
                 self.usual_users = Some(users);
@@ -98,22 +98,23 @@ impl LaneletTags {
     }
 
     /// Any `participant` tag overrides the subtype.
-    pub fn users(&self) -> Users {
+    pub fn users(&self) -> Participants {
         if self.participants.is_tagged {
             self.participants.saying(true)
         } else {
-            self.usual_users.unwrap_or(Users::WHEELED)
+            self.usual_users.unwrap_or(Participants::WHEELED)
         }
     }
 
     /// Those who may travel it backwards. Without any `one_way` tag, pedestrians may.
-    pub fn reverse_users(&self) -> Users {
-        self.users() & if self.one_way.is_tagged { self.one_way.saying(false) } else { Users::PEDESTRIAN }
+    pub fn reverse_users(&self) -> Participants {
+        self.users()
+            & if self.one_way.is_tagged { self.one_way.saying(false) } else { Participants::PEDESTRIAN }
     }
 
     /// Whether a tag opens it in both directions to its chief user.
     pub fn is_two_way(&self) -> bool {
-        let chief = if self.users() == Users::NONE { Users::CAR } else { self.users().first() };
+        let chief = if self.users() == Participants::NONE { Participants::CAR } else { self.users().first() };
         self.one_way.saying(false).meets(chief)
     }
 }

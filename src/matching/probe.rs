@@ -11,7 +11,7 @@ use crate::map::{Lanelet, LaneletIndex, LaneletPose};
 pub(crate) struct Probe<'e> {
     pub entity: &'e Entity,
     pub bar: Bar,
-    /// Half the bar's length, in plan.
+    /// Half the bar's length, in 2D.
     pub reach: f64,
     ground: RangeInclusive<f64>,
     /// The furthest that any lanelet got through the gates.

@@ -199,10 +199,10 @@ impl Search<'_> {
         pieces: Range<usize>,
     ) -> Option<Candidate> {
         let is_vehicle = self.probe.entity.kind.is_vehicle();
-        let foot =
-            lanelet.center_foot(self.probe.origin(), pieces.clone(), |z| self.probe.admits_height(z))?;
+        let nearest = lanelet
+            .nearest_on_center(self.probe.origin(), pieces.clone(), |z| self.probe.admits_height(z))?;
         if (is_vehicle && lanelet.tags.subtype == Subtype::Crosswalk && !lanelet.is_drivable)
-            || foot.distance > lanelet.reach + NEARBY
+            || nearest.distance > lanelet.reach + NEARBY
             || polyline::distance_to_polygon(&lanelet.outline, self.probe.origin()) > NEARBY
         {
             return None;
@@ -237,7 +237,7 @@ impl Search<'_> {
             let fits = lanelet
                 .center
                 .feet(probe.origin(), pieces)
-                .filter_map(|foot| self.gate(index, lanelet, &foot));
+                .filter_map(|nearest| self.gate(index, lanelet, &nearest));
             return fits.min_by(|a, b| a.offset.abs().total_cmp(&b.offset.abs()));
         }
         // A crossing on the bar is the simulator's, so it goes before one on the bar's extension.
@@ -261,7 +261,7 @@ impl Search<'_> {
         if away.norm_squared() > self.probe.reach.powi(2) {
             let across = point.direction().perp(&away);
             let half_width =
-                |knot: usize| f64::from(lanelet.stations[knot].half_widths[usize::from(across < 0.0)]);
+                |knot: usize| f64::from(lanelet.sections[knot].half_widths[usize::from(across < 0.0)]);
             let is_on_it =
                 across.abs() <= half_width(point.piece).max(half_width(point.piece + 1)) + BOUND_SLACK;
             if !is_on_it {
@@ -304,7 +304,7 @@ impl Search<'_> {
     fn outside(&self, fit: &Fit) -> f64 {
         let lanelet = &self.map[fit.lanelet];
         let [from, to] = [0, 1].map(|next| {
-            f64::from(lanelet.stations[fit.point.piece + next].half_widths[usize::from(fit.offset < 0.0)])
+            f64::from(lanelet.sections[fit.point.piece + next].half_widths[usize::from(fit.offset < 0.0)])
         });
         let offset = fit.offset.abs();
         // The edge at an end may be askew.

@@ -118,7 +118,7 @@ impl Mender {
         }
     }
 
-    /// An entity with this pose and motion. Of the twist it needs the speeds in plan.
+    /// An entity with this pose and motion. Of the twist it needs the speeds in 2D.
     pub fn moving(&mut self, pose: [f64; 7], twist: &mut [f64; 6], accel: &mut [f64; 6]) -> Entity {
         self.rates(&mut twist[2..], "twist");
         self.rates(accel, "acceleration");

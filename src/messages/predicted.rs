@@ -185,7 +185,7 @@ fn orientation(pose: &PathPose, before: Point3) -> [f64; 4] {
     [-z * tilt, w * tilt, z, w].map(|part| part * scale)
 }
 
-/// A predicted path in plan. It has at least one point.
+/// A predicted path in 2D. It has at least one point.
 #[derive(Clone, Debug)]
 pub(crate) struct Forecast {
     pub confidence: f64,

@@ -12,12 +12,12 @@ use std::f64::consts::PI;
 
 use crate::entity::Entity;
 use crate::geometry::wrap_angle;
-use crate::lanes::CanonicalPose;
+use crate::lanes::{CanonicalPose, LanePosition};
 use crate::map::{Lane, LaneletIndex, LaneletMap};
 use crate::parameters::Parameters;
 use body::REVERSING_SPEED;
 use filter::{Kinematics, MotionFilter};
-use next_branch::{ForkBelief, LanePosition, users_on};
+use next_branch::{ForkBelief, users_on};
 use role::Role;
 
 /// What is remembered of an entity's motion. The default is an entity never seen.
@@ -70,8 +70,7 @@ impl MotionMemory {
         let is_reversed = pose.faces_backwards() != (entity.velocity[0] < -REVERSING_SPEED);
         let lane = Lane::forward(pose.index).reversed_if(is_reversed);
         let lanelet = &map[pose.index];
-        let share = pose.s / lanelet.center.length();
-        let along = lanelet.plan_length() * if is_reversed { 1.0 - share } else { share };
+        let along = map.seen_along(lane, lanelet.along_at(pose.s));
         let position = LanePosition { lane, users: users_on(lanelet, entity.class), along };
         let yaw = if pose.faces_backwards() { wrap_angle(pose.rpy[2] + PI) } else { pose.rpy[2] };
         self.fork.update(parameters, map, time, &self.kinematics, position, yaw);

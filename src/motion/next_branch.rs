@@ -8,15 +8,15 @@ use super::filter::Kinematics;
 use super::limits::GRIP;
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
-use crate::map::{BranchShape, Lane, Lanelet, LaneletMap, Subtype, Users};
+use crate::lanes::{Fork, LanePosition};
+use crate::map::{BranchShape, Lane, Lanelet, LaneletMap, Participants, Subtype};
 use crate::parameters::Parameters;
 
 /// The most branches of one fork that are considered.
 pub(crate) const MAX_BRANCHES: usize = 8;
 
-/// A driver shows nothing of a choice that lies more than this many seconds, or lanes, ahead.
+/// A driver shows nothing of a choice that lies more than this many seconds ahead. A judgement.
 const EVIDENCE_TIME: f64 = 6.0;
-pub(crate) const EVIDENCE_LANES: usize = 8;
 
 /// Seconds over which evidence fades, as in the matcher.
 const MEMORY: f64 = 0.5;
@@ -37,21 +37,13 @@ const OTHER_REASONS: f64 = 0.2;
 /// A driver gains about this many metres for braking by using the width of the lane.
 const CORNER_CUT: f64 = 2.0;
 
-#[derive(Clone, Copy)]
-pub(crate) struct LanePosition {
-    pub lane: Lane,
-    pub users: Users,
-    /// Plan metres from where the lane is entered.
-    pub along: f64,
-}
-
 /// Whose lanes a vehicle of this class goes on along from a lanelet: those of its own kind, and those
 /// of the lanelet's kind if it is in another's.
-pub(crate) fn users_on(lanelet: &Lanelet, class: Class) -> Users {
+pub(crate) fn users_on(lanelet: &Lanelet, class: Class) -> Participants {
     let rider = if class.is_ridden() && lanelet.tags.subtype == Subtype::Shoulder {
-        Users::BICYCLE
+        Participants::BICYCLE
     } else {
-        Users::NONE
+        Participants::NONE
     };
     class.users() | rider | lanelet.users.first()
 }
@@ -113,7 +105,8 @@ impl ForkBelief {
         yaw: f64,
     ) {
         let elapsed = time - std::mem::replace(&mut self.time, time);
-        let Some((approach, distance)) = next_fork(map, position, greater(motion.speed, 3.0) * EVIDENCE_TIME)
+        let Some(Fork { approach, distance }) =
+            position.next_fork(map, greater(motion.speed, 3.0) * EVIDENCE_TIME)
         else {
             self.approach = None;
             return;
@@ -156,25 +149,6 @@ impl ForkBelief {
             .max_by(|&a, &b| self.branches[a].1.total_cmp(&self.branches[b].1))
             .unwrap_or(0)
     }
-}
-
-/// The lane that ends in the next fork within `range`, and the metres to there.
-pub(crate) fn next_fork(
-    map: &LaneletMap,
-    LanePosition { mut lane, users, along }: LanePosition,
-    range: f64,
-) -> Option<(Lane, f64)> {
-    let mut distance = -along;
-    for _ in 0..EVIDENCE_LANES {
-        distance += map.stride(lane);
-        let mut branches = map.onward(lane, users);
-        let first = branches.next().filter(|_| distance < range)?;
-        if branches.next().is_some() {
-            return Some((lane, distance));
-        }
-        lane = first;
-    }
-    None
 }
 
 fn agreement(difference: f64, tolerance: f64) -> f64 {

@@ -45,17 +45,17 @@ fn drape_path(map: &LaneletMap, mut ground: f64, poses: &mut [PathPose]) {
     }
 }
 
-/// That of the nearest lanelet whose height passes the test.
+/// The height of the nearest lanelet of those whose height passes the test.
 fn height(map: &LaneletMap, point: Point2, admits: impl Fn(f64) -> bool) -> Option<f64> {
-    let mut nearest = BESIDE;
+    let mut least = BESIDE;
     let mut height = None;
     map.for_each_near(point, 2.0 * BESIDE, |_, lanelet, pieces| {
-        if let Some(foot) = lanelet.foot(point, pieces, &admits)
-            && let outside = foot.distance - foot.half_widths[usize::from(foot.offset < 0.0)]
-            && outside < nearest
+        if let Some(nearest) = lanelet.nearest(point, pieces, &admits)
+            && let outside = nearest.distance - nearest.half_widths[usize::from(nearest.offset < 0.0)]
+            && outside < least
         {
-            nearest = outside;
-            height = Some(foot.height);
+            least = outside;
+            height = Some(nearest.height);
         }
     });
     height

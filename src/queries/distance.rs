@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use crate::entity::{Entity, Kind};
 use crate::geometry::{Bar, Pose};
-use crate::lanes::shortest_route::{Leg, Routes};
+use crate::lanes::shortest_route::{Move, ShortestRoutes};
 use crate::lanes::{CanonicalPose, LaneError, Slope};
-use crate::map::{Lane, LaneletIndex, LaneletPose, Side, Users};
+use crate::map::{Lane, LaneletIndex, LaneletPose, Participants, Side};
 use crate::matching::Matcher;
 use crate::matching::probe::Probe;
 
@@ -45,16 +45,16 @@ pub struct Distance {
 /// One request, with the route searches that its pairs of poses share.
 struct RouteSearch<'a> {
     matcher: &'a Matcher<'a>,
-    users: Users,
+    users: Participants,
     may_change_lanes: bool,
-    routes: FxHashMap<Lane, Routes<'a>>,
+    routes: FxHashMap<Lane, ShortestRoutes<'a>>,
 }
 
 /// A route, with both ends seen in its direction.
 struct Trip {
     from: LaneletPose,
     to: LaneletPose,
-    legs: Vec<Leg>,
+    moves: Vec<Move>,
 }
 
 impl Matcher<'_> {
@@ -109,13 +109,22 @@ impl Matcher<'_> {
     }
 
     /// The first kind of road user who may use both lanelets, or else the first lanelet.
-    fn shared_users(&self, from: LaneletIndex, to: LaneletIndex) -> Users {
+    fn shared_users(&self, from: LaneletIndex, to: LaneletIndex) -> Participants {
         let shared = self.map[from].users & self.map[to].users;
-        if self.is_robust() && shared != Users::NONE { shared.first() } else { self.lanes().users(from) }
+        if self.is_robust() && shared != Participants::NONE {
+            shared.first()
+        } else {
+            self.lanes().users(from)
+        }
     }
 
     /// The pose itself, last, and before it its matches on adjacent lanelets if those count.
-    fn stand_ins(&self, pose: &CanonicalPose, users: Users, options: DistanceOptions) -> Vec<CanonicalPose> {
+    fn stand_ins(
+        &self,
+        pose: &CanonicalPose,
+        users: Participants,
+        options: DistanceOptions,
+    ) -> Vec<CanonicalPose> {
         let mut indices = Vec::new();
         if options.include_adjacent_lanelet {
             let lane = self.lanes().lane_of(pose.index, pose);
@@ -205,7 +214,7 @@ impl Matcher<'_> {
 
     /// `None` if it is negative, or a lane change cannot be measured.
     fn longitudinal(&self, trip: &Trip) -> Option<f64> {
-        let gain = |&Leg { from, to, is_lane_change }: &Leg| {
+        let gain = |&Move { from, to, is_lane_change }: &Move| {
             if !is_lane_change {
                 return Some(self.lanes().length(from.lanelet()));
             }
@@ -217,7 +226,7 @@ impl Matcher<'_> {
                     .or_else(|| self.hit(to, from, along).map(|s| along - s))
             })
         };
-        let total = trip.to.s - trip.from.s + trip.legs.iter().map(gain).sum::<Option<f64>>()?;
+        let total = trip.to.s - trip.from.s + trip.moves.iter().map(gain).sum::<Option<f64>>()?;
         (total >= 0.0).then_some(total)
     }
 
@@ -226,9 +235,9 @@ impl Matcher<'_> {
             let crossing = self.cross(lane.lanelet(), self.frame(other, 0.0), LANE_CHANGE_HALF_BAR)?;
             Some(self.seen_along(lane, crossing).offset)
         };
-        let changes = trip.legs.iter().filter(|leg| leg.is_lane_change);
-        let shifts = changes.map(|leg| {
-            offset_on(leg.from, leg.to).or_else(|| offset_on(leg.to, leg.from).map(|offset| -offset))
+        let changes = trip.moves.iter().filter(|step| step.is_lane_change);
+        let shifts = changes.map(|step| {
+            offset_on(step.from, step.to).or_else(|| offset_on(step.to, step.from).map(|offset| -offset))
         });
         Some(trip.to.offset - trip.from.offset + shifts.sum::<Option<f64>>()?)
     }
@@ -246,9 +255,9 @@ impl RouteSearch<'_> {
         let alternatives = matcher.alternatives(to).unwrap_or_default();
         let reachable = alternatives.iter().filter(|_| alternatives.len() > 1).filter_map(|pose| {
             let pose = matcher.canonicalize(pose, &[]).ok()?;
-            Some((self.trip(from, &pose, matcher.lanes().lane_of(from.index, from))?.legs.len(), pose))
+            Some((self.trip(from, &pose, matcher.lanes().lane_of(from.index, from))?.moves.len(), pose))
         });
-        Ok(reachable.min_by_key(|(legs, _)| *legs).map_or(preferred, |(_, pose)| pose))
+        Ok(reachable.min_by_key(|(moves, _)| *moves).map_or(preferred, |(_, pose)| pose))
     }
 
     /// Forward, unless backward is strictly shorter. `from` keeps its direction of travel in both,
@@ -299,8 +308,8 @@ impl RouteSearch<'_> {
         let routes = self
             .routes
             .entry(start)
-            .or_insert_with(|| Routes::new(matcher.map, start, self.users, self.may_change_lanes));
-        let (goal, legs) = routes.to(goals)?;
-        Some(Trip { from: matcher.seen_along(start, **from), to: matcher.seen_along(goal, **to), legs })
+            .or_insert_with(|| ShortestRoutes::new(matcher.map, start, self.users, self.may_change_lanes));
+        let (goal, moves) = routes.to(goals)?;
+        Some(Trip { from: matcher.seen_along(start, **from), to: matcher.seen_along(goal, **to), moves })
     }
 }

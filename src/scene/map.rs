@@ -2,7 +2,7 @@
 
 use super::{Scene, Style, style};
 use crate::geometry::left_of;
-use crate::map::{HaltKind, Lane, Lanelet, LaneletIndex, LaneletMap, Subtype};
+use crate::map::{Along, HaltKind, Lane, Lanelet, LaneletIndex, LaneletMap, Subtype};
 
 /// Metres between the arrows that show a lane's direction, and their half size.
 const ARROW_SPACING: f64 = 12.0;
@@ -37,7 +37,7 @@ impl Scene {
             return;
         }
         // Within a junction, arrows would lie on top of each other.
-        if map.conflicts(index).len() < 2 || lanelet.plan_length() > 3.0 * ARROW_SPACING {
+        if map.conflicts(index).len() < 2 || lanelet.length_2d() > 3.0 * ARROW_SPACING {
             self.add_arrows(lanelet);
         }
         let rules = map.rules(index);
@@ -64,11 +64,18 @@ impl Scene {
     }
 
     /// `along` may lie beyond either end.
-    fn add_line_across(&mut self, map: &LaneletMap, index: LaneletIndex, along: f64, style: &'static Style) {
+    fn add_line_across(
+        &mut self,
+        map: &LaneletMap,
+        index: LaneletIndex,
+        along: Along,
+        style: &'static Style,
+    ) {
         let lanelet = &map[index];
         let (nearest, direction) = map.point_on(Lane::forward(index), along);
-        let middle = nearest + (direction * (along - along.clamp(0.0, lanelet.plan_length()))).push(0.0);
-        let [left, right] = lanelet.station(along).half_widths.map(f64::from);
+        let middle = nearest
+            + (direction * ((along - Along::START).min(0.0) + (along - lanelet.end()).max(0.0))).push(0.0);
+        let [left, right] = lanelet.section(along).half_widths.map(f64::from);
         self.line(style, [left, -right].map(|aside| middle + (left_of(direction) * aside).push(0.0)));
     }
 }

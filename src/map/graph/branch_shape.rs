@@ -33,16 +33,16 @@ impl BranchShape {
             map.links(lane).successors.first().map(|link| link.lane)
         });
         for lane in lanes.take(MAX_LANES) {
-            for point in map.guide(lane).take_while(|point| entry + point.along <= LENGTH) {
+            for point in map.driving_line(lane).take_while(|point| entry + point.along.0 <= LENGTH) {
                 if point.radius < 0.9 * shape.radius {
                     shape.radius = point.radius;
-                    shape.curve_start = (entry + point.along) as f32;
+                    shape.curve_start = (entry + point.along.0) as f32;
                 }
                 if let Some(before) = direction.replace(point.direction()) {
                     shape.turn += turn_between(before, point.direction()) as f32;
                 }
             }
-            entry += map[lane.lanelet()].plan_length();
+            entry += map[lane.lanelet()].length_2d();
         }
         shape
     }

@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 use super::{DeadEnd, Link, Neighbor};
 use crate::geometry::{Point3, Vector2, left_of};
 use crate::map::read::raw::{RawLanelet, RawMap};
-use crate::map::{Foot, Lane, LaneletMap, Problem, Side, Subtype, Users};
+use crate::map::{Along, Lane, LaneletMap, NearestPoint, Participants, Problem, Side, Subtype};
 
 /// Ends whose corners are this near, in metres, were meant to share their nodes.
 const TOUCHING: f64 = 0.5;
@@ -43,7 +43,7 @@ struct Found {
 impl LaneletMap {
     pub(crate) fn infer_links(&mut self, sources: &[RawLanelet], raw: &RawMap) {
         let lanes: Vec<_> = super::lanes(&self.lanelets).collect();
-        for &(lane, users) in lanes.iter().filter(|(_, users)| users.meets(Users::WHEELED)) {
+        for &(lane, users) in lanes.iter().filter(|(_, users)| users.meets(Participants::WHEELED)) {
             for (side, bound) in Side::BOTH.into_iter().zip(super::bounds(sources, lane)) {
                 if self.links(lane).neighbors[side as usize].is_none()
                     && raw.line(bound).tags.barrier().is_none()
@@ -56,7 +56,8 @@ impl LaneletMap {
         }
         for &(lane, users) in &lanes {
             // Those who cannot go on. A cyclist goes on wherever a car does.
-            let served = self.links(lane).successors.iter().fold(Users::NONE, |all, link| all | link.users);
+            let served =
+                self.links(lane).successors.iter().fold(Participants::NONE, |all, link| all | link.users);
             if served.meets(users.first()) {
                 continue;
             }
@@ -66,7 +67,7 @@ impl LaneletMap {
                 found = self.branches_beside(lane, stranded);
             }
             self.join(lane, &found);
-            if self.links(lane).successors.is_empty() && users.meets(Users::WHEELED) {
+            if self.links(lane).successors.is_empty() && users.meets(Participants::WHEELED) {
                 self.links[lane.index()].dead_end =
                     self.dropped_towards(lane, users).map_or_else(|| self.run_out(lane), DeadEnd::Drop);
             }
@@ -76,7 +77,9 @@ impl LaneletMap {
     /// The ends of lanes for vehicles that touch the start of another without sharing its nodes.
     pub(crate) fn gaps(&self) -> Vec<Problem> {
         let mut problems = Vec::new();
-        for (index, lanelet) in self.lanelets().filter(|(_, lanelet)| lanelet.users.meets(Users::WHEELED)) {
+        for (index, lanelet) in
+            self.lanelets().filter(|(_, lanelet)| lanelet.users.meets(Participants::WHEELED))
+        {
             let links = self.links(Lane::forward(index)).successors.iter();
             for link in links.filter(|link| link.is_inferred && !link.lane.is_reversed()) {
                 let other = &self[link.lane.lanelet()];
@@ -98,43 +101,44 @@ impl LaneletMap {
     fn lanes_at(
         &self,
         from: Lane,
-        users: Users,
+        users: Participants,
         point: Point3,
         direction: Vector2,
         cosine: f64,
     ) -> ArrayVec<Found, 8> {
         let mut found = ArrayVec::new();
         self.for_each_near(point.xy(), 0.0, |index, lanelet, pieces| {
-            let is_holder =
-                |foot: &Foot| foot.is_within(0.0) && foot.direction.dot(&direction).abs() >= cosine;
+            let is_holder = |nearest: &NearestPoint| {
+                nearest.is_within(0.0) && nearest.direction.dot(&direction).abs() >= cosine
+            };
             if index != from.lanelet()
                 && lanelet.users.meets(users)
-                && let Some(foot) =
-                    lanelet.foot(point.xy(), pieces, |z| (z - point.z).abs() <= SAME_LEVEL).filter(is_holder)
-                && let lane = Lane::forward(index).reversed_if(foot.direction.dot(&direction) < 0.0)
+                && let Some(nearest) = lanelet
+                    .nearest(point.xy(), pieces, |z| (z - point.z).abs() <= SAME_LEVEL)
+                    .filter(is_holder)
+                && let lane = Lane::forward(index).reversed_if(nearest.direction.dot(&direction) < 0.0)
                 && lanelet.users_of(lane).meets(users)
                 && !found.is_full()
             {
                 let link = Link { lane, users: users & lanelet.users_of(lane), is_inferred: true };
-                let along = if lane.is_reversed() { lanelet.plan_length() - foot.along } else { foot.along };
-                found.push(Found { link, along, offset: foot.offset });
+                let Along(along) = self.seen_along(lane, nearest.along);
+                found.push(Found { link, along, offset: nearest.offset });
             }
         });
         found
     }
 
     /// One that lies beyond the bound at two places, which a lane that branches off does not.
-    fn lane_alongside(&self, lane: Lane, users: Users, side: Side) -> Option<Link> {
+    fn lane_alongside(&self, lane: Lane, users: Participants, side: Side) -> Option<Link> {
         let lanelet = &self[lane.lanelet()];
         let beyond = |share: f64| {
-            let along = share * lanelet.plan_length();
+            let along = Along(share * lanelet.length_2d());
             let (point, direction) = self.point_on(lane, along);
             let own_side = if lane.is_reversed() { side.opposite() } else { side };
-            let station =
-                lanelet.station(if lane.is_reversed() { lanelet.plan_length() - along } else { along });
-            let reach = f64::from(station.half_widths[own_side as usize]) + ASIDE;
+            let section = lanelet.section(self.seen_along(lane, along));
+            let reach = f64::from(section.half_widths[own_side as usize]) + ASIDE;
             let probe = point + (left_of(direction) * side.sign() * reach).push(0.0);
-            let mut found = self.lanes_at(lane, users & Users::WHEELED, probe, direction, PARALLEL);
+            let mut found = self.lanes_at(lane, users & Participants::WHEELED, probe, direction, PARALLEL);
             found.retain(|other| !self[other.link.lane.lanelet()].contains(point.xy()));
             found
         };
@@ -152,8 +156,8 @@ impl LaneletMap {
     }
 
     /// Each with the metres of it that lie before the end of `lane`.
-    fn lanes_ahead(&self, lane: Lane, users: Users) -> ArrayVec<Found, 8> {
-        let (end, direction) = self.point_on(lane, f64::INFINITY);
+    fn lanes_ahead(&self, lane: Lane, users: Participants) -> ArrayVec<Found, 8> {
+        let (end, direction) = self.point_on(lane, Along::END);
         let at = |ahead: f64| {
             let mut found =
                 self.lanes_at(lane, users, end + (direction * ahead).push(0.0), direction, GOES_ON);
@@ -168,26 +172,28 @@ impl LaneletMap {
     }
 
     /// For riders on a bicycle lane or shoulder that ends with the road beside it: that road's successors.
-    fn branches_beside(&self, lane: Lane, users: Users) -> ArrayVec<Found, 8> {
+    fn branches_beside(&self, lane: Lane, users: Participants) -> ArrayVec<Found, 8> {
         let lanelet = &self[lane.lanelet()];
         let is_side_lane = !lanelet.is_drivable || lanelet.tags.subtype == Subtype::Shoulder;
-        let (end, direction) = self.point_on(lane, f64::INFINITY);
-        let half_width = f64::from(lanelet.station(lanelet.plan_length()).half_widths[0]);
+        let (end, direction) = self.point_on(lane, Along::END);
+        let half_width = f64::from(lanelet.section(lanelet.end()).half_widths[0]);
         let beside = |side: Side| {
             let probe = end + (left_of(direction) * side.sign() * (half_width + ASIDE) - direction).push(0.0);
-            self.lanes_at(lane, Users::WHEELED, probe, direction, GOES_ON)
+            self.lanes_at(lane, Participants::WHEELED, probe, direction, GOES_ON)
         };
         let mut found = ArrayVec::new();
-        for road in
-            Side::BOTH.into_iter().filter(|_| is_side_lane && users.meets(Users::BICYCLE)).flat_map(beside)
+        for road in Side::BOTH
+            .into_iter()
+            .filter(|_| is_side_lane && users.meets(Participants::BICYCLE))
+            .flat_map(beside)
         {
             let branch = |lane, along| Found {
-                link: Link { lane, users: Users::BICYCLE, is_inferred: true },
+                link: Link { lane, users: Participants::BICYCLE, is_inferred: true },
                 along,
                 offset: 0.0,
             };
-            let next = |lane| self.links(lane).next(Users::WHEELED).take(found.capacity());
-            let beyond = road.along + 1.0 - self[road.link.lane.lanelet()].plan_length();
+            let next = |lane| self.links(lane).next(Participants::WHEELED).take(found.capacity());
+            let beyond = road.along + 1.0 - self[road.link.lane.lanelet()].length_2d();
             // A road that just goes on is joined in its middle.
             found = if beyond > -ABREAST {
                 next(road.link.lane).map(|lane| branch(lane, beyond)).collect()
@@ -212,15 +218,17 @@ impl LaneletMap {
     }
 
     /// The side on which a lane for the same users goes on past the end of this one.
-    fn dropped_towards(&self, lane: Lane, users: Users) -> Option<Side> {
-        let (end, _) = self.point_on(lane, f64::INFINITY);
+    fn dropped_towards(&self, lane: Lane, users: Participants) -> Option<Side> {
+        let (end, _) = self.point_on(lane, Along::END);
         let goes_on = |side: &Side| {
             let Some(neighbor) = self.links(lane).alongside(*side, users.first()) else { return false };
             let lanes = std::iter::successors(Some(neighbor.link.lane), |&lane| {
                 self.onward(lane, users.first()).next()
             });
             let is_road = |lane: &Lane| self[lane.lanelet()].tags.subtype != Subtype::Shoulder;
-            let abreast = self.foot_on(neighbor.link.lane.lanelet(), end.xy()).map_or(0.0, |foot| foot.along);
+            let abreast = self
+                .nearest_on(neighbor.link.lane.lanelet(), end.xy())
+                .map_or(0.0, |nearest| nearest.along.0);
             lanes.take(4).take_while(is_road).map(|lane| self.stride(lane)).sum::<f64>() > abreast + OUTLASTS
         };
         Side::BOTH
@@ -230,15 +238,16 @@ impl LaneletMap {
     }
 
     fn run_out(&self, lane: Lane) -> DeadEnd {
-        let (end, direction) = self.point_on(lane, f64::INFINITY);
+        let (end, direction) = self.point_on(lane, Along::END);
         let is_barred = |metres: &f64| {
             let point = end + (direction * *metres).push(0.0);
             let mut is_barred = false;
             self.for_each_near(point.xy(), 0.0, |_, lanelet, pieces| {
-                let foot = || lanelet.foot(point.xy(), pieces, |z| (z - point.z).abs() <= SAME_LEVEL);
+                let nearest = || lanelet.nearest(point.xy(), pieces, |z| (z - point.z).abs() <= SAME_LEVEL);
                 is_barred |= lanelet.is_drivable
-                    && foot()
-                        .is_some_and(|foot| foot.is_within(0.0) && foot.direction.dot(&direction) < GOES_ON);
+                    && nearest().is_some_and(|nearest| {
+                        nearest.is_within(0.0) && nearest.direction.dot(&direction) < GOES_ON
+                    });
             });
             is_barred
         };

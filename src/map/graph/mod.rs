@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::problem::Problems;
 use super::read::raw::{LineRef, RawLanelet, RawMap};
 use super::tags::{Side, Turn};
-use super::{BranchShape, Lanelet, LaneletIndex, LaneletMap, Users};
+use super::{BranchShape, Lanelet, LaneletIndex, LaneletMap, Participants};
 use crate::geometry::turn_between;
 
 /// No junction has this many lanes leaving one lane. It keeps the graph linear in the map's size.
@@ -50,7 +50,7 @@ impl Lane {
 pub(crate) struct Link {
     pub lane: Lane,
     /// Those who may take it.
-    pub users: Users,
+    pub users: Participants,
     /// Whether it is read from the lanes' places, and not from nodes or a line that they share. Traffic
     /// takes such a link; lane coordinates do not.
     pub is_inferred: bool,
@@ -90,35 +90,35 @@ pub(crate) struct Links {
 }
 
 impl Link {
-    fn is_mapped_for(&self, users: Users) -> bool {
+    fn is_mapped_for(&self, users: Participants) -> bool {
         self.users.meets(users) && !self.is_inferred
     }
 }
 
 impl Links {
     /// The successors that share nodes with the lane.
-    pub fn next(&self, users: Users) -> impl DoubleEndedIterator<Item = Lane> + Clone {
+    pub fn next(&self, users: Participants) -> impl DoubleEndedIterator<Item = Lane> + Clone {
         self.successors.iter().filter(move |link| link.is_mapped_for(users)).map(|link| link.lane)
     }
 
-    pub fn previous(&self, users: Users) -> impl DoubleEndedIterator<Item = Lane> + Clone {
+    pub fn previous(&self, users: Participants) -> impl DoubleEndedIterator<Item = Lane> + Clone {
         self.predecessors.iter().filter(move |link| link.is_mapped_for(users)).map(|link| link.lane)
     }
 
     /// The neighbour that shares a line with the lane.
-    pub fn adjacent(&self, side: Side, users: Users) -> Option<Neighbor> {
+    pub fn adjacent(&self, side: Side, users: Participants) -> Option<Neighbor> {
         self.neighbors[side as usize].filter(|neighbor| neighbor.link.is_mapped_for(users))
     }
 
     /// Any neighbour.
-    pub fn alongside(&self, side: Side, users: Users) -> Option<Neighbor> {
+    pub fn alongside(&self, side: Side, users: Participants) -> Option<Neighbor> {
         self.neighbors[side as usize].filter(|neighbor| neighbor.link.users.meets(users))
     }
 }
 
 impl Lanelet {
     /// Those who may travel it in the direction of `lane`.
-    pub fn users_of(&self, lane: Lane) -> Users {
+    pub fn users_of(&self, lane: Lane) -> Participants {
         if lane.is_reversed() { self.reverse_users } else { self.users }
     }
 }
@@ -136,7 +136,7 @@ pub(crate) enum Relation {
 impl LaneletMap {
     /// The lanes that traffic goes on into. Against a one-way lane, they are those that lead into it.
     #[inline]
-    pub(crate) fn onward(&self, lane: Lane, users: Users) -> impl Iterator<Item = Lane> {
+    pub(crate) fn onward(&self, lane: Lane, users: Participants) -> impl Iterator<Item = Lane> {
         let is_against = lane.is_reversed() && !self[lane.lanelet()].reverse_users.meets(users);
         let links = if is_against {
             &self.links(lane.reversed_if(true)).predecessors
@@ -152,7 +152,7 @@ impl LaneletMap {
     /// Metres from where a lane is entered to where the next one is.
     #[inline]
     pub(crate) fn stride(&self, lane: Lane) -> f64 {
-        self[lane.lanelet()].plan_length() - f64::from(self.links(lane).overlap)
+        self[lane.lanelet()].length_2d() - f64::from(self.links(lane).overlap)
     }
 
     /// Whether `lane` comes right after the lanelet, or after one more.
@@ -192,13 +192,15 @@ impl LaneletMap {
 }
 
 /// Each lane that anybody may travel, with its users. Those of cars come first.
-pub(super) fn lanes(lanelets: &[Lanelet]) -> impl Iterator<Item = (Lane, Users)> {
+pub(super) fn lanes(lanelets: &[Lanelet]) -> impl Iterator<Item = (Lane, Participants)> {
     let of_kind = move |for_cars: bool| {
         let both_ways = lanelets.iter().zip(0..).flat_map(|(lanelet, index)| {
             let forward = Lane::forward(LaneletIndex(index));
             [(forward, lanelet.users), (forward.reversed_if(true), lanelet.reverse_users)]
         });
-        both_ways.filter(move |(_, users)| *users != Users::NONE && users.meets(Users::CAR) == for_cars)
+        both_ways.filter(move |(_, users)| {
+            *users != Participants::NONE && users.meets(Participants::CAR) == for_cars
+        })
     };
     of_kind(true).chain(of_kind(false))
 }
@@ -221,9 +223,9 @@ pub(super) fn link(
     map: &RawMap,
     problems: &mut Problems,
 ) -> Vec<Links> {
-    let link_to = |lane: Lane, users: Users| {
+    let link_to = |lane: Lane, users: Participants| {
         let users = users & lanelets[lane.lanelet().0 as usize].users_of(lane);
-        (users != Users::NONE).then_some(Link { lane, users, is_inferred: false })
+        (users != Participants::NONE).then_some(Link { lane, users, is_inferred: false })
     };
     let mut by_start: FxHashMap<_, SmallVec<[Lane; 4]>> = FxHashMap::default();
     let mut by_bound: [FxHashMap<LineRef, Lane>; 2] = Default::default();
@@ -272,8 +274,8 @@ pub(super) fn link(
 /// Less is preferred.
 fn preference(lanelet: &Lanelet) -> (Turn, u32) {
     let turn = turn_between(
-        lanelet.stations[0].direction(),
-        lanelet.stations[lanelet.stations.len() - 1].direction(),
+        lanelet.sections[0].direction(),
+        lanelet.sections[lanelet.sections.len() - 1].direction(),
     );
     (lanelet.tags.turn.min(Turn::Left), (turn.abs() / STRAIGHTNESS_STEP).round() as u32)
 }

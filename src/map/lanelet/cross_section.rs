@@ -12,9 +12,9 @@ const CUT_ACROSS: f64 = 0.35;
 const STRAIGHT: f64 = 0.08;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Station {
-    /// Plan metres from the lanelet's start, along the polyline of knots.
-    pub along: f64,
+pub(crate) struct CrossSection {
+    /// 2D metres from the lanelet's start, along the polyline of knots.
+    pub(super) along: f64,
     direction: [f32; 2],
     /// Per metre, positive to the left.
     pub curvature: f32,
@@ -22,14 +22,14 @@ pub(crate) struct Station {
     pub half_widths: [f32; 2],
 }
 
-impl Station {
+impl CrossSection {
     /// `knots` holds at least three points.
     pub(crate) fn along(knots: &[Point3], left: &[Point3], right: &[Point3]) -> Box<[Self]> {
         let last = knots.len() - 1;
         let chord = |from: usize, to: usize| (knots[to] - knots[from]).xy();
         let widths =
             polyline::distances_alongside(knots, left).zip(polyline::distances_alongside(knots, right));
-        let mut stations = Vec::with_capacity(knots.len());
+        let mut sections = Vec::with_capacity(knots.len());
         let mut along = 0.0;
         for (index, (left, right)) in widths.enumerate() {
             let before = chord(index.saturating_sub(1), index);
@@ -42,7 +42,7 @@ impl Station {
                 _ => before * after.norm_squared() + after * before.norm_squared(),
             };
             let direction = direction_of(direction).cast().into();
-            stations.push(Self {
+            sections.push(Self {
                 along,
                 direction,
                 curvature: 0.0,
@@ -55,10 +55,10 @@ impl Station {
             let mut bend = 0.0;
             let mut curvature = 0.0;
             for (length, (from, to)) in CHORDS.into_iter().zip(&mut ends) {
-                while stations[index].along - stations[*from + 1].along >= length {
+                while sections[index].along - sections[*from + 1].along >= length {
                     *from += 1;
                 }
-                while *to < last && stations[*to].along - stations[index].along < length {
+                while *to < last && sections[*to].along - sections[index].along < length {
                     *to += 1;
                 }
                 // The middle knot's distance from the line between the other two, and their circle.
@@ -71,14 +71,14 @@ impl Station {
                     break;
                 }
             }
-            stations[index].curvature = if bend.abs() > STRAIGHT { curvature as f32 } else { 0.0 };
+            sections[index].curvature = if bend.abs() > STRAIGHT { curvature as f32 } else { 0.0 };
         }
-        stations[0].curvature = stations[1].curvature;
-        stations[last].curvature = stations[last - 1].curvature;
-        stations.into()
+        sections[0].curvature = sections[1].curvature;
+        sections[last].curvature = sections[last - 1].curvature;
+        sections.into()
     }
 
-    /// The plan unit vector along the lanelet.
+    /// The 2D unit vector along the lanelet.
     pub fn direction(&self) -> Vector2 {
         Vector2::new(self.direction[0].into(), self.direction[1].into())
     }

@@ -1,12 +1,12 @@
 //! The line that traffic follows along a lanelet. It is the centre line, unless that is drawn off the
 //! middle or the bounds have a flaw.
 
-use super::cross_section::Station;
+use super::cross_section::CrossSection;
 use super::{MIN_LENGTH, center_line};
 use crate::geometry::{Point3, Vector2, polyline};
-use crate::map::{Lane, LaneletMap};
+use crate::map::{Along, Lane, LaneletMap};
 
-/// A drawn centre line that stays within this many metres of the middle serves as the course.
+/// A drawn centre line that stays within this many metres of the middle serves as the driving line.
 const OFF_MIDDLE: f32 = 0.2;
 
 /// In metres: a lanelet that is wider than any lane has a bay or a parking strip.
@@ -27,7 +27,7 @@ const CURVATURE: f32 = 2e-3;
 #[derive(Debug)]
 pub(super) struct Middle {
     pub knots: Vec<Point3>,
-    pub stations: Box<[Station]>,
+    pub sections: Box<[CrossSection]>,
 }
 
 impl Middle {
@@ -35,11 +35,11 @@ impl Middle {
     pub fn if_needed(
         is_drawn: bool,
         knots: &[Point3],
-        stations: &[Station],
+        sections: &[CrossSection],
         [left, right]: [&[Point3]; 2],
         reach: f64,
     ) -> Option<Box<Self>> {
-        let is_astray = is_drawn && strays(knots, stations, center_line::ends(left, right), reach);
+        let is_astray = is_drawn && strays(knots, sections, center_line::ends(left, right), reach);
         let is_hooked = center_line::has_hook(left) || center_line::has_hook(right);
         let direct = [center_line::without_detours(left, right), center_line::without_detours(right, left)];
         let is_mended = is_astray || is_hooked || direct.iter().any(Option::is_some);
@@ -48,7 +48,7 @@ impl Middle {
                 Self::between(direct[0].as_deref().unwrap_or(left), direct[1].as_deref().unwrap_or(right))
             })
             .flatten();
-        middle.filter(|middle| !is_drawn || !leads_past_a_bay(stations, &middle.stations))
+        middle.filter(|middle| !is_drawn || !leads_past_a_bay(sections, &middle.sections))
     }
 
     fn between(left: &[Point3], right: &[Point3]) -> Option<Box<Self>> {
@@ -58,17 +58,17 @@ impl Middle {
         if let [first, last] = knots[..] {
             knots.insert(1, nalgebra::center(&first, &last));
         }
-        (polyline::plan_length(&knots) >= MIN_LENGTH)
-            .then(|| Box::new(Self { stations: Station::along(&knots, &left, &right), knots }))
+        (polyline::length_2d(&knots) >= MIN_LENGTH)
+            .then(|| Box::new(Self { sections: CrossSection::along(&knots, &left, &right), knots }))
     }
 }
 
 /// Whether a drawn centre line leaves the middle between the bounds, or does not run from end to end.
-fn strays(knots: &[Point3], stations: &[Station], [start, end]: [Point3; 2], reach: f64) -> bool {
+fn strays(knots: &[Point3], sections: &[CrossSection], [start, end]: [Point3; 2], reach: f64) -> bool {
     let misses = |knot: &Point3, end: Point3| (knot - end).xy().norm() > OFF_MIDDLE.into();
     let widest =
-        stations.iter().map(|station| station.half_widths[0].max(station.half_widths[1])).fold(0.0, f32::max);
-    stations.iter().any(|station| (station.half_widths[0] - station.half_widths[1]).abs() > 2.0 * OFF_MIDDLE)
+        sections.iter().map(|section| section.half_widths[0].max(section.half_widths[1])).fold(0.0, f32::max);
+    sections.iter().any(|section| (section.half_widths[0] - section.half_widths[1]).abs() > 2.0 * OFF_MIDDLE)
         // The bounds bend where the line has no point.
         || reach > f64::from(widest + 2.0 * OFF_MIDDLE)
         || misses(&knots[0], start)
@@ -77,56 +77,55 @@ fn strays(knots: &[Point3], stations: &[Station], [start, end]: [Point3; 2], rea
 }
 
 /// Whether it is the middle that swerves, as at a bus bay, while the drawn line keeps to the lane.
-fn leads_past_a_bay(drawn: &[Station], middle: &[Station]) -> bool {
-    let turning = |stations: &[Station]| -> f64 {
-        stations.windows(2).map(|pair| (pair[1].direction() - pair[0].direction()).norm()).sum()
+fn leads_past_a_bay(drawn: &[CrossSection], middle: &[CrossSection]) -> bool {
+    let turning = |sections: &[CrossSection]| -> f64 {
+        sections.windows(2).map(|pair| (pair[1].direction() - pair[0].direction()).norm()).sum()
     };
-    let is_wide = drawn.iter().any(|station| station.half_widths[0] + station.half_widths[1] > WIDEST_LANE);
-    let has_room = drawn.iter().flat_map(|station| station.half_widths).all(|half| half > HALF_A_CAR);
+    let is_wide = drawn.iter().any(|section| section.half_widths[0] + section.half_widths[1] > WIDEST_LANE);
+    let has_room = drawn.iter().flat_map(|section| section.half_widths).all(|half| half > HALF_A_CAR);
     has_room && turning(middle) - turning(drawn) > if is_wide { -0.2 * SWERVE } else { SWERVE }
 }
 
 /// One of the points that the line is thinned to. A straight lanelet keeps only its ends.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct GuidePoint {
-    /// Plan metres from where the lane is entered.
-    pub along: f64,
+pub(crate) struct DrivingPoint {
+    pub along: Along,
     pub position: Point3,
     direction: [f32; 2],
     /// Of the curve here; infinite on a straight.
     pub radius: f32,
 }
 
-impl GuidePoint {
-    pub(crate) fn thin(knots: &[Point3], stations: &[Station]) -> Box<[Self]> {
+impl DrivingPoint {
+    pub(crate) fn thin(knots: &[Point3], sections: &[CrossSection]) -> Box<[Self]> {
         let last = knots.len() - 1;
         let mut from = 0;
         let mut is_needed = |index: usize| {
             let way = knots[from + 1] - knots[from];
             let next = knots[index + 1] - knots[from];
-            let differs = |other: &Station| {
-                let curvature = stations[from].curvature;
-                (other.direction() - stations[from].direction()).norm_squared() > TURN * TURN
+            let differs = |other: &CrossSection| {
+                let curvature = sections[from].curvature;
+                (other.direction() - sections[from].direction()).norm_squared() > TURN * TURN
                     || (other.curvature - curvature).abs() > 0.1 * curvature.abs() + CURVATURE
             };
             let strays = way.cross(&next).norm_squared() > STRAY * STRAY * way.norm_squared();
-            (strays || differs(&stations[index]) || differs(&stations[index + 1]))
+            (strays || differs(&sections[index]) || differs(&sections[index + 1]))
                 .then(|| from = index)
                 .is_some()
         };
         let point = |index: usize| {
-            let station = &stations[index];
+            let section = &sections[index];
             Self {
-                along: station.along,
+                along: Along(section.along),
                 position: knots[index],
-                direction: station.direction().cast().into(),
-                radius: station.curvature.abs().recip(),
+                direction: section.direction().cast().into(),
+                radius: section.curvature.abs().recip(),
             }
         };
         (0..=last).filter(|&index| index == 0 || index == last || is_needed(index)).map(point).collect()
     }
 
-    /// The plan unit vector of travel.
+    /// The 2D unit vector of travel.
     pub fn direction(&self) -> Vector2 {
         Vector2::new(self.direction[0].into(), self.direction[1].into())
     }
@@ -134,17 +133,16 @@ impl GuidePoint {
 
 impl LaneletMap {
     /// Per metre, positive to the left of the direction of travel.
-    pub(crate) fn curvature(&self, lane: Lane, along: f64) -> f64 {
-        let lanelet = &self[lane.lanelet()];
-        let curvature = |along| f64::from(lanelet.station(along).curvature);
-        if lane.is_reversed() { -curvature(lanelet.plan_length() - along) } else { curvature(along) }
+    pub(crate) fn curvature(&self, lane: Lane, along: Along) -> f64 {
+        let curvature = f64::from(self[lane.lanelet()].section(self.seen_along(lane, along)).curvature);
+        if lane.is_reversed() { -curvature } else { curvature }
     }
 
-    /// The position and direction `along` metres into a lane, or at its nearer end.
-    pub(crate) fn point_on(&self, lane: Lane, along: f64) -> (Point3, Vector2) {
+    /// The position and direction at a place on a lane, or at its nearer end.
+    pub(crate) fn point_on(&self, lane: Lane, along: Along) -> (Point3, Vector2) {
         let lanelet = &self[lane.lanelet()];
-        let along = if lane.is_reversed() { lanelet.plan_length() - along } else { along };
-        let points = &lanelet.guide;
+        let along = self.seen_along(lane, along);
+        let points = &lanelet.driving_line;
         let index = points[1..points.len() - 1].partition_point(|point| point.along < along);
         let [from, to] = [&points[index], &points[index + 1]];
         let share = ((along - from.along) / (to.along - from.along).max(1e-9)).clamp(0.0, 1.0);
@@ -154,23 +152,23 @@ impl LaneletMap {
 
     /// The directions in which a lane is entered and left.
     pub(crate) fn end_directions(&self, lane: Lane) -> [Vector2; 2] {
-        let points = &self[lane.lanelet()].guide;
+        let points = &self[lane.lanelet()].driving_line;
         let [first, last] = [points[0].direction(), points[points.len() - 1].direction()];
         if lane.is_reversed() { [-last, -first] } else { [first, last] }
     }
 
-    /// A lane's guide points, in the order and direction of travel.
+    /// The points of a lane's driving line, in the order and direction of travel.
     #[inline]
-    pub(crate) fn guide(&self, lane: Lane) -> impl DoubleEndedIterator<Item = GuidePoint> + Clone {
-        let points = &*self[lane.lanelet()].guide;
+    pub(crate) fn driving_line(&self, lane: Lane) -> impl DoubleEndedIterator<Item = DrivingPoint> + Clone {
+        let points = &*self[lane.lanelet()].driving_line;
         let last = points.len() - 1;
         (0..points.len()).map(move |index| {
             if !lane.is_reversed() {
                 return points[index];
             }
             let point = points[last - index];
-            GuidePoint {
-                along: points[last].along - point.along,
+            DrivingPoint {
+                along: Along(points[last].along - point.along),
                 direction: point.direction.map(|value| -value),
                 ..point
             }

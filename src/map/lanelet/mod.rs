@@ -1,8 +1,9 @@
 //! One lanelet, with all that is derived from its bounds.
 //!
 //! It has two lines along it, which are mostly the same. Lane coordinates are measured on the *centre
-//! line*. Traffic follows the *course*, which keeps between the bounds wherever the centre line is drawn.
+//! line*. Traffic follows the *driving line*, which keeps between the bounds wherever the centre line is drawn.
 
+pub(super) mod along;
 mod center_line;
 pub(super) mod cross_section;
 pub(super) mod driving_line;
@@ -12,14 +13,15 @@ pub(super) mod pose;
 use std::fmt;
 use std::ops::Range;
 
-use super::participants::Users;
+use super::participants::Participants;
 use super::problem::LaneletFlaw;
 use super::read::raw::{RawLanelet, RawMap};
 use super::tags::{LaneletTags, Side};
 use crate::geometry::{Point2, Point3, Spline, polyline};
-use cross_section::Station;
-use driving_line::{GuidePoint, Middle};
-use nearest_point::Foot;
+use along::Along;
+use cross_section::CrossSection;
+use driving_line::{DrivingPoint, Middle};
+use nearest_point::NearestPoint;
 
 /// Shorter lanelets have no direction to speak of.
 const MIN_LENGTH: f64 = 1e-3;
@@ -46,26 +48,26 @@ pub(crate) struct Lanelet {
     pub id: LaneletId,
     pub tags: LaneletTags,
     /// Those who may travel it forwards, and backwards.
-    pub users: Users,
-    pub reverse_users: Users,
+    pub users: Participants,
+    pub reverse_users: Participants,
     /// Whether cars may use it.
     pub is_drivable: bool,
     pub two_way: bool,
     pub center: Spline,
     /// One for each knot of `center`.
-    pub stations: Box<[Station]>,
+    pub sections: Box<[CrossSection]>,
     /// The simulator's centre line, if that doubles back and `center` was evened out.
     uneven: Option<Box<Spline>>,
-    /// The course, if that is not the centre line.
+    /// The driving line, if that is not the centre line.
     middle: Option<Box<Middle>>,
-    pub(super) guide: Box<[GuidePoint]>,
-    plan_length: f64,
+    pub(super) driving_line: Box<[DrivingPoint]>,
+    length_2d: f64,
     /// The left bound, then the right bound backwards.
     pub outline: Box<[Point3]>,
     left_points: u32,
     /// No part of the lanelet is further than this from its centre line.
     pub reach: f64,
-    /// Of its course's tightest curve; infinite on a straight.
+    /// Of its driving line's tightest curve; infinite on a straight.
     pub least_radius: f32,
 }
 
@@ -78,34 +80,34 @@ impl Lanelet {
             Some(line) => center_line::running_along(map.checked_positions(line)?, ends),
             None => center_line::generated(&left, &right),
         };
-        let center = (polyline::plan_length(&points) >= MIN_LENGTH).then(|| Spline::through(points));
+        let center = (polyline::length_2d(&points) >= MIN_LENGTH).then(|| Spline::through(points));
         let mut center = center.flatten().ok_or(LaneletFlaw::NoLength)?;
         let evened = raw.center.and_then(|_| center_line::evened(&center));
         let uneven = evened.map(|evened| Box::new(std::mem::replace(&mut center, evened)));
 
         let knots: Vec<Point3> = center.knots().collect();
-        let stations = Station::along(&knots, &left, &right);
+        let sections = CrossSection::along(&knots, &left, &right);
         let to_center =
             [&left, &right].into_iter().flat_map(|bound| polyline::distances_alongside(bound, &knots));
-        let to_bounds = stations.iter().flat_map(|station| station.half_widths.map(f64::from));
+        let to_bounds = sections.iter().flat_map(|section| section.half_widths.map(f64::from));
         let reach = to_center.chain(to_bounds).fold(0.0, f64::max).min(MAX_REACH);
 
-        let middle = Middle::if_needed(raw.center.is_some(), &knots, &stations, [&left, &right], reach);
+        let middle = Middle::if_needed(raw.center.is_some(), &knots, &sections, [&left, &right], reach);
         let course_knots = middle.as_ref().map_or(&knots, |middle| &middle.knots);
-        let course = middle.as_ref().map_or(&stations, |middle| &middle.stations);
+        let course = middle.as_ref().map_or(&sections, |middle| &middle.sections);
         Ok(Self {
             id: LaneletId(raw.id),
             tags: raw.tags,
             users: raw.tags.users(),
             reverse_users: raw.tags.reverse_users(),
-            is_drivable: raw.tags.users().meets(Users::CAR),
+            is_drivable: raw.tags.users().meets(Participants::CAR),
             two_way: raw.tags.is_two_way(),
-            least_radius: course.iter().map(|station| station.curvature.abs()).fold(0.0, f32::max).recip(),
-            guide: GuidePoint::thin(course_knots, course),
-            plan_length: course[course.len() - 1].along,
+            least_radius: course.iter().map(|section| section.curvature.abs()).fold(0.0, f32::max).recip(),
+            driving_line: DrivingPoint::thin(course_knots, course),
+            length_2d: course[course.len() - 1].along,
             reach,
             center,
-            stations,
+            sections,
             uneven,
             middle,
             left_points: left.len() as u32,
@@ -113,9 +115,9 @@ impl Lanelet {
         })
     }
 
-    /// That of the course.
-    pub fn plan_length(&self) -> f64 {
-        self.plan_length
+    /// The length of the driving line.
+    pub fn length_2d(&self) -> f64 {
+        self.length_2d
     }
 
     /// The centre line through the map's own points, even if it doubles back.
@@ -127,13 +129,13 @@ impl Lanelet {
         self.uneven.is_some()
     }
 
-    /// The plan length of the polyline through those points.
-    pub fn center_plan_length(&self) -> f64 {
+    /// The 2D length of the polyline through those points.
+    pub fn center_length_2d(&self) -> f64 {
         match &self.uneven {
             Some(uneven) => {
                 uneven.pieces().map(|piece| (uneven.knot(piece + 1) - uneven.knot(piece)).xy().norm()).sum()
             }
-            None => self.stations[self.stations.len() - 1].along,
+            None => self.sections[self.sections.len() - 1].along,
         }
     }
 
@@ -161,41 +163,41 @@ impl Lanelet {
 
     /// A cheap first test. No point of a line is further than half its length from the middle of its ends.
     pub fn may_be_within(&self, distance: f64, point: Point2) -> bool {
-        let ends = [0, self.stations.len() - 1].map(|index| self.center.knot(index).xy());
-        let radius = self.plan_length / 2.0 + 2.0 * self.reach;
+        let ends = [0, self.sections.len() - 1].map(|index| self.center.knot(index).xy());
+        let radius = self.length_2d / 2.0 + 2.0 * self.reach;
         (point - nalgebra::center(&ends[0], &ends[1])).norm_squared() <= (radius + distance).powi(2)
     }
 
-    /// The foot of `point` on the nearest of the centre line's `pieces` whose height passes the test.
-    pub fn center_foot(
+    /// The nearest point of `point` on the nearest of the centre line's `pieces` whose height passes the test.
+    pub fn nearest_on_center(
         &self,
         point: Point2,
         pieces: Range<usize>,
         admits_height: impl Fn(f64) -> bool,
-    ) -> Option<Foot> {
-        Foot::find(|index| self.center.knot(index), &self.stations, point, pieces, admits_height)
+    ) -> Option<NearestPoint> {
+        NearestPoint::find(|index| self.center.knot(index), &self.sections, point, pieces, admits_height)
     }
 
-    /// The same on the course, beside those pieces.
-    pub fn foot(
+    /// The same on the driving line, beside those pieces.
+    pub fn nearest(
         &self,
         point: Point2,
         pieces: Range<usize>,
         admits_height: impl Fn(f64) -> bool,
-    ) -> Option<Foot> {
-        let Some(middle) = &self.middle else { return self.center_foot(point, pieces, admits_height) };
-        let length = self.stations[self.stations.len() - 1].along;
-        let slack = (self.plan_length - length).abs() + 2.0 * self.reach;
-        let piece_at = |along: f64| middle.stations[1..].partition_point(|station| station.along < along);
+    ) -> Option<NearestPoint> {
+        let Some(middle) = &self.middle else { return self.nearest_on_center(point, pieces, admits_height) };
+        let length = self.sections[self.sections.len() - 1].along;
+        let slack = (self.length_2d - length).abs() + 2.0 * self.reach;
+        let piece_at = |along: f64| middle.sections[1..].partition_point(|section| section.along < along);
         let last = middle.knots.len() - 2;
-        let first = piece_at(self.stations[pieces.start].along - slack).min(last);
-        let pieces = first..piece_at(self.stations[pieces.end].along + slack).min(last) + 1;
-        Foot::find(|index| middle.knots[index], &middle.stations, point, pieces, admits_height)
+        let first = piece_at(self.sections[pieces.start].along - slack).min(last);
+        let pieces = first..piece_at(self.sections[pieces.end].along + slack).min(last) + 1;
+        NearestPoint::find(|index| middle.knots[index], &middle.sections, point, pieces, admits_height)
     }
 
-    /// The course's shape at the last knot before `along`.
-    pub fn station(&self, along: f64) -> &Station {
-        let stations = self.middle.as_ref().map_or(&self.stations, |middle| &middle.stations);
-        &stations[stations[1..].partition_point(|station| station.along < along)]
+    /// The driving line's shape at the last knot before `along`.
+    pub fn section(&self, Along(along): Along) -> &CrossSection {
+        let sections = self.middle.as_ref().map_or(&self.sections, |middle| &middle.sections);
+        &sections[sections[1..].partition_point(|section| section.along < along)]
     }
 }

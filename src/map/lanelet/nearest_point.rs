@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use super::cross_section::Station;
+use super::cross_section::CrossSection;
 use crate::geometry::{Point2, Point3, Vector2, direction_of, polyline};
+use crate::map::{Along, Lane, LaneletMap};
 
-/// In plan, against the polyline of the line's knots.
+/// In 2D, against the polyline of the line's knots.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Foot {
-    /// Plan metres from the start. Beyond the ends, the end segments are extended.
-    pub along: f64,
+pub(crate) struct NearestPoint {
+    /// Beyond the ends, the end segments are extended.
+    pub along: Along,
     /// Positive to the left.
     pub offset: f64,
     /// To the polyline itself, not to its extension.
@@ -20,12 +21,12 @@ pub(crate) struct Foot {
     pub half_widths: [f64; 2],
 }
 
-impl Foot {
+impl NearestPoint {
     /// On the nearest of `pieces` whose height passes the test.
     #[inline]
     pub(crate) fn find(
         knot: impl Fn(usize) -> Point3,
-        stations: &[Station],
+        sections: &[CrossSection],
         point: Point2,
         pieces: Range<usize>,
         admits_height: impl Fn(f64) -> bool,
@@ -42,15 +43,15 @@ impl Foot {
             }
         }
         let (piece, share, height) = nearest?;
-        let from = &stations[piece];
-        let to = &stations[piece + 1];
+        let from = &sections[piece];
+        let to = &sections[piece + 1];
         let away = point - knot(piece).xy().lerp(&knot(piece + 1).xy(), share);
         let direction = direction_of(from.direction().lerp(&to.direction(), share));
         let half_width = |side: usize| {
             f64::from(from.half_widths[side]) * (1.0 - share) + f64::from(to.half_widths[side]) * share
         };
         Some(Self {
-            along: from.along + (to.along - from.along) * share + away.dot(&direction),
+            along: Along(from.along + (to.along - from.along) * share + away.dot(&direction)),
             offset: direction.perp(&away),
             distance: least_squared.sqrt(),
             height,
@@ -64,5 +65,16 @@ impl Foot {
         let [left, right] = self.half_widths;
         (-right - slack..=left + slack).contains(&self.offset)
             && self.distance <= self.offset.abs() + slack.max(0.01)
+    }
+
+    /// The same point on a lanelet, seen in the direction of `lane`.
+    #[inline]
+    pub fn seen_along(self, map: &LaneletMap, lane: Lane) -> Self {
+        if !lane.is_reversed() {
+            return self;
+        }
+        let [left, right] = self.half_widths;
+        let along = map.mirrored(lane, self.along);
+        Self { along, offset: -self.offset, direction: -self.direction, half_widths: [right, left], ..self }
     }
 }

@@ -4,27 +4,27 @@ use arrayvec::ArrayVec;
 
 use crate::geometry::grid::{Grid, Span};
 use crate::geometry::{Point2, polyline};
-use crate::map::{Lane, LaneletIndex, LaneletMap, Subtype, Users};
+use crate::map::{Along, Lane, LaneletIndex, LaneletMap, Participants, Subtype};
 
 const CELL: f64 = 32.0;
 
-/// No junction has more lanes in one cell, and no course needs more points there. They bound the work.
+/// No junction has more lanes in one cell, and no driving line needs more points there. They bound the work.
 const MAX_LANES: usize = 128;
 const MAX_POINTS: usize = 17;
 
-/// Courses that are further apart in height, in metres, pass over each other.
+/// Driving lines that are further apart in height, in metres, pass over each other.
 const HEADROOM: f64 = 2.5;
 
 /// Ends this near, in metres, are one place.
 const SAME_PLACE: f64 = 0.5;
 
-/// Courses that meet at a smaller angle, as its sine, run together and do not cross.
+/// Driving lines that meet at a smaller angle, as its sine, run together and do not cross.
 const LEAST_SINE: f64 = 0.15;
 
 /// Two vehicles whose centres are this far apart sideways, in metres, are clear of each other.
 const CLEAR: f64 = 2.5;
 
-/// A conflict reaches at most this many metres from where the courses meet.
+/// A conflict reaches at most this many metres from where the driving lines meet.
 const MAX_REACH: f64 = 16.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,12 +52,25 @@ pub(crate) struct Conflict {
     pub priority: Priority,
     /// Whether the priority holds only while the lights are out.
     pub is_fallback: bool,
-    /// The plan metres along this lanelet, and along the other, between which they are in each other's way.
-    pub zone: [f32; 2],
-    pub other_zone: [f32; 2],
+    /// The 2D metres along this lanelet, and along the other, between which they are in each other's way.
+    pub(super) zone: [f32; 2],
+    pub(super) other_zone: [f32; 2],
 }
 
-/// The part of a course in one cell.
+impl Conflict {
+    /// Where `lane`, which is on this lanelet, enters and leaves the other's way.
+    pub fn zone(&self, map: &LaneletMap, lane: Lane) -> [Along; 2] {
+        let [from, to] = self.zone.map(|metres| map.seen_along(lane, Along(metres.into())));
+        if lane.is_reversed() { [to, from] } else { [from, to] }
+    }
+
+    /// The same conflict, seen from the other lanelet. Its priority stays that of this one.
+    pub fn flipped(self) -> Self {
+        Self { own: self.other, other: self.own, zone: self.other_zone, other_zone: self.zone, ..self }
+    }
+}
+
+/// The part of a driving line in one cell.
 struct Stretch {
     index: LaneletIndex,
     /// Each with its metres along the lanelet.
@@ -69,10 +82,11 @@ struct Stretch {
 impl Stretch {
     fn new(map: &LaneletMap, span: &Span) -> Self {
         let index = LaneletIndex(span.line);
-        let guide = &map[index].guide[span.segments().start..=span.segments().end];
-        let last = guide.len() - 1;
-        let kept = guide[..last].iter().step_by(last.div_ceil(MAX_POINTS - 1)).chain([&guide[last]]);
-        let points: ArrayVec<_, MAX_POINTS> = kept.map(|point| (point.position.xy(), point.along)).collect();
+        let line = &map[index].driving_line[span.segments().start..=span.segments().end];
+        let last = line.len() - 1;
+        let kept = line[..last].iter().step_by(last.div_ceil(MAX_POINTS - 1)).chain([&line[last]]);
+        let points: ArrayVec<_, MAX_POINTS> =
+            kept.map(|point| (point.position.xy(), point.along.0)).collect();
         let [low, high] =
             points.iter().fold([points[0].0; 2], |[low, high], (point, _)| [low.inf(point), high.sup(point)]);
         Self { index, points, low, high }
@@ -103,11 +117,13 @@ impl LaneletMap {
     /// Those of all lanelets, sorted by lanelet and along it, and with open priorities.
     pub(crate) fn find_conflicts(&self) -> Vec<Conflict> {
         let courses = self.lanelets().filter(|(_, lanelet)| {
-            lanelet.users.meets(Users::WHEELED) || lanelet.tags.subtype == Subtype::Crosswalk
+            lanelet.users.meets(Participants::WHEELED) || lanelet.tags.subtype == Subtype::Crosswalk
         });
         let grid = Grid::new(
             CELL,
-            courses.map(|(index, lanelet)| (index.0, 0.01, lanelet.guide.iter().map(|point| point.position))),
+            courses.map(|(index, lanelet)| {
+                (index.0, 0.01, lanelet.driving_line.iter().map(|point| point.position))
+            }),
         );
         let mut conflicts = Vec::new();
         let mut stretches = Vec::new();
@@ -120,11 +136,7 @@ impl LaneletMap {
                     .iter()
                     .filter(|first| first.low <= second.high + slack && first.high + slack >= second.low);
                 for conflict in near.filter_map(|first| self.conflict(first, second)) {
-                    let Conflict { own, other, zone, other_zone, .. } = conflict;
-                    conflicts.extend([
-                        conflict,
-                        Conflict { own: other, other: own, zone: other_zone, other_zone: zone, ..conflict },
-                    ]);
+                    conflicts.extend([conflict, conflict.flipped()]);
                 }
             }
         }
@@ -142,8 +154,8 @@ impl LaneletMap {
         let lanelets = indices.map(|index| &self[index]);
         let crosswalks = lanelets.iter().filter(|lanelet| lanelet.tags.subtype == Subtype::Crosswalk).count();
         let [starts, ends] = [
-            lanelets.map(|it| it.guide[0].position),
-            lanelets.map(|it| it.guide[it.guide.len() - 1].position),
+            lanelets.map(|it| it.driving_line[0].position),
+            lanelets.map(|it| it.driving_line[it.driving_line.len() - 1].position),
         ];
         let meet = |a: nalgebra::Point3<f64>, b: nalgebra::Point3<f64>| {
             (a - b).norm_squared() <= SAME_PLACE * SAME_PLACE
@@ -171,10 +183,10 @@ impl LaneletMap {
     }
 
     fn merging_zones(&self, indices: [LaneletIndex; 2]) -> [[f32; 2]; 2] {
-        let lengths = indices.map(|index| self[index].plan_length());
+        let lengths = indices.map(|index| self[index].length_2d());
         let apart = |back: f64| {
-            let [a, b] =
-                [0, 1].map(|which| self.point_on(Lane::forward(indices[which]), lengths[which] - back).0);
+            let [a, b] = [0, 1]
+                .map(|which| self.point_on(Lane::forward(indices[which]), Along(lengths[which] - back)).0);
             (a - b).norm_squared() > CLEAR * CLEAR
         };
         let back = [4.0, 6.0, 8.0, 12.0].into_iter().find(|&back| apart(back)).unwrap_or(MAX_REACH);
@@ -183,16 +195,13 @@ impl LaneletMap {
 
     fn crossing_zones(&self, indices: [LaneletIndex; 2], places: [f64; 2]) -> Option<[[f32; 2]; 2]> {
         let [(a, a_direction), (b, b_direction)] =
-            [0, 1].map(|which| self.point_on(Lane::forward(indices[which]), places[which]));
+            [0, 1].map(|which| self.point_on(Lane::forward(indices[which]), Along(places[which])));
         let sine = a_direction.perp(&b_direction).abs();
         let zone = |which: usize| {
-            let [left, right] = self[indices[1 - which]].station(places[1 - which]).half_widths;
+            let [left, right] = self[indices[1 - which]].section(Along(places[1 - which])).half_widths;
             let reach = (f64::from(left + right) / 2.0 / sine).min(MAX_REACH);
-            [
-                (places[which] - reach).max(0.0),
-                (places[which] + reach).min(self[indices[which]].plan_length()),
-            ]
-            .map(|metres| metres as f32)
+            [(places[which] - reach).max(0.0), (places[which] + reach).min(self[indices[which]].length_2d())]
+                .map(|metres| metres as f32)
         };
         (sine >= LEAST_SINE && (a.z - b.z).abs() < HEADROOM).then(|| [zone(0), zone(1)])
     }

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::read::raw::{LineRef, RawLanelet, RawMap, RawRule};
 use super::tags::{RuleKind, Sign, Turn};
-use super::{Lane, Lanelet, LaneletId, LaneletIndex, LaneletMap};
+use super::{Along, Lane, Lanelet, LaneletId, LaneletIndex, LaneletMap};
 use crate::geometry::polyline;
 use conflicts::{Conflict, ConflictKind, Priority};
 
@@ -33,8 +33,8 @@ pub(crate) struct Rules {
 pub(crate) struct Signal {
     /// The id of the regulatory element, which Autoware uses as the group id.
     pub group: i64,
-    /// Plan metres from the lanelet's start to the stop line; negative if that lies before it.
-    pub stop: f64,
+    /// 2D metres from the lanelet's start to the stop line; negative if that lies before it.
+    pub stop: Along,
 }
 
 /// The strictest comes last.
@@ -50,7 +50,7 @@ pub(crate) enum HaltKind {
 pub(crate) struct Halt {
     pub kind: HaltKind,
     /// As [`Signal::stop`].
-    pub at: f64,
+    pub at: Along,
     /// Whether it holds only while the lights are out.
     pub is_fallback: bool,
 }
@@ -202,7 +202,7 @@ impl LaneletMap {
             && arm.len() < arm.inline_size()
         {
             lane = before.lane;
-            metres += self[lane.lanelet()].plan_length();
+            metres += self[lane.lanelet()].length_2d();
             arm.push(lane.lanelet());
         }
         arm
@@ -217,25 +217,25 @@ impl Rules {
     }
 }
 
-/// Plan metres from the lanelet's start to the nearest of a rule's lines. Without one, traffic stops
+/// 2D metres from the lanelet's start to the nearest of a rule's lines. Without one, traffic stops
 /// at the end of the lanelet, or at its start if it lies within the junction.
-fn line_on(lanelet: &Lanelet, lines: &[LineRef], raw: &RawMap) -> f64 {
+fn line_on(lanelet: &Lanelet, lines: &[LineRef], raw: &RawMap) -> Along {
     let passing = |line: &LineRef| {
         let indices = raw.indices(*line);
         let ends = [indices.first()?, indices.last()?].map(|&index| raw.points[index as usize].xy());
-        let meeting = lanelet.guide.windows(2).find_map(|pair| {
+        let meeting = lanelet.driving_line.windows(2).find_map(|pair| {
             let segment = [pair[0].position.xy(), pair[1].position.xy()];
             polyline::intersection(segment, ends)
                 .map(|share| (0.0, pair[0].along + share * (pair[1].along - pair[0].along)))
         });
         let abreast = || {
-            let foot =
-                lanelet.foot(nalgebra::center(&ends[0], &ends[1]), lanelet.center.pieces(), |_| true)?;
-            Some((foot.distance, foot.along))
+            let nearest =
+                lanelet.nearest(nalgebra::center(&ends[0], &ends[1]), lanelet.center.pieces(), |_| true)?;
+            Some((nearest.distance, nearest.along))
         };
-        meeting.or_else(abreast).filter(|(_, along)| along.is_finite())
+        meeting.or_else(abreast).filter(|(_, along)| along.0.is_finite())
     };
     let nearest = lines.iter().take(MAX_LINES).filter_map(passing).min_by(|a, b| a.0.total_cmp(&b.0));
-    let usual = if lanelet.tags.turn == Turn::Untagged { lanelet.plan_length() } else { 0.0 };
+    let usual = if lanelet.tags.turn == Turn::Untagged { lanelet.end() } else { Along::START };
     nearest.map_or(usual, |(_, along)| along)
 }

@@ -8,7 +8,8 @@ use serde::Serialize;
 use crate::geometry::grid::Spans;
 use crate::geometry::{Point3, polyline};
 use crate::map::{
-    Conflict, ConflictKind, HaltKind, Lane, Lanelet, LaneletIndex, LaneletMap, Link, Priority, Side, Users,
+    Along, Conflict, ConflictKind, HaltKind, Lane, Lanelet, LaneletIndex, LaneletMap, Link, Participants,
+    Priority, Side,
 };
 use crate::offline::failure::Result;
 use crate::offline::output::Output;
@@ -97,12 +98,13 @@ pub(crate) fn write(map: &LaneletMap, output: &mut Output) -> Result<()> {
 
 fn record(map: &LaneletMap, index: LaneletIndex, lanelet: &Lanelet) -> Record {
     let forward = Lane::forward(index);
-    let mapped = |lane, users: Users| links(map, lane, |link| !link.is_inferred && link.users.meets(users));
-    let of_user = |users: Users| UserLinks {
+    let mapped =
+        |lane, users: Participants| links(map, lane, |link| !link.is_inferred && link.users.meets(users));
+    let of_user = |users: Participants| UserLinks {
         links: mapped(forward, users),
         reversed: lanelet.reverse_users.meets(users).then(|| mapped(forward.reversed_if(true), users)),
     };
-    let users = Users::KINDS.into_iter().filter(|(users, ..)| lanelet.users.meets(*users));
+    let users = Participants::KINDS.into_iter().filter(|(users, ..)| lanelet.users.meets(*users));
     let plain = |point: &Point3| (*point).into();
     Record {
         id: lanelet.id.0,
@@ -110,14 +112,14 @@ fn record(map: &LaneletMap, index: LaneletIndex, lanelet: &Lanelet) -> Record {
         drivable: lanelet.is_drivable,
         two_way: lanelet.two_way,
         length: lanelet.center.length(),
-        length_2d: lanelet.center_plan_length(),
+        length_2d: lanelet.center_length_2d(),
         speed_limit: lanelet.tags.speed_limit,
         traffic_light: map.rules(index).signal.map(|signal| signal.group),
         stop_lines: stop_lines(map, index),
-        conflicts: map.conflicts(index).iter().map(|conflict| listed(map, conflict)).collect(),
+        conflicts: map.conflicts(index).iter().map(|conflict| listed(map, forward, conflict)).collect(),
         barriers: barriers(map, lanelet),
-        links: mapped(forward, Users::CAR),
-        reversed: lanelet.two_way.then(|| mapped(forward.reversed_if(true), Users::CAR)),
+        links: mapped(forward, Participants::CAR),
+        reversed: lanelet.two_way.then(|| mapped(forward.reversed_if(true), Participants::CAR)),
         users: users.map(|(users, name, _)| (name, of_user(users))).collect(),
         inferred: links(map, forward, |link| link.is_inferred),
         center: lanelet.center.knots().map(Into::into).collect(),
@@ -139,20 +141,23 @@ fn links(map: &LaneletMap, lane: Lane, is_listed: impl Fn(&Link) -> bool) -> Lin
 
 fn stop_lines(map: &LaneletMap, index: LaneletIndex) -> Vec<StopLine> {
     let rules = map.rules(index);
-    let light =
-        rules.signal.map(|signal| StopLine { rule: "traffic_light", s: signal.stop, fallback: false });
+    let light = rules.signal.map(|signal| StopLine {
+        rule: "traffic_light",
+        s: signal.stop - Along::START,
+        fallback: false,
+    });
     let halt = rules.halt.map(|halt| {
         let rule = match halt.kind {
             HaltKind::GiveWay => "give_way",
             HaltKind::AllWayStop => "all_way_stop",
             HaltKind::StopSign => "stop_sign",
         };
-        StopLine { rule, s: halt.at, fallback: halt.is_fallback }
+        StopLine { rule, s: halt.at - Along::START, fallback: halt.is_fallback }
     });
     light.into_iter().chain(halt).collect()
 }
 
-fn listed(map: &LaneletMap, conflict: &Conflict) -> ListedConflict {
+fn listed(map: &LaneletMap, lane: Lane, conflict: &Conflict) -> ListedConflict {
     ListedConflict {
         id: map[conflict.other].id.0,
         kind: match conflict.kind {
@@ -160,8 +165,8 @@ fn listed(map: &LaneletMap, conflict: &Conflict) -> ListedConflict {
             ConflictKind::Merging => "merging",
             ConflictKind::Crosswalk => "crosswalk",
         },
-        from_s: conflict.zone[0],
-        to_s: conflict.zone[1],
+        from_s: (conflict.zone(map, lane)[0] - Along::START) as f32,
+        to_s: (conflict.zone(map, lane)[1] - Along::START) as f32,
         priority: match conflict.priority {
             Priority::Open => None,
             Priority::Yields => Some("yield"),

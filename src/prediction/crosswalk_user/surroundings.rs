@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::geometry::grid::Spans;
 use crate::geometry::{Point2, Vector2, direction_of, greater, lesser, polyline};
-use crate::map::{Lanelet, LaneletMap, Subtype, Users};
+use crate::map::{Lanelet, LaneletMap, Participants, Subtype};
 use crate::motion::body::Body;
 
 /// Crosswalks, roads and barriers are sought no further than this, in metres.
@@ -27,7 +27,7 @@ enum Surface {
 impl Surface {
     fn of(lanelet: &Lanelet) -> Self {
         match lanelet.tags.subtype {
-            _ if !lanelet.users.meets(Users::MOTORIZED) => Self::Footway,
+            _ if !lanelet.users.meets(Participants::MOTORIZED) => Self::Footway,
             Subtype::Shoulder => Self::Shoulder,
             _ => Self::Road,
         }
@@ -123,7 +123,7 @@ impl Surroundings<'_> {
             is_on = is_on
                 || is_of_kind(lanelet)
                     && lanelet.contains(point)
-                    && lanelet.foot(point, pieces, |z| self.body.ground.contains(&z)).is_some();
+                    && lanelet.nearest(point, pieces, |z| self.body.ground.contains(&z)).is_some();
         });
         is_on
     }

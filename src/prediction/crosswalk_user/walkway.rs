@@ -2,7 +2,8 @@
 
 use super::surroundings::Surroundings;
 use crate::geometry::{Point2, Vector2, left_of};
-use crate::map::{Lane, LaneletMap, Subtype, Users};
+use crate::lanes::Leg;
+use crate::map::{Lane, LaneletMap, NearestPoint, Participants, Subtype};
 use crate::motion::body::Body;
 use crate::prediction::path::PathPose;
 
@@ -18,15 +19,15 @@ const MAX_LANES: usize = 8;
 #[derive(Clone, Copy)]
 pub(super) struct Walk<'a> {
     map: &'a LaneletMap,
-    lane: Lane,
-    along: f64,
+    /// Its origin is where the walker has got to.
+    leg: Leg,
     offset: f64,
     direction: Vector2,
 }
 
 fn is_walkway(map: &LaneletMap, lane: Lane) -> bool {
     let lanelet = &map[lane.lanelet()];
-    lanelet.users.meets(Users::PEDESTRIAN)
+    lanelet.users.meets(Participants::PEDESTRIAN)
         && !lanelet.is_drivable
         && lanelet.tags.subtype != Subtype::Crosswalk
 }
@@ -38,20 +39,13 @@ impl<'a> Walk<'a> {
         let mut found = None;
         map.for_each_near(body.position(), 0.0, |index, lanelet, pieces| {
             if is_walkway(map, Lane::forward(index))
-                && let Some(foot) = lanelet.foot(body.position(), pieces, |z| body.ground.contains(&z))
-                && foot.is_within(0.0)
-                && foot.direction.dot(&course).abs() >= WALKING_ALONG
+                && let Some(nearest) = lanelet.nearest(body.position(), pieces, |z| body.ground.contains(&z))
+                && nearest.is_within(0.0)
+                && nearest.direction.dot(&course).abs() >= WALKING_ALONG
             {
-                let sign = foot.direction.dot(&course).signum();
-                let along = if sign < 0.0 { lanelet.plan_length() - foot.along } else { foot.along };
-                let lane = Lane::forward(index).reversed_if(sign < 0.0);
-                found = Some(Self {
-                    map,
-                    lane,
-                    along,
-                    offset: sign * foot.offset,
-                    direction: sign * foot.direction,
-                });
+                let lane = Lane::forward(index).reversed_if(nearest.direction.dot(&course) < 0.0);
+                let NearestPoint { along, offset, direction, .. } = nearest.seen_along(map, lane);
+                found = Some(Self { map, leg: Leg { lane, origin: along }, offset, direction });
             }
         });
         found.filter(|start| {
@@ -75,15 +69,18 @@ impl<'a> Walk<'a> {
 
     fn step(&mut self, stride: f64) -> Point2 {
         let map = self.map;
-        self.along += stride;
+        self.leg.origin = self.leg.origin + stride;
         for _ in 0..MAX_LANES {
-            let next = || map.onward(self.lane, Users::PEDESTRIAN).find(|&next| is_walkway(map, next));
-            let Some(next) = (self.along > map.stride(self.lane)).then(next).flatten() else { break };
-            self.along -= map.stride(std::mem::replace(&mut self.lane, next));
+            if self.leg.exit(map) >= 0.0 {
+                break;
+            }
+            let mut onward = map.onward(self.leg.lane, Participants::PEDESTRIAN);
+            let Some(next) = onward.find(|&next| is_walkway(map, next)) else { break };
+            self.leg = self.leg.followed_by(map, next);
         }
-        let (center, direction) = map.point_on(self.lane, self.along);
+        let (center, direction) = self.leg.point_at(map, 0.0);
         self.direction = direction;
-        let beyond = (self.along - map[self.lane.lanelet()].plan_length()).max(0.0);
+        let beyond = (self.leg.origin - map[self.leg.lane.lanelet()].end()).max(0.0);
         center.xy() + direction * beyond + left_of(direction) * self.offset
     }
 }

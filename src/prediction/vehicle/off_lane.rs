@@ -34,8 +34,8 @@ pub(crate) fn turns_off(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser) 
         turned > STEERING_LAG && turned + meant(yaw_rate).abs() * STEERING_TIME > TURN_ANGLE
     };
     vehicle.routes.all().iter().all(|route| {
-        let near = vehicle.routes.entries(map, route).take_while(|(_, entry)| *entry < TURN_LENGTH);
-        let ahead = near.map(|(lane, entry)| map.point_on(lane, TURN_LENGTH - entry).1);
+        let near = vehicle.routes.lanes(route).within(TURN_LENGTH);
+        let ahead = near.map(|leg| leg.point_at(map, TURN_LENGTH).1);
         std::iter::once(route.start.direction).chain(ahead).all(turns_away_from)
     })
 }

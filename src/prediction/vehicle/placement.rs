@@ -6,7 +6,10 @@ use arrayvec::ArrayVec;
 
 use crate::entity::Class;
 use crate::geometry::Vector2;
-use crate::map::{Foot, Lane, Lanelet, LaneletIndex, LaneletMap, Relation, Side, Subtype, Users};
+use crate::lanes::LanePosition;
+use crate::map::{
+    Along, Lane, Lanelet, LaneletIndex, LaneletMap, NearestPoint, Participants, Relation, Side, Subtype,
+};
 use crate::motion::body::Body;
 use crate::motion::next_branch::users_on;
 use crate::prediction::context::Context;
@@ -38,9 +41,8 @@ const HYSTERESIS: f64 = 2.0;
 pub(crate) struct Placement {
     pub lane: Lane,
     /// Whose lanes it goes on along: its own kind's, and those of the lane's kind if it is in another's.
-    pub users: Users,
-    /// Plan metres from where the lane is entered.
-    pub along: f64,
+    pub users: Participants,
+    pub along: Along,
     pub offset: f64,
     pub direction: Vector2,
     pub height: f64,
@@ -54,23 +56,27 @@ pub(crate) struct Placement {
 pub(crate) type Placements = ArrayVec<Placement, MAX_PLACEMENTS>;
 
 impl Placement {
-    pub fn new(map: &LaneletMap, lane: Lane, class: Class, foot: Foot) -> Self {
+    pub fn new(map: &LaneletMap, lane: Lane, class: Class, nearest: NearestPoint) -> Self {
         let lanelet = &map[lane.lanelet()];
         let users = users_on(lanelet, class);
-        let [left, right] = foot.half_widths;
-        let sign = if lane.is_reversed() { -1.0 } else { 1.0 };
+        let nearest = nearest.seen_along(map, lane);
+        let [left, right] = nearest.half_widths;
         Self {
             lane,
             users,
-            along: if lane.is_reversed() { lanelet.plan_length() - foot.along } else { foot.along },
-            offset: sign * foot.offset,
-            direction: sign * foot.direction,
-            height: foot.height,
-            half_widths: if lane.is_reversed() { [right, left] } else { [left, right] },
-            is_inside: (-right..=left).contains(&foot.offset)
-                && foot.distance <= foot.offset.abs() + END_SLACK,
+            along: nearest.along,
+            offset: nearest.offset,
+            direction: nearest.direction,
+            height: nearest.height,
+            half_widths: nearest.half_widths,
+            is_inside: (-right..=left).contains(&nearest.offset)
+                && nearest.distance <= nearest.offset.abs() + END_SLACK,
             is_against: lane.is_reversed() && !lanelet.reverse_users.meets(users),
         }
+    }
+
+    pub fn position(&self) -> LanePosition {
+        LanePosition { lane: self.lane, along: self.along, users: self.users }
     }
 
     /// Half of what the body covers along the lane and across it.
@@ -89,7 +95,7 @@ impl Placement {
     /// From 0 to 1, how far it has pulled over towards a side on which there is no further lane.
     pub fn at_kerb(&self, map: &LaneletMap) -> f64 {
         let side = if self.offset > 0.0 { Side::Left } else { Side::Right };
-        let beside = map.links(self.lane).alongside(side, Users::CAR);
+        let beside = map.links(self.lane).alongside(side, Participants::CAR);
         let is_kerb =
             beside.is_none_or(|next| map[next.link.lane.lanelet()].tags.subtype == Subtype::Shoulder);
         f64::from(is_kerb)
@@ -99,15 +105,7 @@ impl Placement {
     /// The angle by which the lane turns away from the body's course within these metres, along the
     /// straightest of its branches, as the length of the chord between the two directions.
     pub fn turn_ahead(&self, map: &LaneletMap, body: &Body, metres: f64) -> f64 {
-        let mut lane = self.lane;
-        let mut along = self.along + metres;
-        for _ in 0..MAX_PLACEMENTS {
-            let Some(next) = map.onward(lane, self.users).next().filter(|_| along > map.stride(lane)) else {
-                break;
-            };
-            along -= map.stride(std::mem::replace(&mut lane, next));
-        }
-        (map.point_on(lane, along).1 - body.course()).norm()
+        (self.position().direction_after(map, metres) - body.course()).norm()
     }
 
     /// How fast the body moves to the left of the lane.
@@ -123,8 +121,7 @@ impl Placement {
         lanelet.tags.subtype == Subtype::Shoulder
             && map.onward(self.lane, self.users).next().is_none()
             && Side::BOTH.iter().all(|&side| links.alongside(side, self.users).is_none())
-            && lanelet.plan_length() - self.along
-                < parameters.shoulder_rate * parameters.vehicle_horizon * speed
+            && lanelet.end() - self.along < parameters.shoulder_rate * parameters.vehicle_horizon * speed
     }
 
     /// The squared errors of offset and heading, each in units of its sigma.
@@ -207,15 +204,15 @@ impl Locator<'_> {
     /// The vehicle against a lane that need not hold it.
     pub fn beside(&self, lane: Lane) -> Option<Placement> {
         let on = |lane: Lane| {
-            let foot = self.map.foot_on(lane.lanelet(), self.body.position())?;
-            Some(Placement::new(self.map, lane, self.body.class, foot))
+            let nearest = self.map.nearest_on(lane.lanelet(), self.body.position())?;
+            Some(Placement::new(self.map, lane, self.body.class, nearest))
         };
         // A neighbour that shares no line may begin and end elsewhere.
         let placement = on(lane)?;
         let links = self.map.links(lane);
-        if placement.along < -STAGGER {
+        if placement.along < Along::START - STAGGER {
             on(links.predecessors.first()?.lane)
-        } else if placement.along > self.map[lane.lanelet()].plan_length() + STAGGER {
+        } else if placement.along > self.map[lane.lanelet()].end() + STAGGER {
             on(links.successors.first()?.lane)
         } else {
             Some(placement)
@@ -223,8 +220,8 @@ impl Locator<'_> {
     }
 
     fn against(&self, index: LaneletIndex) -> Option<Placement> {
-        let foot = self.map.foot_on(index, self.body.position())?;
-        self.oriented(index, foot).filter(|_| self.may_use(&self.map[index]))
+        let nearest = self.map.nearest_on(index, self.body.position())?;
+        self.oriented(index, nearest).filter(|_| self.may_use(&self.map[index]))
     }
 
     /// The heights of the lanes under a body whose z misses them, if those are all on one level.
@@ -233,11 +230,11 @@ impl Locator<'_> {
         let mut low = f64::INFINITY;
         let mut high = f64::NEG_INFINITY;
         self.map.for_each_near(body.position(), 0.0, |_, lanelet, pieces| {
-            if let Some(foot) =
-                lanelet.foot(body.position(), pieces, |_| true).filter(|foot| foot.is_within(1.0))
+            if let Some(nearest) =
+                lanelet.nearest(body.position(), pieces, |_| true).filter(|nearest| nearest.is_within(1.0))
             {
-                low = low.min(foot.height);
-                high = high.max(foot.height);
+                low = low.min(nearest.height);
+                high = high.max(nearest.height);
             }
         });
         let is_near = (low - body.pose.position.z).abs() <= MAX_HEIGHT_ERROR;
@@ -250,13 +247,13 @@ impl Locator<'_> {
         let body = self.body;
         let mut found = Placements::new();
         self.map.for_each_near(body.position(), 0.0, |index, lanelet, pieces| {
-            if (lanelet.users.meets(Users::WHEELED) || lanelet.tags.subtype == Subtype::Crosswalk)
-                && let Some(foot) =
-                    lanelet.foot(body.position(), pieces, |height| body.ground.contains(&height))
-                && foot.is_within(END_SLACK)
+            if (lanelet.users.meets(Participants::WHEELED) || lanelet.tags.subtype == Subtype::Crosswalk)
+                && let Some(nearest) =
+                    lanelet.nearest(body.position(), pieces, |height| body.ground.contains(&height))
+                && nearest.is_within(END_SLACK)
                 && !found.is_full()
             {
-                found.push(Placement::new(self.map, Lane::forward(index), body.class, foot));
+                found.push(Placement::new(self.map, Lane::forward(index), body.class, nearest));
             }
         });
         found
@@ -310,14 +307,18 @@ impl Locator<'_> {
 
     fn may_use(&self, lanelet: &Lanelet) -> bool {
         // Taxis use bus lanes, and mopeds bicycle lanes.
-        lanelet.users.meets(if self.body.class.is_ridden() { Users::WHEELED } else { Users::MOTORIZED })
+        lanelet.users.meets(if self.body.class.is_ridden() {
+            Participants::WHEELED
+        } else {
+            Participants::MOTORIZED
+        })
     }
 
     /// On the lanelet in the direction in which the vehicle travels, if that is admitted.
-    fn oriented(&self, index: LaneletIndex, foot: Foot) -> Option<Placement> {
-        let is_reversed = foot.direction.dot(&self.body.course()) < 0.0 && !self.body.may_face_backwards;
+    fn oriented(&self, index: LaneletIndex, nearest: NearestPoint) -> Option<Placement> {
+        let is_reversed = nearest.direction.dot(&self.body.course()) < 0.0 && !self.body.may_face_backwards;
         let placement =
-            Placement::new(self.map, Lane::forward(index).reversed_if(is_reversed), self.body.class, foot);
+            Placement::new(self.map, Lane::forward(index).reversed_if(is_reversed), self.body.class, nearest);
         (!placement.is_against || self.body.is_reversing || self.admits_wrong_way).then_some(placement)
     }
 
@@ -328,12 +329,12 @@ impl Locator<'_> {
         let mut found = Placements::new();
         self.map.for_each_near(body.position(), reach, |index, lanelet, pieces| {
             if self.may_use(lanelet)
-                && let Some(foot) =
-                    lanelet.foot(body.position(), pieces, |height| body.ground.contains(&height))
-                && foot.direction.dot(&body.course()).abs() >= context.search_cosine
-                && foot.distance <= reach.max(lanelet.reach)
-                && let Some(placement) = self.oriented(index, foot)
-                && (placement.is_inside || foot.distance <= reach)
+                && let Some(nearest) =
+                    lanelet.nearest(body.position(), pieces, |height| body.ground.contains(&height))
+                && nearest.direction.dot(&body.course()).abs() >= context.search_cosine
+                && nearest.distance <= reach.max(lanelet.reach)
+                && let Some(placement) = self.oriented(index, nearest)
+                && (placement.is_inside || nearest.distance <= reach)
                 && found.try_push(placement).is_err()
                 && let Some(worst) = found.iter_mut().max_by(|a, b| by_misfit(a, b))
             {

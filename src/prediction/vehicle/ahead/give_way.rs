@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::lights;
 use crate::geometry::greater;
-use crate::map::{Conflict, ConflictKind, Lane, LaneletIndex, LaneletMap, Priority, Subtype};
+use crate::lanes::Leg;
+use crate::map::{Along, Conflict, ConflictKind, Lane, LaneletIndex, LaneletMap, Priority, Subtype};
 use crate::motion::filter::Kinematics;
 use crate::prediction::context::Context;
 use crate::prediction::vehicle::driver_model::{APPROACH_BRAKING, EXPLAINS};
@@ -37,8 +38,8 @@ const MAX_PASSAGES: usize = 24;
 #[derive(Clone, Copy, Debug)]
 struct Approach {
     lanelet: LaneletIndex,
-    /// Where it is in the lanelet's metres, and how fast it gains them.
-    along: f64,
+    /// Where it is, seen in the lanelet's direction, and how fast it moves in that direction.
+    along: Along,
     rate: f64,
     half_length: f64,
 }
@@ -97,13 +98,10 @@ impl Approaches {
         let Some(route) = user.vehicle.routes.all().first().filter(|_| speed > UNDER_WAY) else { return };
         let red_light = lights::at_lights(context, map, user, route).stop;
         let reach = red_light.unwrap_or(f64::INFINITY).min(speed * FORESIGHT);
-        for (lane, entry) in user.vehicle.routes.entries(map, route).take_while(|&(_, entry)| entry < reach) {
+        for Leg { lane, origin } in user.vehicle.routes.lanes(route).within(reach) {
             if !map.conflicts(lane.lanelet()).is_empty() {
-                let (along, rate) = if lane.is_reversed() {
-                    (map[lane.lanelet()].plan_length() + entry, -speed)
-                } else {
-                    (-entry, speed)
-                };
+                let along = map.seen_along(lane, origin);
+                let rate = if lane.is_reversed() { -speed } else { speed };
                 self.approaches.push(Approach {
                     lanelet: lane.lanelet(),
                     along,
@@ -143,8 +141,9 @@ impl Approaches {
             // The first to arrive goes first.
             Priority::Open => (LEAST_GAP, arrival),
         };
+        let zone = conflict.flipped().zone(map, Lane::forward(conflict.other));
         for approach in self.approaches[start as usize..end as usize].iter().take(MAX_PASSAGES) {
-            let [enters, leaves] = approach.passage(conflict.other_zone);
+            let [enters, leaves] = approach.passage(zone);
             if leaves > 0.0 && enters < latest.min(FORESIGHT) && !barred.is_full() {
                 barred.push([enters - gap, leaves.min(FORESIGHT + CRITICAL_GAP)]);
             }
@@ -154,10 +153,9 @@ impl Approaches {
 
 impl Approach {
     /// The seconds from now at which it enters and leaves a zone of its lanelet.
-    fn passage(&self, [from, to]: [f32; 2]) -> [f64; 2] {
+    fn passage(&self, [from, to]: [Along; 2]) -> [f64; 2] {
         let rate = greater(self.rate.abs(), 1e-3).copysign(self.rate);
-        let [a, b] = [f64::from(from) - self.half_length, f64::from(to) + self.half_length]
-            .map(|edge| (edge - self.along) / rate);
+        let [a, b] = [from - self.half_length, to + self.half_length].map(|edge| (edge - self.along) / rate);
         [a.min(b), a.max(b)]
     }
 }

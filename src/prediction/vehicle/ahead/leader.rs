@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::passing::{Encounter, Occupant, Passing, encounter, fits_past};
 use crate::entity::Class;
-use crate::map::{Lane, LaneletMap, Side, Users};
-use crate::prediction::vehicle::route::search::Route;
+use crate::lanes::Route;
+use crate::map::{Lane, LaneletMap, Participants, Side};
+use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
 
 /// The ego is wholly in a lane while it is no further over a bound than its pose is uncertain, in metres.
@@ -69,9 +70,9 @@ impl Occupancy {
         self.routes.clear();
         for (user, index) in users.zip(0..) {
             let routes = user.map(|user| &user.vehicle.routes);
-            let lanes =
-                routes.and_then(|routes| Some(routes.lanes(routes.all().first()?))).unwrap_or_default();
-            self.routes.push(std::array::from_fn(|depth| lanes.get(depth).copied()));
+            let first = routes.and_then(|routes| Some(routes.lanes(routes.all().first()?)));
+            let legs = first.map_or(&[][..], |route| route.legs);
+            self.routes.push(std::array::from_fn(|depth| legs.get(depth).map(|leg| leg.lane)));
             user.into_iter().for_each(|user| self.enter(map, user, index));
         }
         self.occupants.sort_unstable_by(|a, b| {
@@ -110,11 +111,12 @@ impl Occupancy {
         }
     }
 
-    /// The mean speed of the motor vehicles that cruise in and beside the first of `lanes`, or in the second.
-    pub fn flow_speed(&self, map: &LaneletMap, lanes: &[Lane]) -> Option<f64> {
-        let beside =
-            Side::BOTH.into_iter().filter_map(|side| map.links(lanes[0]).alongside(side, Users::CAR));
-        let around = lanes.iter().copied().take(2).chain(beside.map(|neighbor| neighbor.link.lane));
+    /// The mean speed of the motor vehicles that cruise in and beside a route's first lane, or in its second.
+    pub fn flow_speed(&self, map: &LaneletMap, route: Route) -> Option<f64> {
+        let beside = Side::BOTH
+            .into_iter()
+            .filter_map(|side| map.links(route.legs[0].lane).alongside(side, Participants::CAR));
+        let around = route.lanes().take(2).chain(beside.map(|neighbor| neighbor.link.lane));
         let occupants = around.flat_map(|lane| self.in_lane(lane).iter().take(MAX_PASSED));
         let cruising = occupants.filter(|other| other.is_cruising && !other.is_bicycle);
         let (sum, count) = cruising.fold((0.0, 0.0), |(sum, count), other| (sum + other.speed, count + 1.0));
@@ -126,19 +128,20 @@ impl Occupancy {
     }
 
     /// For a vehicle that keeps `offset` from the route's centre lines.
-    pub fn obstacles(&self, map: &LaneletMap, user: RoadUser, route: &Route, offset: f64) -> Obstacles {
+    pub fn obstacles(&self, user: RoadUser, route: &WeightedRoute, offset: f64) -> Obstacles {
         let RoadUser { body, vehicle } = user;
-        let lanes = vehicle.routes.lanes(route);
+        let route = vehicle.routes.lanes(route);
         let mut found = Obstacles::default();
-        for (depth, (lane, entry)) in vehicle.routes.entries(map, route).enumerate() {
+        for (depth, leg) in route.legs.iter().enumerate() {
+            let lane = leg.lane;
             // One that is abreast is being passed or passing, and is not in the way.
-            let is_behind = |other: &Occupant| entry + other.along <= body.length / 2.0 + 1e-6;
-            let gap = |other: &Occupant| entry + other.along - other.half_extent[0] - body.length / 2.0;
+            let is_behind = |other: &Occupant| leg.to(other.along) <= body.length / 2.0 + 1e-6;
+            let gap = |other: &Occupant| leg.to(other.along) - other.half_extent[0] - body.length / 2.0;
             let leader = |other: &Occupant| Leader {
                 index: other.index,
                 gap: gap(other),
                 speed: other.speed,
-                stays_for: self.shared_length(map, other, &lanes[depth..]),
+                stays_for: self.shared_length(other, route.from(depth)),
             };
             let ego =
                 self.ego.iter().find(|ego| ego.lane == lane && !is_behind(ego) && !fits_past(body, ego));
@@ -172,20 +175,13 @@ impl Occupancy {
         found
     }
 
-    /// How far an occupant of the first of `lanes` goes before its likeliest route has left them.
-    fn shared_length(&self, map: &LaneletMap, other: &Occupant, lanes: &[Lane]) -> f64 {
-        let own = self.routes[other.index as usize].iter().flatten();
-        let mut length = -other.along;
-        for (depth, (own, lane)) in own.zip(lanes).enumerate() {
-            if own != lane {
-                return if depth == 0 {
-                    PARTING_LENGTH.max(PARTING_TIME * other.speed)
-                } else {
-                    length + PARTING_LENGTH
-                };
-            }
-            length += map.stride(*lane);
+    /// How far an occupant of a route's first lane goes before its own likeliest route has left that route.
+    fn shared_length(&self, other: &Occupant, route: Route) -> f64 {
+        let first = route.legs[0];
+        match route.parting_from(self.routes[other.index as usize].iter().flatten().copied()) {
+            None => f64::INFINITY,
+            Some(leg) if leg.origin == first.origin => PARTING_LENGTH.max(PARTING_TIME * other.speed),
+            Some(leg) => leg.entry() - first.to(other.along) + PARTING_LENGTH,
         }
-        f64::INFINITY
     }
 }

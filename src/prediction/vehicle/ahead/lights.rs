@@ -1,10 +1,11 @@
 //! The traffic lights on a route, and whether a driver stops for them.
 
 use crate::geometry::turn_between;
-use crate::map::{Lane, LaneletMap, Turn};
+use crate::lanes::Route;
+use crate::map::{LaneletMap, Turn};
 use crate::prediction::context::Context;
 use crate::prediction::vehicle::driver_model::{JUNCTION_LENGTH, TURN_ANGLE};
-use crate::prediction::vehicle::route::search::Route;
+use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
 use crate::signals::Phase;
 
@@ -20,20 +21,20 @@ pub(crate) fn at_lights(
     context: &Context,
     map: &LaneletMap,
     RoadUser { body, vehicle }: RoadUser,
-    route: &Route,
+    route: &WeightedRoute,
 ) -> Lights {
     let mut found = Lights::default();
     if context.signals.is_empty() {
         return found;
     }
-    let entries = vehicle.routes.entries(map, route);
-    for (depth, (lane, entry)) in entries.clone().enumerate().filter(|(_, (lane, _))| !lane.is_reversed()) {
-        let Some(signal) = map.rules(lane.lanelet()).signal else { continue };
-        let line = entry + signal.stop;
+    let route = vehicle.routes.lanes(route);
+    for (depth, leg) in route.legs.iter().enumerate().filter(|(_, leg)| !leg.lane.is_reversed()) {
+        let Some(signal) = map.rules(leg.lane.lanelet()).signal else { continue };
+        let line = leg.to(signal.stop);
         if line <= 0.0 || context.signals.lights(signal.group).is_empty() {
             continue;
         }
-        let turn = turn_after(map, entries.clone().skip(depth), line);
+        let turn = turn_after(map, route.from(depth), line);
         let Some(phase) = context.signals.for_drivers(signal.group, turn) else { continue };
         let room = (line - body.length / 2.0).max(0.0);
         found.next.get_or_insert((phase, room));
@@ -52,18 +53,18 @@ pub(crate) fn at_lights(
 
 /// Which way a route goes on after a stop line. The light may belong to the lanelet before the fork,
 /// whose own tag then says nothing about that.
-fn turn_after(map: &LaneletMap, entries: impl Iterator<Item = (Lane, f64)>, line: f64) -> Turn {
+fn turn_after(map: &LaneletMap, route: Route, line: f64) -> Turn {
     let mut turned = 0.0;
     let mut direction = None;
-    for (lane, entry) in entries.take_while(|&(_, entry)| entry < line + JUNCTION_LENGTH) {
-        let lanelet = &map[lane.lanelet()];
-        let is_beyond = entry + lanelet.plan_length() / 2.0 > line;
+    for leg in route.within(line + JUNCTION_LENGTH) {
+        let lanelet = &map[leg.lane.lanelet()];
+        let is_beyond = leg.entry() + lanelet.length_2d() / 2.0 > line;
         if is_beyond && lanelet.tags.turn != Turn::Untagged {
             return lanelet.tags.turn;
         }
         for point in map
-            .guide(lane)
-            .filter(|point| (line - 1.0..line + JUNCTION_LENGTH).contains(&(entry + point.along)))
+            .driving_line(leg.lane)
+            .filter(|point| (line - 1.0..line + JUNCTION_LENGTH).contains(&leg.to(point.along)))
         {
             turned += direction
                 .replace(point.direction())

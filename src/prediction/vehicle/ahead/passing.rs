@@ -3,7 +3,7 @@
 use crate::entity::Class;
 use crate::geometry::minimum_jerk::Quartic;
 use crate::geometry::{greater, lesser};
-use crate::map::Lane;
+use crate::map::{Along, Lane};
 use crate::motion::body::Body;
 use crate::prediction::vehicle::route::state::RoadUser;
 
@@ -27,7 +27,7 @@ const SWERVE_LENGTH: f64 = 8.0;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Occupant {
     pub lane: Lane,
-    pub along: f64,
+    pub along: Along,
     pub offset: f64,
     /// Along the lane and across it.
     pub half_extent: [f64; 2],

@@ -4,10 +4,10 @@ use arrayvec::ArrayVec;
 
 use super::give_way::{self, Approaches, Barred, FORESIGHT, presses_on};
 use super::lights::at_lights;
-use crate::map::{ConflictKind, HaltKind, LaneletMap, Priority};
+use crate::map::{Along, ConflictKind, HaltKind, LaneletMap, Priority};
 use crate::prediction::context::Context;
 use crate::prediction::vehicle::driver_model::JUNCTION_LENGTH;
-use crate::prediction::vehicle::route::search::Route;
+use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
 use crate::signals::Phase;
 
@@ -61,10 +61,10 @@ impl Stops {
         map: &LaneletMap,
         approaches: &Approaches,
         user: RoadUser,
-        route: &Route,
+        route: &WeightedRoute,
     ) -> Self {
         let lights = at_lights(context, map, user, route);
-        let end = user.vehicle.routes.end(map, route);
+        let end = user.vehicle.routes.lanes(route).dead_end(map);
         let mut found = Self { light: lights.next, end, ..Self::default() };
         found.give_way(context, map, approaches, user, route);
         let dead_end = end.filter(|end| *end < user.vehicle.range / context.horizon() * DEAD_END_TIME);
@@ -83,7 +83,7 @@ impl Stops {
         map: &LaneletMap,
         approaches: &Approaches,
         user: RoadUser,
-        route: &Route,
+        route: &WeightedRoute,
     ) {
         let RoadUser { body, vehicle } = user;
         let motion = &vehicle.kinematics;
@@ -93,15 +93,14 @@ impl Stops {
                 && motion.speed.powi(2) <= 2.0 * context.parameters.traffic.signal_braking * room.max(0.1)
         };
         let mut junction: Option<Junction> = None;
-        for (lane, entry) in
-            vehicle.routes.entries(map, route).take_while(|&(_, entry)| entry < speed * FORESIGHT)
-        {
-            let front = entry - body.length / 2.0;
+        for leg in vehicle.routes.lanes(route).within(speed * FORESIGHT) {
+            let lane = leg.lane;
+            let from_front = |place| leg.entry() - body.length / 2.0 + (place - Along::START);
             let light = self.light;
             let is_signalled =
                 |room: f64| light.is_some_and(|(_, line)| (room - line).abs() < JUNCTION_LENGTH);
             if let Some(halt) = map.rules(lane.lanelet()).halt.filter(|_| !lane.is_reversed())
-                && let room = front + halt.at
+                && let room = from_front(halt.at)
                 && can_stop(room)
                 && !(halt.is_fallback && is_signalled(room))
                 && junction.as_ref().is_none_or(|known| room > known.room + AT_THE_LINE)
@@ -112,9 +111,11 @@ impl Stops {
                 let wait = if halt.kind == HaltKind::GiveWay || has_stopped { 0.0 } else { STOP_SIGN_WAIT };
                 self.close(junction.replace(Junction::new(room, wait)), speed);
             }
-            for conflict in map.conflicts(lane.lanelet()).iter().filter(|_| !approaches.is_empty()) {
-                let [from, to] = conflict.zone.map(f64::from);
-                let room = front + if lane.is_reversed() { map.stride(lane) - to } else { from };
+            if approaches.is_empty() {
+                continue;
+            }
+            for conflict in map.conflicts(lane.lanelet()) {
+                let room = from_front(conflict.zone(map, lane)[0]);
                 let mut barred = Barred::new();
                 // Where the map gives no rule, what the driver does outranks a guess of who goes first.
                 let is_guessed =

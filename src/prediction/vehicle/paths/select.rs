@@ -10,7 +10,7 @@ use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need, Prediction, Proposal};
 use crate::prediction::vehicle::progress::Progress;
 use crate::prediction::vehicle::route::reference_path::ReferencePath;
-use crate::prediction::vehicle::route::search::{MAX_ROUTES, Route};
+use crate::prediction::vehicle::route::search::{MAX_ROUTES, WeightedRoute};
 use crate::prediction::vehicle::route::state::RoadUser;
 use crate::prediction::vehicle::speed::driver::{Situation, Start};
 use crate::prediction::vehicle::speed::profile::{Profile, Profiler};
@@ -138,7 +138,7 @@ struct Selection<'a> {
     map: &'a LaneletMap,
     traffic: &'a Traffic,
     user: RoadUser<'a>,
-    routes: &'a [Route],
+    routes: &'a [WeightedRoute],
     plans: &'a mut [Plan],
     profiles: &'a mut [Profile],
     chosen: &'a mut Vec<Choice>,
@@ -223,7 +223,7 @@ impl Selection<'_> {
 
     fn list_candidates(&self, candidates: &mut Vec<Candidate>) {
         let reach = self.plans[0].expected[self.deciding_step()].s;
-        let is_with_first = |route: &Route| route.shared >= reach;
+        let is_with_first = |route: &WeightedRoute| route.shared >= reach;
         let with_first: f64 =
             self.routes.iter().filter(|route| is_with_first(route)).map(|route| route.probability).sum();
         for (index, route) in self.routes.iter().enumerate() {

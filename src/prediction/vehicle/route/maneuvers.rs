@@ -4,12 +4,12 @@ use super::history::VehicleHistory;
 use super::lane_change;
 use super::search::{Branching, Routes};
 use super::state::Vehicle;
-use crate::map::{DeadEnd, LaneletMap, Side, Subtype};
+use crate::map::{Along, LaneletMap, Side, Subtype};
 use crate::motion::MotionMemory;
 use crate::motion::body::Body;
 use crate::motion::filter::Kinematics;
 use crate::motion::limits::GRIP;
-use crate::motion::next_branch::{self, LanePosition};
+use crate::motion::next_branch::{self};
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need};
 use crate::prediction::vehicle::driver_model::{STEERING_LAG, TURN_ANGLE, TURN_LENGTH};
@@ -59,13 +59,12 @@ pub(crate) fn find_routes(
         return;
     };
     if motion.matched.is_none() {
-        let position = LanePosition { lane: first.lane, users: first.users, along: first.along };
         motion.fork.update(
             context.parameters,
             map,
             context.time,
             kinematics,
-            position,
+            first.position(),
             first.direction.perp(&body.course()),
         );
     }
@@ -149,7 +148,13 @@ fn is_another_way(
     !is_neighbor
         && !merges
         && drift * drift <= 2.0 * GRIP * room
-        && next_branch::can_be_driven(context.parameters, map, other.lane, -other.along, body.speed)
+        && next_branch::can_be_driven(
+            context.parameters,
+            map,
+            other.lane,
+            other.position().leg().entry(),
+            body.speed,
+        )
 }
 
 fn propose_changes(
@@ -169,7 +174,7 @@ fn propose_changes(
     let room = |side: Side| from.half_widths[side as usize] - side.sign() * from.offset;
     let crossed = Side::BOTH.into_iter().find(|&side| room(side) < 0.0);
     let seen = crossed.or(detected).filter(|&side| lane_change::neighbor(context, map, from, side).is_some());
-    let drop = lane_drop(map, from, range);
+    let drop = from.position().lane_drop(map, range);
     for side in Side::BOTH {
         let Some(neighbor) = lane_change::neighbor(context, map, from, side) else { continue };
         let is_lane = map[neighbor.link.lane.lanelet()].tags.subtype != Subtype::Shoulder;
@@ -188,23 +193,6 @@ fn propose_changes(
             route.change_by = change_by.filter(|_| seen != Some(side));
         }
     }
-}
-
-/// If the lane ends within `range` beside one that goes on: that side, and the metres to the end.
-fn lane_drop(map: &LaneletMap, from: &Placement, range: f64) -> Option<(Side, f64)> {
-    let mut lane = from.lane;
-    let mut distance = -from.along;
-    for _ in 0..next_branch::EVIDENCE_LANES {
-        distance += map.stride(lane);
-        let mut onward = map.onward(lane, from.users);
-        match (onward.next(), onward.next(), map.links(lane).dead_end) {
-            _ if distance > range => return None,
-            (Some(only), None, _) => lane = only,
-            (None, _, DeadEnd::Drop(side)) => return Some((side, distance)),
-            _ => return None,
-        }
-    }
-    None
 }
 
 /// Drivers do go straight on from a lane that only turns, and maps do lack that link. It shows in a
@@ -226,7 +214,7 @@ fn propose_straight_on(
     let from = &placements[0];
     let ahead = map.point_on(from.lane, from.along + motion.speed * STEP).1;
     let steered = body.course().perp(&ahead) - motion.yaw_rate * STEP;
-    let lag = (steered * from.direction.perp(&map.point_on(from.lane, f64::INFINITY).1).signum()).max(0.0);
+    let lag = (steered * from.direction.perp(&map.point_on(from.lane, Along::END).1).signum()).max(0.0);
     let arriving = (motion.speed * motion.speed + motion.acceleration.min(0.0) * metres).max(0.0);
     let lateral = arriving * turn / metres / context.parameters.prediction.max_lateral_acceleration;
     let weight = IGNORING_THE_TURN * (1.0 + (lag / STEERING_LAG).powi(2)) * lateral.max(1.0).powi(2);

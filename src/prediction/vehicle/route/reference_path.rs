@@ -1,13 +1,13 @@
 //! The line that a vehicle follows along a route, with the speed that the road allows on it.
 
-use super::search::Route;
+use super::search::WeightedRoute;
 use super::state::Vehicle;
 use crate::geometry::{Point3, Vector2, Vector3, greater, left_of, lesser};
-use crate::map::{Lane, LaneletMap};
+use crate::map::{Along, Lane, LaneletMap};
 use crate::motion::limits::{BOLD_CORNERING, GRIP};
 use crate::prediction::context::Context;
 
-/// Points closer than this in plan are one.
+/// Points closer than this in 2D are one.
 const MIN_STEP: f64 = 0.01;
 
 /// Metres over which a step between two lanes is evened out.
@@ -31,7 +31,7 @@ pub(crate) enum Ceiling {
 /// A straight piece. Its values change linearly from its start. The last one never ends.
 #[derive(Clone, Copy, Debug)]
 struct Segment {
-    /// Plan metres from the vehicle.
+    /// 2D metres from the vehicle.
     start: f64,
     end: f64,
     position: Point3,
@@ -60,7 +60,7 @@ impl ReferencePath {
         context: &Context,
         map: &LaneletMap,
         vehicle: &Vehicle,
-        route: &Route,
+        route: &WeightedRoute,
         offset: f64,
         range: f64,
     ) {
@@ -87,14 +87,15 @@ impl ReferencePath {
         self.segments.clear();
         let mut limit = NO_LIMIT;
         let mut exit: Option<(Lane, Point3)> = None;
-        'lanes: for (lane, entry) in vehicle.routes.entries(map, route) {
+        'lanes: for &leg in vehicle.routes.lanes(route).legs {
+            let lane = leg.lane;
             limit = limit_on(lane).max(least_limit);
-            let start = exit.map_or(0.0, |(before, _)| f64::from(map.links(before).overlap));
+            let start = Along::START + exit.map_or(0.0, |(before, _)| f64::from(map.links(before).overlap));
             let step = exit.and_then(|(_, exit)| step_at_joint(map, lane, start, exit));
-            let mut points = map.guide(lane);
+            let mut points = map.driving_line(lane);
             exit = points.clone().next_back().map(|point| (lane, point.position));
             // Only the last point behind the vehicle is needed.
-            let behind = points.clone().skip(1).take_while(|point| entry + point.along <= 0.0).count();
+            let behind = points.clone().skip(1).take_while(|point| leg.to(point.along) <= 0.0).count();
             if behind > 0 {
                 points.nth(behind - 1);
             }
@@ -105,10 +106,10 @@ impl ReferencePath {
                     position += step * greater(1.0 - (point.along - start) / EASING, 0.0);
                 }
                 let s = match self.segments.last() {
-                    Some(last) if entry + point.along > 0.0 => {
+                    Some(last) if leg.to(point.along) > 0.0 => {
                         last.start + advance((position - last.position).xy(), direction)
                     }
-                    _ => entry + point.along - offset * route.start.direction.perp(&direction),
+                    _ => leg.to(point.along) - offset * route.start.direction.perp(&direction),
                 };
                 let radius = f64::from(point.radius);
                 let reached =
@@ -196,10 +197,10 @@ fn advance(way: Vector2, direction: Vector2) -> f64 {
 }
 
 /// Where lanes do not meet exactly, the line eases over from the one to the other by this much.
-fn step_at_joint(map: &LaneletMap, lane: Lane, start: f64, exit: Point3) -> Option<Vector3> {
-    if start == 0.0
+fn step_at_joint(map: &LaneletMap, lane: Lane, start: Along, exit: Point3) -> Option<Vector3> {
+    if start == Along::START
         && map
-            .guide(lane)
+            .driving_line(lane)
             .next()
             .is_some_and(|first| (first.position - exit).norm_squared() < MIN_STEP * MIN_STEP)
     {

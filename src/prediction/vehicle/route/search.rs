@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use crate::map::{DeadEnd, Lane, LaneletMap, Users};
+use crate::lanes::{Leg, Route};
+use crate::map::{Lane, LaneletMap, Participants};
 use crate::motion::next_branch::MAX_BRANCHES;
 use crate::prediction::path::{Maneuver, Need};
 use crate::prediction::vehicle::placement::Placement;
@@ -28,8 +29,9 @@ const MIN_PROBABILITY: f64 = 0.01;
 /// A fork this many metres ahead is half as urgent as one right here.
 const URGENCY_DISTANCE: f64 = 30.0;
 
+/// A route that a vehicle may take, and how likely that is. [`Routes::lanes`] gives its lanes.
 #[derive(Clone, Debug)]
-pub(crate) struct Route {
+pub(crate) struct WeightedRoute {
     pub start: Placement,
     pub maneuver: Maneuver,
     pub probability: f64,
@@ -38,7 +40,7 @@ pub(crate) struct Route {
     pub shared: f64,
     /// For a change out of a lane that ends, the metres to that end.
     pub change_by: Option<f64>,
-    lanes: Range<usize>,
+    legs: Range<usize>,
 }
 
 /// How a speed model has routes split.
@@ -57,12 +59,11 @@ pub(crate) struct Branching<W> {
 }
 
 /// A branch that no route has taken yet.
-struct Fork {
+struct Branch {
     route: usize,
     /// How many of that route's lanes come before it.
     depth: usize,
-    lane: Lane,
-    distance: f64,
+    leg: Leg,
     /// Its weight against that of the branches that stay with the route.
     odds: f64,
     need: Need,
@@ -71,35 +72,23 @@ struct Fork {
 
 #[derive(Debug, Default)]
 pub(crate) struct Routes {
-    routes: Vec<Route>,
-    lanes: Vec<Lane>,
+    routes: Vec<WeightedRoute>,
+    legs: Vec<Leg>,
 }
 
 impl Routes {
     pub fn clear(&mut self) {
         self.routes.clear();
-        self.lanes.clear();
+        self.legs.clear();
     }
 
     /// That of the best guess, then the guaranteed ones from near to far, then the rest by probability.
-    pub fn all(&self) -> &[Route] {
+    pub fn all(&self) -> &[WeightedRoute] {
         &self.routes
     }
 
-    pub fn lanes(&self, route: &Route) -> &[Lane] {
-        &self.lanes[route.lanes.clone()]
-    }
-
-    /// Each lane of a route, with the metres from the vehicle to where it is entered.
-    pub fn entries<'a>(
-        &'a self,
-        map: &'a LaneletMap,
-        route: &Route,
-    ) -> impl Iterator<Item = (Lane, f64)> + Clone + use<'a> {
-        self.lanes(route).iter().scan(-route.start.along, |entry, &lane| {
-            let exit = *entry + map.stride(lane);
-            Some((lane, std::mem::replace(entry, exit)))
-        })
+    pub fn lanes(&self, route: &WeightedRoute) -> Route<'_> {
+        Route { legs: &self.legs[route.legs.clone()] }
     }
 
     pub fn propose(
@@ -108,22 +97,18 @@ impl Routes {
         maneuver: Maneuver,
         weight: f64,
         need: Need,
-    ) -> Option<&mut Route> {
+    ) -> Option<&mut WeightedRoute> {
         self.routes.reserve(16_usize.saturating_sub(self.routes.len()));
-        let route =
-            Route { start, maneuver, probability: weight, need, shared: 0.0, change_by: None, lanes: 0..0 };
-        (self.routes.len() < MAX_ROUTES).then(|| self.routes.push_mut(route))
-    }
-
-    /// The metres after which no path goes on, since the route's last lane ends before others or beside one.
-    pub fn end(&self, map: &LaneletMap, route: &Route) -> Option<f64> {
-        let beyond = match map.links(*self.lanes(route).last()?).dead_end {
-            DeadEnd::Open => return None,
-            DeadEnd::Barred(metres) => f64::from(metres),
-            DeadEnd::Drop(_) => 0.0,
+        let route = WeightedRoute {
+            start,
+            maneuver,
+            probability: weight,
+            need,
+            shared: 0.0,
+            change_by: None,
+            legs: 0..0,
         };
-        let (lane, entry) = self.entries(map, route).last()?;
-        Some((entry + map.stride(lane) + beyond).max(0.0))
+        (self.routes.len() < MAX_ROUTES).then(|| self.routes.push_mut(route))
     }
 
     /// Extends the proposed maneuvers through the map. The one at `best` gives the best guess.
@@ -137,14 +122,14 @@ impl Routes {
         if self.routes.is_empty() {
             return;
         }
-        self.lanes.reserve(96);
+        self.legs.reserve(96);
         self.normalize();
         self.routes[best].need = Need::Guaranteed;
         self.routes[best].shared = f64::INFINITY;
         let mut search = Search { map, branching, best, forks: ArrayVec::new() };
         for index in 0..self.routes.len() {
             let start = self.routes[index].start;
-            self.extend(&mut search, index, self.lanes.len(), start.lane, -start.along);
+            self.extend(&mut search, index, self.legs.len(), start.position().leg());
         }
         while let Some(fork) = search.most_urgent()
             && self.routes.len()
@@ -154,9 +139,10 @@ impl Routes {
         }
         self.routes.swap(0, best);
         self.routes[1..].sort_unstable_by(|a, b| {
-            let nearness = |route: &Route| if route.need == Need::Guaranteed { route.shared } else { 0.0 };
+            let nearness =
+                |route: &WeightedRoute| if route.need == Need::Guaranteed { route.shared } else { 0.0 };
             let by_probability =
-                b.probability.total_cmp(&a.probability).then(a.lanes.start.cmp(&b.lanes.start));
+                b.probability.total_cmp(&a.probability).then(a.legs.start.cmp(&b.legs.start));
             a.need.cmp(&b.need).then(nearness(a).total_cmp(&nearness(b))).then(by_probability)
         });
         self.routes.retain(|route| route.need == Need::Guaranteed || route.probability >= MIN_PROBABILITY);
@@ -168,7 +154,7 @@ impl Routes {
         self.routes.iter_mut().for_each(|route| route.probability /= total);
     }
 
-    fn split(&mut self, search: &mut Search<impl Fn(Lane, Lane, f64) -> f64>, fork: &Fork) {
+    fn split(&mut self, search: &mut Search<impl Fn(Lane, Lane, f64) -> f64>, fork: &Branch) {
         let parent = self.routes[fork.route].clone();
         let mut probability = parent.probability;
         if search.branching.divides_probability {
@@ -178,54 +164,54 @@ impl Routes {
             }
             self.routes[fork.route].probability -= probability;
         }
-        let first = self.lanes.len();
-        self.lanes.extend_from_within(parent.lanes.start..parent.lanes.start + fork.depth);
-        self.routes.push(Route {
+        let first = self.legs.len();
+        self.legs.extend_from_within(parent.legs.start..parent.legs.start + fork.depth);
+        self.routes.push(WeightedRoute {
             probability,
             need: fork.need,
-            shared: parent.shared.min(fork.distance),
+            shared: parent.shared.min(fork.leg.entry()),
             ..parent
         });
-        self.extend(search, self.routes.len() - 1, first, fork.lane, fork.distance);
+        self.extend(search, self.routes.len() - 1, first, fork.leg);
     }
 
-    /// Continues the route whose lanes begin at `first` with `lane`, which is `distance` ahead.
+    /// Continues the route whose lanes begin at `first` with `leg`.
     fn extend(
         &mut self,
         search: &mut Search<impl Fn(Lane, Lane, f64) -> f64>,
         route: usize,
         first: usize,
-        mut lane: Lane,
-        mut distance: f64,
+        mut leg: Leg,
     ) {
         let Search { map, branching, .. } = *search;
         let users = self.routes[route].start.users;
-        let mut has_forked = self.lanes.len() > first;
+        let mut has_forked = self.legs.len() > first;
         loop {
-            self.lanes.push(lane);
-            distance += map.stride(lane);
-            let depth = self.lanes.len() - first;
-            let mut branches = map.onward(lane, users);
+            self.legs.push(leg);
+            let distance = leg.exit(map);
+            let depth = self.legs.len() - first;
+            let mut branches = map.onward(leg.lane, users);
             let Some(preferred) = branches.next().filter(|_| distance < branching.range && depth < MAX_LANES)
             else {
                 break;
             };
             let is_fork = branches.next().is_some();
             let is_next_fork = is_fork && !std::mem::replace(&mut has_forked, true);
-            lane = if is_next_fork || (is_fork && distance < branching.split_range) {
+            let next = if is_next_fork || (is_fork && distance < branching.split_range) {
                 let is_guaranteed = is_next_fork
                     && (route == 0 || route == search.best)
                     && distance < branching.guaranteed_range;
                 let need = if is_guaranteed { Need::Guaranteed } else { Need::Optional };
                 let urgency = self.routes[route].probability / (1.0 + distance.max(0.0) / URGENCY_DISTANCE);
                 search
-                    .choose(Fork { route, depth, lane, distance, odds: 0.0, need, urgency }, users)
+                    .choose(Branch { route, depth, leg, odds: 0.0, need, urgency }, users)
                     .unwrap_or(preferred)
             } else {
                 preferred
             };
+            leg = leg.followed_by(map, next);
         }
-        self.routes[route].lanes = first..self.lanes.len();
+        self.routes[route].legs = first..self.legs.len();
     }
 }
 
@@ -233,33 +219,39 @@ struct Search<'a, W> {
     map: &'a LaneletMap,
     branching: &'a Branching<W>,
     best: usize,
-    forks: ArrayVec<Fork, MAX_FORKS>,
+    forks: ArrayVec<Branch, MAX_FORKS>,
 }
 
-impl Fork {
+impl Branch {
     fn is_more_urgent(&self, other: &Self) -> std::cmp::Ordering {
         other.need.cmp(&self.need).then(self.urgency.total_cmp(&other.urgency))
     }
 }
 
 impl<W: Fn(Lane, Lane, f64) -> f64> Search<'_, W> {
-    fn most_urgent(&mut self) -> Option<Fork> {
+    fn most_urgent(&mut self) -> Option<Branch> {
         let index = (0..self.forks.len()).max_by(|&a, &b| self.forks[a].is_more_urgent(&self.forks[b]))?;
         Some(self.forks.swap_remove(index))
     }
 
     /// The likeliest lane after that of `place`. The others are noted as forks.
-    fn choose(&mut self, place: Fork, users: Users) -> Option<Lane> {
-        let weighed = |next| (next, (self.branching.weight)(place.lane, next, place.distance));
+    fn choose(&mut self, place: Branch, users: Participants) -> Option<Lane> {
+        let distance = place.leg.exit(self.map);
+        let weighed = |next| (next, (self.branching.weight)(place.leg.lane, next, distance));
         let branches: ArrayVec<_, MAX_BRANCHES> =
-            self.map.onward(place.lane, users).take(MAX_BRANCHES).map(weighed).collect();
+            self.map.onward(place.leg.lane, users).take(MAX_BRANCHES).map(weighed).collect();
         let &(best, best_weight) = branches.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1))?;
         // Siblings split off one after another, each from what the earlier ones left.
         let mut left: f64 = branches.iter().map(|branch| branch.1).sum();
         for &(lane, weight) in branches.iter().filter(|branch| branch.0 != best && branch.1 > 0.0) {
             left -= weight;
             let urgency = place.urgency * weight / best_weight;
-            let fork = Fork { lane, odds: weight / left.max(best_weight), urgency, ..place };
+            let fork = Branch {
+                leg: place.leg.followed_by(self.map, lane),
+                odds: weight / left.max(best_weight),
+                urgency,
+                ..place
+            };
             if !self.forks.is_full() {
                 self.forks.push(fork);
             } else if let Some(least) = self.forks.iter_mut().min_by(|a, b| a.is_more_urgent(b))

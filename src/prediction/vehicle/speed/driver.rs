@@ -10,7 +10,7 @@ use crate::prediction::vehicle::ahead::give_way::{Approaches, FORESIGHT};
 use crate::prediction::vehicle::ahead::leader::{Leader, Obstacles, Occupancy};
 use crate::prediction::vehicle::ahead::stops::{Stop, Stops};
 use crate::prediction::vehicle::progress::{Progress, safe_speed};
-use crate::prediction::vehicle::route::search::Route;
+use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
 use crate::signals::Phase;
 
@@ -71,12 +71,12 @@ impl Situation {
         occupancy: &Occupancy,
         approaches: &Approaches,
         user: RoadUser,
-        route: &Route,
+        route: &WeightedRoute,
     ) -> Self {
         let parameters = &context.parameters.traffic;
         let speed = user.vehicle.kinematics.speed;
         let offset = settled_offset(user, route);
-        let obstacles = occupancy.obstacles(map, user, route, offset);
+        let obstacles = occupancy.obstacles(user, route, offset);
         let rules = Stops::along(context, map, approaches, user, route);
         let in_sight =
             obstacles.leader.as_ref().filter(|leader| leader.gap < LEAST_SIGHT.max(speed * SIGHT_TIME));
@@ -136,7 +136,7 @@ impl Situation {
     }
 }
 
-fn settled_offset(RoadUser { body, vehicle }: RoadUser, route: &Route) -> f64 {
+fn settled_offset(RoadUser { body, vehicle }: RoadUser, route: &WeightedRoute) -> f64 {
     if route.maneuver != Maneuver::LaneFollow {
         return 0.0;
     }

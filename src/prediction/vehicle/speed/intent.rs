@@ -2,15 +2,15 @@
 
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
-use crate::map::{Lane, LaneletMap, Users};
+use crate::lanes::Fork;
+use crate::map::{LaneletMap, Participants};
 use crate::motion::filter::{ACCELERATION_NOISE, Kinematics};
-use crate::motion::next_branch::{self, LanePosition};
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::vehicle::ahead::leader::Leader;
 use crate::prediction::vehicle::ahead::stops::Stop;
 use crate::prediction::vehicle::driver_model::{APPROACH_BRAKING, EXPLAINS};
 use crate::prediction::vehicle::progress::Progress;
-use crate::prediction::vehicle::route::search::Route;
+use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
 
 /// The free speed in m/s on a town street that has no limit in the map, 40 km/h, and that of a cyclist, 18 km/h.
@@ -78,7 +78,7 @@ impl DesiredSpeed {
         context: &Context,
         map: &LaneletMap,
         user: RoadUser,
-        route: &Route,
+        route: &WeightedRoute,
         stop: Option<&Stop>,
         leader: Option<&Leader>,
         flow: Option<f64>,
@@ -88,11 +88,7 @@ impl DesiredSpeed {
         let sight = greater(motion.speed * SIGHT_TIME, LEAST_SIGHT);
         let turn = next_turn(context, map, user, route, sight, TURN_SPEED_SHARE * street);
         let start = &route.start;
-        let fork = next_branch::next_fork(
-            map,
-            LanePosition { lane: start.lane, users: start.users, along: start.along },
-            sight,
-        );
+        let fork = start.position().next_fork(map, sight);
         let is_at_junction = fork.is_some() || turn.is_some();
         // A slight change of speed is mostly noise, but not if its reason can be seen.
         let has_reason =
@@ -120,7 +116,7 @@ impl DesiredSpeed {
         } else if desired.acceleration < 0.0 {
             let standstill = context.parameters.traffic.standstill_gap;
             let queue = leader.filter(|leader| leader.speed == 0.0).map(|leader| leader.gap - standstill);
-            let junction = fork.map(|(_, distance)| distance - user.body.length / 2.0);
+            let junction = fork.map(|fork| fork.distance - user.body.length / 2.0);
             let turn = turn.or_else(|| tightest_branch(context, map, start.users, fork?));
             desired.explain_braking(motion, stop.map(|stop| stop.at), queue, turn, junction);
         }
@@ -211,7 +207,7 @@ impl DesiredSpeed {
 }
 
 /// What the traffic around does, or else the limit. It is no less than the driver has been seen to do.
-fn street_speed(map: &LaneletMap, user: RoadUser, route: &Route, flow: Option<f64>) -> f64 {
+fn street_speed(map: &LaneletMap, user: RoadUser, route: &WeightedRoute, flow: Option<f64>) -> f64 {
     // Nobody reverses at the speed of the street.
     if user.body.is_reversing {
         return user.vehicle.kinematics.speed;
@@ -227,7 +223,7 @@ fn next_turn(
     context: &Context,
     map: &LaneletMap,
     user: RoadUser,
-    route: &Route,
+    route: &WeightedRoute,
     sight: f64,
     speed: f64,
 ) -> Option<Curve> {
@@ -235,10 +231,10 @@ fn next_turn(
     let lateral = parameters.check_curves.then_some(parameters.max_lateral_acceleration)?;
     let widest = speed * speed / lateral;
     let mut found: Option<(Curve, f64)> = None;
-    let lanes = user.vehicle.routes.entries(map, route).take_while(|&(_, entry)| entry < sight);
-    'lanes: for (lane, entry) in lanes.filter(|(lane, _)| map[lane.lanelet()].least_radius < widest as f32) {
-        for point in map.guide(lane).filter(|point| entry + point.along > 0.0) {
-            let at = entry + point.along;
+    let legs = user.vehicle.routes.lanes(route).within(sight);
+    'lanes: for leg in legs.filter(|leg| map[leg.lane.lanelet()].least_radius < widest as f32) {
+        for point in map.driving_line(leg.lane).filter(|point| leg.to(point.along) > 0.0) {
+            let at = leg.to(point.along);
             let radius = f64::from(point.radius);
             match &mut found {
                 None if at > sight => break 'lanes,
@@ -259,8 +255,8 @@ fn next_turn(
 fn tightest_branch(
     context: &Context,
     map: &LaneletMap,
-    users: Users,
-    (approach, distance): (Lane, f64),
+    users: Participants,
+    Fork { approach, distance }: Fork,
 ) -> Option<Curve> {
     let shape = map
         .onward(approach, users)

@@ -12,7 +12,7 @@ use crate::prediction::context::{Context, STEP};
 use crate::prediction::vehicle::ahead::give_way::Approaches;
 use crate::prediction::vehicle::ahead::leader::{Leader, Occupancy};
 use crate::prediction::vehicle::progress::{Progress, safe_speed};
-use crate::prediction::vehicle::route::search::Route;
+use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
 
 /// A leader that has been under way for longer than this, in seconds, did not leave from the queue.
@@ -82,7 +82,7 @@ impl Traffic {
         context: &Context,
         map: &LaneletMap,
         user: RoadUser,
-        route: &Route,
+        route: &WeightedRoute,
     ) -> Situation {
         let mut situation = Situation::of(context, map, &self.occupancy, &self.approaches, user, route);
         if situation.start == Start::BehindLeader

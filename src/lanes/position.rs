@@ -1,0 +1,71 @@
+//! A place in the traffic's network of lanes, and the one walk along the lanes from there.
+
+use super::route::Leg;
+use crate::geometry::Vector2;
+use crate::map::{Along, DeadEnd, Lane, LaneletMap, Participants, Side};
+
+/// A walk looks at no more lanes than this. A driver shows nothing of what lies beyond. A judgement.
+const MAX_WALK: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LanePosition {
+    pub lane: Lane,
+    pub along: Along,
+    /// Whose lanes it goes on along.
+    pub users: Participants,
+}
+
+/// The end of a lane that several others follow.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fork {
+    pub approach: Lane,
+    /// Metres to there.
+    pub distance: f64,
+}
+
+impl LanePosition {
+    /// The first leg of any route from here.
+    pub fn leg(self) -> Leg {
+        Leg { lane: self.lane, origin: self.along }
+    }
+
+    /// The next fork, if it is within `range` metres.
+    pub fn next_fork(self, map: &LaneletMap, range: f64) -> Option<Fork> {
+        let last = self.last_without_a_choice(map, range)?;
+        let is_fork = map.onward(last.lane, self.users).next().is_some();
+        is_fork.then(|| Fork { approach: last.lane, distance: last.exit(map) })
+    }
+
+    /// If the lane ends within `range` beside one that goes on: that side, and the metres to the end.
+    pub fn lane_drop(self, map: &LaneletMap, range: f64) -> Option<(Side, f64)> {
+        let last = self.last_without_a_choice(map, range)?;
+        let DeadEnd::Drop(side) = map.links(last.lane).dead_end else { return None };
+        Some((side, last.exit(map)))
+    }
+
+    /// The direction of the lanes this many metres ahead, straight on at each fork.
+    pub fn direction_after(self, map: &LaneletMap, metres: f64) -> Vector2 {
+        self.walk(map, MAX_WALK - 1, |leg, _| leg.exit(map) >= metres).point_at(map, metres).1
+    }
+
+    /// The first lane that ends in a fork or a dead end, if it does so within `range` metres.
+    fn last_without_a_choice(self, map: &LaneletMap, range: f64) -> Option<Leg> {
+        let last = self.walk(map, MAX_WALK, |leg, is_fork| is_fork || leg.exit(map) >= range);
+        (last.exit(map) < range && map.onward(last.lane, self.users).count() != 1).then_some(last)
+    }
+
+    /// Goes straight on until a leg passes the test, which is also told whether that leg ends in a
+    /// fork. Gives that leg, or else the last one.
+    #[inline]
+    fn walk(self, map: &LaneletMap, lanes: usize, is_last: impl Fn(Leg, bool) -> bool) -> Leg {
+        let mut leg = self.leg();
+        for _ in 1..lanes {
+            let mut onward = map.onward(leg.lane, self.users);
+            match onward.next() {
+                Some(next) if !is_last(leg, onward.next().is_some()) => leg = leg.followed_by(map, next),
+                _ => break,
+            }
+        }
+        leg
+    }
+}
