@@ -33,6 +33,8 @@ mod matching;
 
 pub mod queries;
 
+mod traffic;
+
 mod prediction;
 
 mod engine;

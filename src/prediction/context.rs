@@ -1,8 +1,12 @@
 //! What all objects of one frame share.
 
+use std::ops::Deref;
+
 use crate::map::LaneletMap;
+use crate::motion::body::Body;
 use crate::parameters::Parameters;
 use crate::signals::Signals;
+use crate::traffic::placement::Locator;
 
 /// Seconds per step of the simulation. Paths with another time step interpolate it.
 pub(super) const STEP: f64 = 0.5;
@@ -53,8 +57,36 @@ impl<'a> Context<'a> {
         }
     }
 
+    pub(super) fn with_map(&self) -> Option<MapContext<'_>> {
+        Some(MapContext { frame: self, map: self.map? })
+    }
+
     /// The seconds that the simulation covers.
     pub(super) fn horizon(&self) -> f64 {
         self.simulation_steps as f64 * STEP
+    }
+}
+
+/// The context of a frame that has a map.
+#[derive(Clone, Copy)]
+pub(crate) struct MapContext<'a> {
+    frame: &'a Context<'a>,
+    pub map: &'a LaneletMap,
+}
+
+impl<'a> Deref for MapContext<'a> {
+    type Target = Context<'a>;
+
+    fn deref(&self) -> &Context<'a> {
+        self.frame
+    }
+}
+
+impl<'a> MapContext<'a> {
+    /// The search for a vehicle's lanes.
+    pub fn locator(&self, body: &'a Body, admits_wrong_way: bool) -> Locator<'a> {
+        let Self { frame, map } = *self;
+        let parameters = &frame.parameters.prediction;
+        Locator { parameters, search_cosine: frame.search_cosine, map, body, admits_wrong_way }
     }
 }

@@ -2,18 +2,18 @@
 
 use super::paths::sampling::{self, Course};
 use super::paths::select::Scratch;
-use super::placement::{Locator, Placement, Precedence};
 use super::route::history::VehicleHistory;
 use super::route::lane_change;
 use super::route::search::{Branching, Routes};
 use super::route::state::{RoadUser, Vehicle};
 use super::speed::profile;
 use crate::geometry::minimum_jerk::Quintic;
-use crate::map::{LaneletMap, Side};
+use crate::map::Side;
 use crate::motion::body::Body;
 use crate::motion::next_branch;
-use crate::prediction::context::Context;
+use crate::prediction::context::{Context, MapContext};
 use crate::prediction::path::{Maneuver, Need, Prediction, Proposal};
+use crate::traffic::placement::{Locator, Placement, Precedence};
 
 /// The weights of a lane change against 1 for following the lane.
 const DETECTED_CHANGE: f64 = 1.0 / 0.9;
@@ -24,23 +24,26 @@ fn speed(context: &Context, body: &Body) -> Option<f64> {
 }
 
 pub(crate) fn find_routes(
-    context: &Context,
-    map: &LaneletMap,
+    context: &MapContext,
     body: &Body,
     history: &mut VehicleHistory,
     vehicle: &mut Vehicle,
 ) {
-    let locator = Locator { context, map, body, admits_wrong_way: false };
+    let map = context.map;
+    let locator = context.locator(body, false);
     let Vehicle { placements, routes, .. } = vehicle;
     *placements = locator.place(Precedence { earlier: &history.lanelets, matched: None, expected: None });
     history.lanelets = placements.iter().map(|placement| placement.lane.lanelet()).collect();
-    let detected = history.lane_change.update(context, map, body, placements.first());
+    let detected = history.lane_change.update(context, body, placements.first());
     let speed = speed(context, body).unwrap_or(0.0);
-    for placement in placements.iter().filter(|placement| !placement.is_too_short(context, map, speed)) {
-        let likelihood = placement.misfit(context, body).max(1e-6).recip();
+    for placement in placements
+        .iter()
+        .filter(|placement| !placement.is_too_short(&context.parameters.prediction, map, speed))
+    {
+        let likelihood = placement.misfit(&context.parameters.prediction, body).max(1e-6).recip();
         routes.propose(*placement, Maneuver::LaneFollow, likelihood, Need::Optional);
         if speed > 0.0 && !body.is_reversing {
-            propose_changes(&locator, placement, detected, likelihood, routes);
+            propose_changes(context, &locator, placement, detected, likelihood, routes);
         }
     }
     let proposed = routes.all();
@@ -61,13 +64,14 @@ pub(crate) fn find_routes(
 }
 
 fn propose_changes(
+    context: &MapContext,
     locator: &Locator,
     from: &Placement,
     detected: Option<Side>,
     likelihood: f64,
     routes: &mut Routes,
 ) {
-    let neighbor = |side| lane_change::neighbor(locator.context, locator.map, from, side);
+    let neighbor = |side| lane_change::neighbor(context, from, side);
     for side in Side::BOTH {
         let Some(next) = neighbor(side) else { continue };
         let weight = match detected.filter(|&detected| neighbor(detected).is_some()) {
@@ -83,8 +87,7 @@ fn propose_changes(
 
 /// One path for each route. Those with the greatest probability tie.
 pub(crate) fn propose(
-    context: &Context,
-    map: &LaneletMap,
+    context: &MapContext,
     user: RoadUser,
     scratch: &mut Scratch,
     prediction: &mut Prediction,
@@ -97,7 +100,7 @@ pub(crate) fn propose(
     let (reference, profile, resampled) = scratch.first_buffers();
     profile::constant(context, speed, profile);
     for route in routes.iter().take(context.parameters.prediction.max_paths) {
-        reference.build(context, map, vehicle, route, 0.0, speed * context.horizon());
+        reference.build(context, vehicle, route, 0.0, speed * context.horizon());
         let horizon = context.parameters.prediction.vehicle_horizon;
         let lateral = Quintic::new(route.start.offset, route.start.lateral_speed(body), horizon);
         let need = if route.probability == routes[0].probability { Need::Guaranteed } else { Need::Optional };

@@ -15,7 +15,6 @@ mod classic;
 mod driver_model;
 mod off_lane;
 mod paths;
-mod placement;
 mod progress;
 mod route;
 mod speed;
@@ -25,8 +24,6 @@ pub(crate) use route::history::VehicleHistory;
 pub(crate) use route::state::RoadUser;
 pub(crate) use route::state::Vehicle;
 pub(crate) use speed::rollout::Traffic;
-
-use placement::Locator;
 
 use super::context::Context;
 use super::path::Prediction;
@@ -61,17 +58,20 @@ impl Vehicle {
         history: &mut VehicleHistory,
     ) {
         self.kinematics = motion.kinematics;
-        let Some(map) = context.map else { return };
+        let Some(context) = &context.with_map() else { return };
         match context.parameters.prediction.speed_model {
-            SpeedModel::Traffic => maneuvers::find_routes(context, map, body, motion, history, self),
-            SpeedModel::Constant => classic::find_routes(context, map, body, history, self),
+            SpeedModel::Traffic => maneuvers::find_routes(context, body, motion, history, self),
+            SpeedModel::Constant => classic::find_routes(context, body, history, self),
         }
     }
 
     /// Notes whose way an object stands in, unless it follows a lane.
     pub fn observe_as_obstacle(&mut self, context: &Context, body: &Body) {
-        if let Some(map) = context.map.filter(|_| self.placements.is_empty() && !body.is_ego) {
-            self.under = Locator { context, map, body, admits_wrong_way: false }.under();
+        if self.placements.is_empty()
+            && !body.is_ego
+            && let Some(context) = context.with_map()
+        {
+            self.under = context.locator(body, false).under();
         }
     }
 
@@ -103,16 +103,16 @@ impl Vehicle {
         prediction: &mut Prediction,
     ) {
         let user = RoadUser { body, vehicle: self };
-        let map = context.map.filter(|_| self.has_routes());
-        match (context.parameters.prediction.speed_model, map) {
-            (SpeedModel::Traffic, Some(map)) => {
-                if off_lane::turns_off(map, user) {
+        let on_lanes = if self.has_routes() { context.with_map() } else { None };
+        match (context.parameters.prediction.speed_model, &on_lanes) {
+            (SpeedModel::Traffic, Some(context)) => {
+                if off_lane::turns_off(context.map, user) {
                     off_lane::propose(context, body, &self.kinematics, prediction);
-                    ground::drape(map, body, prediction);
+                    ground::drape(context.map, body, prediction);
                 }
-                select::propose(context, map, traffic, user, scratch, prediction)
+                select::propose(context, traffic, user, scratch, prediction)
             }
-            (SpeedModel::Constant, Some(map)) => classic::propose(context, map, user, scratch, prediction),
+            (SpeedModel::Constant, Some(context)) => classic::propose(context, user, scratch, prediction),
             // What a tracker reports for a parked car is noise.
             (SpeedModel::Traffic, None) if self.kinematics.stands() => {
                 straight::propose(context, body, Vector3::zeros(), context.vehicle_steps, prediction);

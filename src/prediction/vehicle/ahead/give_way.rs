@@ -8,7 +8,7 @@ use crate::geometry::greater;
 use crate::lanes::Leg;
 use crate::map::{Along, Conflict, ConflictKind, Lane, LaneletIndex, LaneletMap, Priority, Subtype};
 use crate::motion::filter::Kinematics;
-use crate::prediction::context::Context;
+use crate::prediction::context::MapContext;
 use crate::prediction::vehicle::driver_model::{APPROACH_BRAKING, EXPLAINS};
 use crate::prediction::vehicle::route::state::RoadUser;
 
@@ -56,17 +56,13 @@ pub(crate) struct Approaches {
 
 impl Approaches {
     /// The ego is left out: nobody is expected to give way to it.
-    pub fn fill<'a>(
-        &mut self,
-        context: &Context,
-        map: &LaneletMap,
-        users: impl Iterator<Item = RoadUser<'a>>,
-    ) {
+    pub fn fill<'a>(&mut self, context: &MapContext, users: impl Iterator<Item = RoadUser<'a>>) {
+        let map = context.map;
         self.approaches.clear();
         self.by_lanelet.clear();
         for user in users.filter(|user| !user.body.is_ego) {
             self.enter_on_crosswalks(map, user);
-            self.enter_along_route(context, map, user);
+            self.enter_along_route(context, user);
         }
         self.approaches.sort_unstable_by(|a, b| {
             a.lanelet
@@ -93,10 +89,11 @@ impl Approaches {
         }
     }
 
-    fn enter_along_route(&mut self, context: &Context, map: &LaneletMap, user: RoadUser) {
+    fn enter_along_route(&mut self, context: &MapContext, user: RoadUser) {
+        let map = context.map;
         let speed = user.vehicle.kinematics.speed;
         let Some(route) = user.vehicle.routes.all().first().filter(|_| speed > UNDER_WAY) else { return };
-        let red_light = lights::at_lights(context, map, user, route).stop;
+        let red_light = lights::at_lights(context, user, route).stop;
         let reach = red_light.unwrap_or(f64::INFINITY).min(speed * FORESIGHT);
         for Leg { lane, origin } in user.vehicle.routes.lanes(route).within(reach) {
             if !map.conflicts(lane.lanelet()).is_empty() {

@@ -1,13 +1,13 @@
-//! Who is in which lane, and what that puts in a vehicle's way.
+//! The leader of a vehicle on a route, and what it passes on its way there.
 
-use rustc_hash::FxHashMap;
-
-use super::passing::{Encounter, Occupant, Passing, encounter, fits_past};
+use super::passing::{Encounter, Passing, encounter, fits_past};
 use crate::entity::Class;
 use crate::lanes::Route;
 use crate::map::{Lane, LaneletMap, Participants, Side};
+use crate::motion::filter::Kinematics;
 use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
+use crate::traffic::occupancy::{Occupancy, Occupant};
 
 /// The ego is wholly in a lane while it is no further over a bound than its pose is uncertain, in metres.
 const POSE_TOLERANCE: f64 = 0.05;
@@ -51,64 +51,32 @@ pub(crate) struct Obstacles {
     pub passing: Option<Passing>,
 }
 
+/// Finds what is in a vehicle's way among one frame's traffic.
 #[derive(Debug, Default)]
-pub(crate) struct Occupancy {
-    /// Sorted by lane, and along it.
-    occupants: Vec<Occupant>,
-    /// Where each lane's occupants begin and end.
-    by_lane: FxHashMap<Lane, [u32; 2]>,
-    /// The ego's, which are among the others too.
+pub(crate) struct Lookout {
+    occupancy: Occupancy,
+    /// The ego's places, which are in `occupancy` too.
     ego: Vec<Occupant>,
     /// For each object of the frame, the start of its likeliest route.
     routes: Vec<[Option<Lane>; KEPT_LANES]>,
 }
 
-impl Occupancy {
+impl Lookout {
     pub fn fill<'a>(&mut self, map: &LaneletMap, users: impl Iterator<Item = Option<RoadUser<'a>>>) {
-        self.occupants.clear();
-        self.by_lane.clear();
         self.routes.clear();
-        for (user, index) in users.zip(0..) {
-            let routes = user.map(|user| &user.vehicle.routes);
-            let first = routes.and_then(|routes| Some(routes.lanes(routes.all().first()?)));
-            let legs = first.map_or(&[][..], |route| route.legs);
-            self.routes.push(std::array::from_fn(|depth| legs.get(depth).map(|leg| leg.lane)));
-            user.into_iter().for_each(|user| self.enter(map, user, index));
-        }
-        self.occupants.sort_unstable_by(|a, b| {
-            let ties = || a.offset.total_cmp(&b.offset).then(a.speed.total_cmp(&b.speed));
-            a.lane.cmp(&b.lane).then_with(|| a.along.total_cmp(&b.along).then_with(ties))
-        });
-        for (occupant, index) in self.occupants.iter().zip(0..) {
-            self.by_lane.entry(occupant.lane).or_insert([index; 2])[1] = index + 1;
-        }
-        self.ego.clear();
-        self.ego.extend(self.occupants.iter().filter(|occupant| occupant.is_ego).take(MAX_PASSED));
-    }
-
-    fn enter(&mut self, map: &LaneletMap, RoadUser { body, vehicle }: RoadUser, index: u32) {
-        let obstructs = vehicle.under.iter().filter(|_| body.speed < STANDING_SPEED);
-        let motion = &vehicle.kinematics;
-        let speed = if vehicle.placements.is_empty() { 0.0 } else { motion.speed };
-        for placement in vehicle.placements.iter().chain(obstructs) {
-            let room = placement.room(body);
-            // Nobody is expected to give way to an ego that noses into the lane.
-            if !body.is_ego || (placement.is_inside && room[0].min(room[1]) >= -POSE_TOLERANCE) {
-                self.occupants.push(Occupant {
-                    lane: placement.lane,
-                    along: placement.along,
-                    offset: placement.offset,
-                    half_extent: placement.half_extent(body),
-                    room,
-                    speed,
-                    at_kerb: if speed == 0.0 && !body.is_ego { placement.at_kerb(map) } else { 0.0 },
-                    is_cruising: speed > CRUISING_SPEED && motion.acceleration.abs() < CRUISING_ACCELERATION,
-                    is_bicycle: body.class == Class::Bicycle,
-                    is_ego: body.is_ego,
-                    index,
-                });
+        self.occupancy.fill(|occupants| {
+            for user in users {
+                let routes = user.map(|user| &user.vehicle.routes);
+                let first = routes.and_then(|routes| Some(routes.lanes(routes.all().first()?)));
+                let legs = first.map_or(&[][..], |route| route.legs);
+                self.routes.push(std::array::from_fn(|depth| legs.get(depth).map(|leg| leg.lane)));
+                if let Some(user) = user {
+                    enter(map, user, occupants);
+                }
             }
-        }
+        });
+        self.ego.clear();
+        self.ego.extend(self.occupancy.all().iter().filter(|occupant| occupant.is_ego).take(MAX_PASSED));
     }
 
     /// The mean speed of the motor vehicles that cruise in and beside a route's first lane, or in its second.
@@ -117,25 +85,27 @@ impl Occupancy {
             .into_iter()
             .filter_map(|side| map.links(route.legs[0].lane).alongside(side, Participants::CAR));
         let around = route.lanes().take(2).chain(beside.map(|neighbor| neighbor.link.lane));
-        let occupants = around.flat_map(|lane| self.in_lane(lane).iter().take(MAX_PASSED));
-        let cruising = occupants.filter(|other| other.is_cruising && !other.is_bicycle);
+        let occupants = around.flat_map(|lane| self.occupancy.on(lane)[0].iter().take(MAX_PASSED));
+        let cruising = occupants.filter(|other| shows_the_streets_speed(other));
         let (sum, count) = cruising.fold((0.0, 0.0), |(sum, count), other| (sum + other.speed, count + 1.0));
         (count >= 2.0).then(|| sum / count)
     }
 
-    fn in_lane(&self, lane: Lane) -> &[Occupant] {
-        self.by_lane.get(&lane).map_or(&[], |&[start, end]| &self.occupants[start as usize..end as usize])
-    }
-
     /// For a vehicle that keeps `offset` from the route's centre lines.
-    pub fn obstacles(&self, user: RoadUser, route: &WeightedRoute, offset: f64) -> Obstacles {
+    pub fn obstacles(
+        &self,
+        map: &LaneletMap,
+        user: RoadUser,
+        route: &WeightedRoute,
+        offset: f64,
+    ) -> Obstacles {
         let RoadUser { body, vehicle } = user;
         let route = vehicle.routes.lanes(route);
         let mut found = Obstacles::default();
         for (depth, leg) in route.legs.iter().enumerate() {
             let lane = leg.lane;
             // One that is abreast is being passed or passing, and is not in the way.
-            let is_behind = |other: &Occupant| leg.to(other.along) <= body.length / 2.0 + 1e-6;
+            let front = body.length / 2.0 + 1e-6;
             let gap = |other: &Occupant| leg.to(other.along) - other.half_extent[0] - body.length / 2.0;
             let leader = |other: &Occupant| Leader {
                 index: other.index,
@@ -143,8 +113,10 @@ impl Occupancy {
                 speed: other.speed,
                 stays_for: self.shared_length(other, route.from(depth)),
             };
-            let ego =
-                self.ego.iter().find(|ego| ego.lane == lane && !is_behind(ego) && !fits_past(body, ego));
+            let ego = self
+                .ego
+                .iter()
+                .find(|ego| ego.lane == lane && leg.to(ego.along) > front && !fits_past(body, ego));
             found.ego = found.ego.or(ego.map(leader));
             if found.leader.is_some() {
                 if self.ego.is_empty() {
@@ -152,8 +124,10 @@ impl Occupancy {
                 }
                 continue;
             }
-            let occupants = self.in_lane(lane);
-            for other in occupants[occupants.partition_point(is_behind)..].iter().take(MAX_PASSED) {
+            for other in
+                self.occupancy.ahead(map, *leg, front).filter(|other| !other.is_opposed).take(MAX_PASSED)
+            {
+                let other = &other;
                 match encounter(user, offset, other, gap(other)) {
                     Encounter::Clear => {}
                     Encounter::Pass(mut next) => {
@@ -184,4 +158,25 @@ impl Occupancy {
             Some(leg) => leg.entry() - first.to(other.along) + PARTING_LENGTH,
         }
     }
+}
+
+/// Adds an object to each lane in which it may be in somebody's way.
+fn enter(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser, occupants: &mut Vec<Occupant>) {
+    let obstructed = if body.speed < STANDING_SPEED { &vehicle.under[..] } else { &[] };
+    let Kinematics { speed, acceleration, .. } = vehicle.kinematics;
+    let motion = if vehicle.placements.is_empty() { [0.0; 2] } else { [speed, acceleration] };
+    for placement in vehicle.placements.iter().chain(obstructed) {
+        let occupant = Occupant::new(map, vehicle.index, body, placement, motion);
+        let is_wholly_in = placement.is_inside && occupant.room.iter().all(|room| *room >= -POSE_TOLERANCE);
+        // Nobody is expected to give way to an ego that noses into the lane.
+        if !body.is_ego || is_wholly_in {
+            occupants.push(occupant);
+        }
+    }
+}
+
+fn shows_the_streets_speed(occupant: &Occupant) -> bool {
+    occupant.speed > CRUISING_SPEED
+        && occupant.acceleration.abs() < CRUISING_ACCELERATION
+        && occupant.class != Class::Bicycle
 }

@@ -3,7 +3,7 @@
 use crate::geometry::turn_between;
 use crate::lanes::Route;
 use crate::map::{LaneletMap, Turn};
-use crate::prediction::context::Context;
+use crate::prediction::context::MapContext;
 use crate::prediction::vehicle::driver_model::{JUNCTION_LENGTH, TURN_ANGLE};
 use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
@@ -18,11 +18,11 @@ pub(crate) struct Lights {
 }
 
 pub(crate) fn at_lights(
-    context: &Context,
-    map: &LaneletMap,
+    context: &MapContext,
     RoadUser { body, vehicle }: RoadUser,
     route: &WeightedRoute,
 ) -> Lights {
+    let map = context.map;
     let mut found = Lights::default();
     if context.signals.is_empty() {
         return found;

@@ -3,9 +3,9 @@
 use crate::entity::Class;
 use crate::geometry::minimum_jerk::Quartic;
 use crate::geometry::{greater, lesser};
-use crate::map::{Along, Lane};
 use crate::motion::body::Body;
 use crate::prediction::vehicle::route::state::RoadUser;
+use crate::traffic::occupancy::Occupant;
 
 /// A vehicle with this much room beside another, in metres, passes it as it is.
 const CLEARANCE: f64 = 0.3;
@@ -22,26 +22,6 @@ const FILTERING_SPEED: f64 = 3.0;
 /// Seconds, and at least metres, that a driver takes to move aside for something, and to move back.
 const SWERVE_TIME: f64 = 2.0;
 const SWERVE_LENGTH: f64 = 8.0;
-
-/// Something in a lane.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Occupant {
-    pub lane: Lane,
-    pub along: Along,
-    pub offset: f64,
-    /// Along the lane and across it.
-    pub half_extent: [f64; 2],
-    /// Metres from its left and right side to that bound.
-    pub room: [f64; 2],
-    pub speed: f64,
-    /// From 0 to 1, how plainly it is parked. Then drivers leave their lane to pass it.
-    pub at_kerb: f64,
-    pub is_cruising: bool,
-    pub is_bicycle: bool,
-    pub is_ego: bool,
-    /// Its index in the frame.
-    pub index: u32,
-}
 
 /// A stretch on which a vehicle goes round something. Its distances are the vehicle's own travel.
 #[derive(Clone, Copy, Debug)]
@@ -113,7 +93,8 @@ pub(crate) fn encounter(
     let speed = vehicle.kinematics.speed;
     let filters =
         body.class == Class::Bicycle || (body.class == Class::Motorcycle && other.speed < FILTERING_SPEED);
-    let is_overtaken = other.speed == 0.0 || (other.speed < speed && (filters || other.is_bicycle));
+    let is_overtaken =
+        other.speed == 0.0 || (other.speed < speed && (filters || other.class == Class::Bicycle));
     let in_lane = (other.room[0].max(other.room[1]) - body.width) / AMPLE_ROOM;
     let ease = if filters { 1.0 } else { in_lane.max(other.at_kerb).min(1.0) };
     if !is_overtaken || (ease <= 0.0 && clearance <= 0.0) {

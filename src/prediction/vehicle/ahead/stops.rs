@@ -4,8 +4,8 @@ use arrayvec::ArrayVec;
 
 use super::give_way::{self, Approaches, Barred, FORESIGHT, presses_on};
 use super::lights::at_lights;
-use crate::map::{Along, ConflictKind, HaltKind, LaneletMap, Priority};
-use crate::prediction::context::Context;
+use crate::map::{Along, ConflictKind, HaltKind, Priority};
+use crate::prediction::context::MapContext;
 use crate::prediction::vehicle::driver_model::JUNCTION_LENGTH;
 use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
@@ -57,16 +57,16 @@ pub(crate) struct Stops {
 
 impl Stops {
     pub fn along(
-        context: &Context,
-        map: &LaneletMap,
+        context: &MapContext,
         approaches: &Approaches,
         user: RoadUser,
         route: &WeightedRoute,
     ) -> Self {
-        let lights = at_lights(context, map, user, route);
+        let map = context.map;
+        let lights = at_lights(context, user, route);
         let end = user.vehicle.routes.lanes(route).dead_end(map);
         let mut found = Self { light: lights.next, end, ..Self::default() };
-        found.give_way(context, map, approaches, user, route);
+        found.give_way(context, approaches, user, route);
         let dead_end = end.filter(|end| *end < user.vehicle.range / context.horizon() * DEAD_END_TIME);
         if let Some(last) = lights.stop.into_iter().chain(dead_end).min_by(f64::total_cmp) {
             found.stops.retain(|stop| stop.at < last - AT_THE_LINE);
@@ -79,12 +79,12 @@ impl Stops {
     /// Adds a stop for each junction at which the driver must stop, or wait for a gap.
     fn give_way(
         &mut self,
-        context: &Context,
-        map: &LaneletMap,
+        context: &MapContext,
         approaches: &Approaches,
         user: RoadUser,
         route: &WeightedRoute,
     ) {
+        let map = context.map;
         let RoadUser { body, vehicle } = user;
         let motion = &vehicle.kinematics;
         let speed = motion.speed.max(LEAST_APPROACH_SPEED);

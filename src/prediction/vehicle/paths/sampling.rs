@@ -6,9 +6,9 @@ use crate::motion::body::Body;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need, PathPose, Prediction, Proposal};
 use crate::prediction::vehicle::ahead::passing::Passing;
-use crate::prediction::vehicle::placement::Placement;
 use crate::prediction::vehicle::progress::Progress;
 use crate::prediction::vehicle::route::reference_path::{Cursor, ReferencePath};
+use crate::traffic::placement::Placement;
 
 /// A slower vehicle moves sideways as it would over the same distance at this speed, in m/s.
 const MIN_STEERING_SPEED: f64 = 2.0;

@@ -4,9 +4,8 @@ use std::cmp::Reverse;
 
 use super::sampling::{self, Course};
 use crate::geometry::minimum_jerk::Quintic;
-use crate::map::LaneletMap;
 use crate::motion::filter::Movement;
-use crate::prediction::context::{Context, STEP};
+use crate::prediction::context::{MapContext, STEP};
 use crate::prediction::path::{Maneuver, Need, Prediction, Proposal};
 use crate::prediction::vehicle::progress::Progress;
 use crate::prediction::vehicle::route::reference_path::ReferencePath;
@@ -104,8 +103,7 @@ struct Candidate {
 }
 
 pub(crate) fn propose(
-    context: &Context,
-    map: &LaneletMap,
+    context: &MapContext,
     traffic: &Traffic,
     user: RoadUser,
     scratch: &mut Scratch,
@@ -114,14 +112,14 @@ pub(crate) fn propose(
     let routes = user.vehicle.routes.all();
     let stays = |(index, route)| match traffic.first_situation(user).filter(|_| index == 0) {
         Some(first) => first.start == Start::Stays,
-        None => traffic.situation(context, map, user, route).start == Start::Stays,
+        None => traffic.situation(context, user, route).start == Start::Stays,
     };
     if routes.iter().enumerate().all(stays) {
         return sampling::propose_standing(context, user.body, 1.0, prediction);
     }
     scratch.reset(routes.len());
     let Scratch { plans, profiles, chosen, candidates, resampled } = scratch;
-    let mut selection = Selection { context, map, traffic, user, routes, plans, profiles, chosen };
+    let mut selection = Selection { context, traffic, user, routes, plans, profiles, chosen };
     if user.vehicle.kinematics.stands() {
         selection.choose_moving_off();
         let moving: f64 = selection.chosen.iter().map(|choice| choice.probability).sum();
@@ -134,8 +132,7 @@ pub(crate) fn propose(
 }
 
 struct Selection<'a> {
-    context: &'a Context<'a>,
-    map: &'a LaneletMap,
+    context: &'a MapContext<'a>,
     traffic: &'a Traffic,
     user: RoadUser<'a>,
     routes: &'a [WeightedRoute],
@@ -147,22 +144,15 @@ struct Selection<'a> {
 impl Selection<'_> {
     /// The profiler of a route, its expected profile, and where the next path's profile is made.
     fn plan(&mut self, route: usize) -> (Profiler<'_>, &Profile, &mut Profile) {
-        let Self { context, map, traffic, user, .. } = *self;
+        let Self { context, traffic, user, .. } = *self;
         let Plan { situation, reference, expected } = &mut self.plans[route];
         let is_new = situation.is_none();
         let situation = &*situation.get_or_insert_with(|| {
             let first = traffic.first_situation(user).filter(|_| route == 0);
-            first.cloned().unwrap_or_else(|| traffic.situation(context, map, user, &self.routes[route]))
+            first.cloned().unwrap_or_else(|| traffic.situation(context, user, &self.routes[route]))
         });
         if is_new {
-            reference.build(
-                context,
-                map,
-                user.vehicle,
-                &self.routes[route],
-                situation.offset,
-                user.vehicle.range,
-            );
+            reference.build(context, user.vehicle, &self.routes[route], situation.offset, user.vehicle.range);
         }
         let profiler = Profiler { context, traffic, situation, reference };
         if is_new {

@@ -5,7 +5,7 @@ use arrayvec::ArrayVec;
 use super::lane_change::Detector;
 use crate::map::LaneletIndex;
 use crate::prediction::path::Maneuver;
-use crate::prediction::vehicle::placement::MAX_PLACEMENTS;
+use crate::traffic::placement::MAX_PLACEMENTS;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct VehicleHistory {

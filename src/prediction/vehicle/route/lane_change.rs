@@ -2,11 +2,11 @@
 
 use arrayvec::ArrayVec;
 
-use crate::map::{LaneletIndex, LaneletMap, Neighbor, Relation, Side};
+use crate::map::{LaneletIndex, Neighbor, Relation, Side};
 use crate::motion::body::Body;
 use crate::parameters::{LaneChangeMethod, LaneChangeParameters};
-use crate::prediction::context::Context;
-use crate::prediction::vehicle::placement::Placement;
+use crate::prediction::context::MapContext;
+use crate::traffic::placement::Placement;
 
 /// Samples are thinned to about this many per history length, whatever the frame rate.
 const SAMPLES_PER_SPAN: f64 = 11.0;
@@ -35,12 +35,8 @@ pub(crate) struct Detector {
 }
 
 /// The lane on that side, unless the parameters rule out a change into it.
-pub(crate) fn neighbor(
-    context: &Context,
-    map: &LaneletMap,
-    from: &Placement,
-    side: Side,
-) -> Option<Neighbor> {
+pub(crate) fn neighbor(context: &MapContext, from: &Placement, side: Side) -> Option<Neighbor> {
+    let map = context.map;
     map.links(from.lane)
         .alongside(side, from.users)
         .filter(|next| next.is_open || !context.parameters.lane_change.only_routable)
@@ -48,13 +44,8 @@ pub(crate) fn neighbor(
 
 impl Detector {
     /// The side towards which the vehicle is seen to change.
-    pub fn update(
-        &mut self,
-        context: &Context,
-        map: &LaneletMap,
-        body: &Body,
-        lane: Option<&Placement>,
-    ) -> Option<Side> {
+    pub fn update(&mut self, context: &MapContext, body: &Body, lane: Option<&Placement>) -> Option<Side> {
+        let map = context.map;
         let lanelet = lane.map(|placement| placement.lane.lanelet());
         if self.lanelet.zip(lanelet).is_none_or(|(from, to)| map.relation(from, to) != Relation::Along) {
             *self = Self::default();

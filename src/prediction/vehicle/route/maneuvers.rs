@@ -4,16 +4,16 @@ use super::history::VehicleHistory;
 use super::lane_change;
 use super::search::{Branching, Routes};
 use super::state::Vehicle;
-use crate::map::{Along, LaneletMap, Side, Subtype};
+use crate::map::{Along, Side, Subtype};
 use crate::motion::MotionMemory;
 use crate::motion::body::Body;
 use crate::motion::filter::Kinematics;
 use crate::motion::limits::GRIP;
 use crate::motion::next_branch::{self};
-use crate::prediction::context::{Context, STEP};
+use crate::prediction::context::{MapContext, STEP};
 use crate::prediction::path::{Maneuver, Need};
 use crate::prediction::vehicle::driver_model::{STEERING_LAG, TURN_ANGLE, TURN_LENGTH};
-use crate::prediction::vehicle::placement::{Locator, Placement, Precedence};
+use crate::traffic::placement::{Locator, Placement, Precedence};
 
 /// The weights of the maneuvers against 1 for following the lane.
 const UNSEEN_CHANGE: f64 = 0.03;
@@ -40,21 +40,23 @@ const FORK_HORIZON: f64 = 6.0;
 const LEAST_PLANNED_SPEED: f64 = 11.0;
 
 pub(crate) fn find_routes(
-    context: &Context,
-    map: &LaneletMap,
+    context: &MapContext,
     body: &Body,
     motion: &mut MotionMemory,
     history: &mut VehicleHistory,
     vehicle: &mut Vehicle,
 ) {
-    let locator = Locator { context, map, body, admits_wrong_way: true };
+    let map = context.map;
+    let locator = context.locator(body, true);
     let expected = motion.expected_branch();
     vehicle.placements =
         locator.place(Precedence { earlier: &history.lanelets, matched: motion.matched, expected });
     history.lanelets = vehicle.placements.iter().map(|placement| placement.lane.lanelet()).collect();
-    let detected = history.lane_change.update(context, map, body, vehicle.placements.first());
+    let detected = history.lane_change.update(context, body, vehicle.placements.first());
     let Vehicle { placements, kinematics, routes, range, .. } = vehicle;
-    let Some(first) = placements.first().filter(|first| !first.is_too_short(context, map, kinematics.speed))
+    let Some(first) = placements
+        .first()
+        .filter(|first| !first.is_too_short(&context.parameters.prediction, map, kinematics.speed))
     else {
         return;
     };
@@ -76,16 +78,17 @@ pub(crate) fn find_routes(
 
     // Autoware's reciprocal has a pole on the centre line. This has its tail, and no pole.
     let likelihood = |placement: &Placement| {
-        next_branch::prior(map, placement.lane) * (1.0 + placement.misfit(context, body) / 4.0).powi(-2)
+        next_branch::prior(map, placement.lane)
+            * (1.0 + placement.misfit(&context.parameters.prediction, body) / 4.0).powi(-2)
     };
     let greatest = placements.iter().map(likelihood).fold(1e-9, f64::max);
     routes.propose(*first, Maneuver::LaneFollow, 1.0, Need::Guaranteed);
     if !kinematics.stands() && !body.is_reversing {
-        propose_changes(&locator, first, detected, *range, routes);
-        propose_straight_on(&locator, placements, kinematics, routes);
+        propose_changes(context, &locator, first, detected, *range, routes);
+        propose_straight_on(context, &locator, placements, kinematics, routes);
     }
     let best = best_maneuver(routes, &mut history.maneuver);
-    for other in placements[1..].iter().filter(|other| is_another_way(&locator, first, other)) {
+    for other in placements[1..].iter().filter(|other| is_another_way(context, body, first, other)) {
         routes.propose(
             *other,
             Maneuver::LaneFollow,
@@ -130,11 +133,8 @@ fn best_maneuver(routes: &Routes, last: &mut Option<Maneuver>) -> usize {
 }
 
 /// Whether a lane that also holds the vehicle leads elsewhere than the first, and can still be followed.
-fn is_another_way(
-    &Locator { context, map, body, .. }: &Locator,
-    first: &Placement,
-    other: &Placement,
-) -> bool {
+fn is_another_way(context: &MapContext, body: &Body, first: &Placement, other: &Placement) -> bool {
+    let map = context.map;
     let is_neighbor = Side::BOTH.iter().any(|&side| {
         map.links(first.lane).alongside(side, first.users).is_some_and(|it| it.link.lane == other.lane)
     });
@@ -158,13 +158,15 @@ fn is_another_way(
 }
 
 fn propose_changes(
+    context: &MapContext,
     locator: &Locator,
     from: &Placement,
     detected: Option<Side>,
     range: f64,
     routes: &mut Routes,
 ) {
-    let Locator { context, map, body, .. } = *locator;
+    let map = context.map;
+    let body = locator.body;
     if from.is_against
         && let Some(own) = locator.own_lane()
     {
@@ -173,10 +175,10 @@ fn propose_changes(
     }
     let room = |side: Side| from.half_widths[side as usize] - side.sign() * from.offset;
     let crossed = Side::BOTH.into_iter().find(|&side| room(side) < 0.0);
-    let seen = crossed.or(detected).filter(|&side| lane_change::neighbor(context, map, from, side).is_some());
+    let seen = crossed.or(detected).filter(|&side| lane_change::neighbor(context, from, side).is_some());
     let drop = from.position().lane_drop(map, range);
     for side in Side::BOTH {
-        let Some(neighbor) = lane_change::neighbor(context, map, from, side) else { continue };
+        let Some(neighbor) = lane_change::neighbor(context, from, side) else { continue };
         let is_lane = map[neighbor.link.lane.lanelet()].tags.subtype != Subtype::Shoulder;
         let change_by = drop.filter(|drop| drop.0 == side).map(|(_, metres)| metres);
         let weight = match seen {
@@ -198,12 +200,14 @@ fn propose_changes(
 /// Drivers do go straight on from a lane that only turns, and maps do lack that link. It shows in a
 /// speed that is too high for the turn, and in a heading that does not follow it.
 fn propose_straight_on(
+    context: &MapContext,
     locator: &Locator,
     placements: &[Placement],
     motion: &Kinematics,
     routes: &mut Routes,
 ) {
-    let Locator { context, map, body, .. } = *locator;
+    let map = context.map;
+    let body = locator.body;
     let metres = (motion.speed * TURN_TIME).max(TURN_LENGTH);
     let turn = placements[0].turn_ahead(map, body, metres);
     let goes_straight = |placement: &Placement| placement.turn_ahead(map, body, metres) < TURN_ANGLE / 2.0;

@@ -5,7 +5,7 @@ use super::state::Vehicle;
 use crate::geometry::{Point3, Vector2, Vector3, greater, left_of, lesser};
 use crate::map::{Along, Lane, LaneletMap};
 use crate::motion::limits::{BOLD_CORNERING, GRIP};
-use crate::prediction::context::Context;
+use crate::prediction::context::MapContext;
 
 /// Points closer than this in 2D are one.
 const MIN_STEP: f64 = 0.01;
@@ -57,13 +57,13 @@ impl ReferencePath {
     /// The line `offset` metres left of the route's centre lines, for at least `range` metres.
     pub fn build(
         &mut self,
-        context: &Context,
-        map: &LaneletMap,
+        context: &MapContext,
         vehicle: &Vehicle,
         route: &WeightedRoute,
         offset: f64,
         range: f64,
     ) {
+        let map = context.map;
         let parameters = &context.parameters.prediction;
         let motion = &vehicle.kinematics;
         // A driver who already corners harder than usual, or has left it too late to slow, means to.

@@ -12,7 +12,7 @@ use crate::lanes::{Leg, Route};
 use crate::map::{Lane, LaneletMap, Participants};
 use crate::motion::next_branch::MAX_BRANCHES;
 use crate::prediction::path::{Maneuver, Need};
-use crate::prediction::vehicle::placement::Placement;
+use crate::traffic::placement::Placement;
 
 /// As many as `max_paths` allows.
 pub(crate) const MAX_ROUTES: usize = 32;

@@ -4,7 +4,7 @@ use super::search::Routes;
 use crate::map::{LaneletMap, Subtype};
 use crate::motion::body::Body;
 use crate::motion::filter::Kinematics;
-use crate::prediction::vehicle::placement::Placements;
+use crate::traffic::placement::Placements;
 
 /// That of a usual car, in metres.
 const CAR_WIDTH: f64 = 1.8;

@@ -4,10 +4,10 @@ use super::following::{Ahead, Following};
 use super::intent::DesiredSpeed;
 use crate::geometry::{greater, lesser};
 use crate::map::LaneletMap;
-use crate::prediction::context::{Context, STEP};
+use crate::prediction::context::{MapContext, STEP};
 use crate::prediction::path::Maneuver;
 use crate::prediction::vehicle::ahead::give_way::{Approaches, FORESIGHT};
-use crate::prediction::vehicle::ahead::leader::{Leader, Obstacles, Occupancy};
+use crate::prediction::vehicle::ahead::leader::{Leader, Lookout, Obstacles};
 use crate::prediction::vehicle::ahead::stops::{Stop, Stops};
 use crate::prediction::vehicle::progress::{Progress, safe_speed};
 use crate::prediction::vehicle::route::search::WeightedRoute;
@@ -66,25 +66,25 @@ pub(crate) struct Situation {
 
 impl Situation {
     pub fn of(
-        context: &Context,
-        map: &LaneletMap,
-        occupancy: &Occupancy,
+        context: &MapContext,
+        lookout: &Lookout,
         approaches: &Approaches,
         user: RoadUser,
         route: &WeightedRoute,
     ) -> Self {
+        let map = context.map;
         let parameters = &context.parameters.traffic;
         let speed = user.vehicle.kinematics.speed;
         let offset = settled_offset(user, route);
-        let obstacles = occupancy.obstacles(user, route, offset);
-        let rules = Stops::along(context, map, approaches, user, route);
+        let obstacles = lookout.obstacles(map, user, route, offset);
+        let rules = Stops::along(context, approaches, user, route);
         let in_sight =
             obstacles.leader.as_ref().filter(|leader| leader.gap < LEAST_SIGHT.max(speed * SIGHT_TIME));
-        let flow = occupancy.flow_speed(map, user.vehicle.routes.lanes(route));
+        let flow = lookout.flow_speed(map, user.vehicle.routes.lanes(route));
         Self {
             start: start(map, user, &rules, in_sight),
             offset,
-            desired: DesiredSpeed::of(context, map, user, route, rules.stops.first(), in_sight, flow),
+            desired: DesiredSpeed::of(context, user, route, rules.stops.first(), in_sight, flow),
             following: in_sight.map(|leader| Following::new(parameters, leader.gap, user)),
             obstacles,
             rules,

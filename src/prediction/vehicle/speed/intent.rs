@@ -5,7 +5,7 @@ use crate::geometry::{greater, lesser};
 use crate::lanes::Fork;
 use crate::map::{LaneletMap, Participants};
 use crate::motion::filter::{ACCELERATION_NOISE, Kinematics};
-use crate::prediction::context::{Context, STEP};
+use crate::prediction::context::{MapContext, STEP};
 use crate::prediction::vehicle::ahead::leader::Leader;
 use crate::prediction::vehicle::ahead::stops::Stop;
 use crate::prediction::vehicle::driver_model::{APPROACH_BRAKING, EXPLAINS};
@@ -75,18 +75,18 @@ pub(crate) struct Curve {
 impl DesiredSpeed {
     /// `stop` is the first that the rules ask for, and `flow` the speed of the traffic around.
     pub fn of(
-        context: &Context,
-        map: &LaneletMap,
+        context: &MapContext,
         user: RoadUser,
         route: &WeightedRoute,
         stop: Option<&Stop>,
         leader: Option<&Leader>,
         flow: Option<f64>,
     ) -> Self {
+        let map = context.map;
         let motion = &user.vehicle.kinematics;
         let street = street_speed(map, user, route, flow);
         let sight = greater(motion.speed * SIGHT_TIME, LEAST_SIGHT);
-        let turn = next_turn(context, map, user, route, sight, TURN_SPEED_SHARE * street);
+        let turn = next_turn(context, user, route, sight, TURN_SPEED_SHARE * street);
         let start = &route.start;
         let fork = start.position().next_fork(map, sight);
         let is_at_junction = fork.is_some() || turn.is_some();
@@ -117,7 +117,7 @@ impl DesiredSpeed {
             let standstill = context.parameters.traffic.standstill_gap;
             let queue = leader.filter(|leader| leader.speed == 0.0).map(|leader| leader.gap - standstill);
             let junction = fork.map(|fork| fork.distance - user.body.length / 2.0);
-            let turn = turn.or_else(|| tightest_branch(context, map, start.users, fork?));
+            let turn = turn.or_else(|| tightest_branch(context, start.users, fork?));
             desired.explain_braking(motion, stop.map(|stop| stop.at), queue, turn, junction);
         }
         desired
@@ -220,13 +220,13 @@ fn street_speed(map: &LaneletMap, user: RoadUser, route: &WeightedRoute, flow: O
 
 /// The first curve within `sight` that is driven slower than `speed`.
 fn next_turn(
-    context: &Context,
-    map: &LaneletMap,
+    context: &MapContext,
     user: RoadUser,
     route: &WeightedRoute,
     sight: f64,
     speed: f64,
 ) -> Option<Curve> {
+    let map = context.map;
     let parameters = &context.parameters.prediction;
     let lateral = parameters.check_curves.then_some(parameters.max_lateral_acceleration)?;
     let widest = speed * speed / lateral;
@@ -253,11 +253,11 @@ fn next_turn(
 
 /// A driver who slows before a fork may be doing so for any of its branches.
 fn tightest_branch(
-    context: &Context,
-    map: &LaneletMap,
+    context: &MapContext,
     users: Participants,
     Fork { approach, distance }: Fork,
 ) -> Option<Curve> {
+    let map = context.map;
     let shape = map
         .onward(approach, users)
         .map(|lane| map.links(lane).shape)

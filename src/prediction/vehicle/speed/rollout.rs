@@ -5,12 +5,11 @@
 
 use super::driver::{Driver, Situation, Start};
 use super::following::Ahead;
-use crate::map::LaneletMap;
 use crate::motion::limits::BRISK_ACCELERATION;
 use crate::parameters::SpeedModel;
-use crate::prediction::context::{Context, STEP};
+use crate::prediction::context::{Context, MapContext, STEP};
 use crate::prediction::vehicle::ahead::give_way::Approaches;
-use crate::prediction::vehicle::ahead::leader::{Leader, Occupancy};
+use crate::prediction::vehicle::ahead::leader::{Leader, Lookout};
 use crate::prediction::vehicle::progress::{Progress, safe_speed};
 use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
@@ -30,7 +29,7 @@ enum Mark {
 
 #[derive(Debug, Default)]
 pub(crate) struct Traffic {
-    occupancy: Occupancy,
+    lookout: Lookout,
     approaches: Approaches,
     /// For each object of the frame, its situation on its likeliest route.
     situations: Vec<Option<Situation>>,
@@ -57,19 +56,19 @@ impl Traffic {
         self.leaders.clear();
         self.times_under_way.clear();
         self.samples = context.simulation_steps + 1;
-        let (Some(map), SpeedModel::Traffic) = (context.map, context.parameters.prediction.speed_model)
+        let (Some(context), SpeedModel::Traffic) =
+            (&context.with_map(), context.parameters.prediction.speed_model)
         else {
             return;
         };
-        self.occupancy.fill(map, users.clone());
-        self.approaches.fill(context, map, users.clone().flatten());
+        self.lookout.fill(context.map, users.clone());
+        self.approaches.fill(context, users.clone().flatten());
         self.times_under_way.extend(
             users.clone().map(|user| user.map_or(0.0, |user| user.vehicle.kinematics.time_under_way)),
         );
         for (user, index) in users.zip(0..) {
-            let situation = user.and_then(|user| {
-                Some(self.situation(context, map, user, user.vehicle.routes.all().first()?))
-            });
+            let situation =
+                user.and_then(|user| Some(self.situation(context, user, user.vehicle.routes.all().first()?)));
             let leader = situation.as_ref().and_then(|situation| situation.obstacles.leader);
             self.leaders.push(leader.map_or(index, |leader| leader.index));
             self.situations.push(situation);
@@ -77,14 +76,8 @@ impl Traffic {
         self.roll_forward(context);
     }
 
-    pub(crate) fn situation(
-        &self,
-        context: &Context,
-        map: &LaneletMap,
-        user: RoadUser,
-        route: &WeightedRoute,
-    ) -> Situation {
-        let mut situation = Situation::of(context, map, &self.occupancy, &self.approaches, user, route);
+    pub(crate) fn situation(&self, context: &MapContext, user: RoadUser, route: &WeightedRoute) -> Situation {
+        let mut situation = Situation::of(context, &self.lookout, &self.approaches, user, route);
         if situation.start == Start::BehindLeader
             && situation.obstacles.leader.is_some_and(|leader| self.only_drove_past(&leader))
         {

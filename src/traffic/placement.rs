@@ -12,7 +12,7 @@ use crate::map::{
 };
 use crate::motion::body::Body;
 use crate::motion::next_branch::users_on;
-use crate::prediction::context::Context;
+use crate::parameters::PredictionParameters;
 
 /// A centre line is abreast of a point this far beyond its end. It closes the gap outside a kink.
 const END_SLACK: f64 = 0.3;
@@ -114,8 +114,7 @@ impl Placement {
     }
 
     /// A lanelet that leads nowhere, such as a lay-by, says little about a vehicle that will soon pass its end.
-    pub fn is_too_short(&self, context: &Context, map: &LaneletMap, speed: f64) -> bool {
-        let parameters = &context.parameters.prediction;
+    pub fn is_too_short(&self, parameters: &PredictionParameters, map: &LaneletMap, speed: f64) -> bool {
         let lanelet = &map[self.lane.lanelet()];
         let links = map.links(self.lane);
         lanelet.tags.subtype == Subtype::Shoulder
@@ -125,8 +124,7 @@ impl Placement {
     }
 
     /// The squared errors of offset and heading, each in units of its sigma.
-    pub fn misfit(&self, context: &Context, body: &Body) -> f64 {
-        let parameters = &context.parameters.prediction;
+    pub fn misfit(&self, parameters: &PredictionParameters, body: &Body) -> f64 {
         // The chord between two unit vectors is their angle to within 3 % up to 45 degrees.
         let yaw_squared = (body.course() - self.direction).norm_squared();
         (self.offset / parameters.sigma_offset).powi(2)
@@ -137,7 +135,9 @@ impl Placement {
 /// The search for one vehicle's lanes.
 #[derive(Clone, Copy)]
 pub(crate) struct Locator<'a> {
-    pub context: &'a Context<'a>,
+    pub parameters: &'a PredictionParameters,
+    /// The cosine of the greatest angle between a vehicle and a lane that holds it.
+    pub search_cosine: f64,
     pub map: &'a LaneletMap,
     pub body: &'a Body,
     /// Whether a vehicle that drives the wrong way follows the lane. One that reverses always does.
@@ -190,13 +190,12 @@ impl Locator<'_> {
 
     /// The nearest lane in its own direction, for a vehicle that is in an oncoming one.
     pub fn own_lane(&self) -> Option<Placement> {
-        nearest_own(&self.candidates(self.context.parameters.prediction.search_distance + OVERTAKING_REACH))
+        nearest_own(&self.candidates(self.parameters.search_distance + OVERTAKING_REACH))
     }
 
     /// The nearest lane in its own direction that passes the test, within a lane's width or so.
     pub fn nearest(&self, test: impl Fn(&Placement) -> bool) -> Option<Placement> {
-        let mut found =
-            self.candidates(self.context.parameters.prediction.search_distance + OVERTAKING_REACH / 2.0);
+        let mut found = self.candidates(self.parameters.search_distance + OVERTAKING_REACH / 2.0);
         found.retain(|placement| test(placement));
         nearest_own(&found)
     }
@@ -260,7 +259,7 @@ impl Locator<'_> {
     }
 
     fn holders(&self) -> Placements {
-        let mut found = self.candidates(self.context.parameters.prediction.search_distance);
+        let mut found = self.candidates(self.parameters.search_distance);
         let is_proper = |placement: &Placement| placement.is_inside && !placement.is_against;
         if found.iter().any(is_proper) {
             found.retain(|placement| is_proper(placement));
@@ -300,7 +299,7 @@ impl Locator<'_> {
         let misfit = |placement: &Placement| {
             let lanelet = Some(placement.lane.lanelet());
             let was_first = lanelet == earlier.first().copied() || lanelet == expected;
-            placement.misfit(self.context, self.body) - if was_first { HYSTERESIS } else { 0.0 }
+            placement.misfit(self.parameters, self.body) - if was_first { HYSTERESIS } else { 0.0 }
         };
         found.sort_unstable_by(|a, b| misfit(a).total_cmp(&misfit(b)).then(a.lane.cmp(&b.lane)));
     }
@@ -323,15 +322,15 @@ impl Locator<'_> {
     }
 
     fn candidates(&self, reach: f64) -> Placements {
-        let Self { context, body, .. } = *self;
+        let Self { parameters, body, .. } = *self;
         let by_misfit =
-            |a: &Placement, b: &Placement| a.misfit(context, body).total_cmp(&b.misfit(context, body));
+            |a: &Placement, b: &Placement| a.misfit(parameters, body).total_cmp(&b.misfit(parameters, body));
         let mut found = Placements::new();
         self.map.for_each_near(body.position(), reach, |index, lanelet, pieces| {
             if self.may_use(lanelet)
                 && let Some(nearest) =
                     lanelet.nearest(body.position(), pieces, |height| body.ground.contains(&height))
-                && nearest.direction.dot(&body.course()).abs() >= context.search_cosine
+                && nearest.direction.dot(&body.course()).abs() >= self.search_cosine
                 && nearest.distance <= reach.max(lanelet.reach)
                 && let Some(placement) = self.oriented(index, nearest)
                 && (placement.is_inside || nearest.distance <= reach)

@@ -1,0 +1,4 @@
+//! One frame's entities on the lanes: where each is, and who is ahead of whom.
+
+pub(crate) mod occupancy;
+pub(crate) mod placement;
