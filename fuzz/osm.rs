@@ -1,6 +1,6 @@
 #![no_main]
 
-#[path = "../test/engine/support/exercise.rs"]
+#[path = "../test/support/exercise.rs"]
 mod exercise;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

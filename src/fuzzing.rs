@@ -75,7 +75,7 @@ pub fn bag(bytes: &[u8]) -> Vec<(String, Vec<u8>)> {
 }
 
 #[cfg(test)]
-#[path = "../test/engine/support/mutation.rs"]
+#[path = "../test/support/mutation.rs"]
 mod mutation;
 
 #[cfg(test)]

@@ -1,9 +1,9 @@
 //! The measurements that `scripts/bench` takes of the engine. Each prints its figures on one line.
 
 #[allow(dead_code)]
-#[path = "../engine/support/builder.rs"]
+#[path = "../support/builder.rs"]
 mod builder;
-#[path = "../engine/support/city_traffic.rs"]
+#[path = "../support/city_traffic.rs"]
 mod city_traffic;
 mod memory;
 

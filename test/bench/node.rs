@@ -1,6 +1,6 @@
 //! Measures the running node from another process. `scripts/bench` starts both.
 
-#[path = "../engine/support/city_traffic.rs"]
+#[path = "../support/city_traffic.rs"]
 mod city_traffic;
 mod memory;
 

@@ -6,7 +6,7 @@
 //! velocity: at 3 s and 5 s as recorded, then at 3 s and 5 s with noise of 0.1 m and 0.2 m/s.
 
 #[allow(dead_code)]
-#[path = "../engine/support/random.rs"]
+#[path = "../support/random.rs"]
 mod random;
 
 use std::collections::HashMap;

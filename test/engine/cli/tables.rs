@@ -112,8 +112,8 @@ fn misspelt_parameter_gets_a_suggestion_and_a_bad_value_is_refused() {
 #[test]
 fn autowares_files_load_with_one_warning_for_each_name_without_effect() {
     for (file, warnings) in [
-        (include_str!("../autoware_parameters/2022.yaml"), 1),
-        (include_str!("../autoware_parameters/2026.yaml"), 6),
+        (include_str!("../../autoware_parameters/2022.yaml"), 1),
+        (include_str!("../../autoware_parameters/2026.yaml"), 6),
     ] {
         let run = with_parameters(file);
         let found: Vec<_> = run.messages.lines().filter(|line| line.starts_with("warning")).collect();

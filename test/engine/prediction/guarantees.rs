@@ -35,7 +35,7 @@ fn parameter_sets() -> [Parameters; 2] {
         };
         assert!(matches!(parameters.set(name, &text), Ok(()) | Err(ParameterError::NoEffect(_))), "{name}");
     }
-    let file = YamlLoader::load_from_str(include_str!("../autoware_parameters/2026.yaml")).unwrap();
+    let file = YamlLoader::load_from_str(include_str!("../../autoware_parameters/2026.yaml")).unwrap();
     let mut autoware = Parameters::default();
     apply(&mut autoware, "", &file[0]["/**"]["ros__parameters"]);
     assert_ne!(autoware, Parameters::default());

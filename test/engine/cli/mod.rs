@@ -1,0 +1,4 @@
+//! The real command line, on files.
+
+mod command_line;
+mod tables;

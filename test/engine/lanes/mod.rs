@@ -1,0 +1,4 @@
+//! Lane coordinates, and the planner's path.
+
+mod coordinates;
+mod path;

@@ -1,0 +1,4 @@
+//! Which lanelet an entity is on.
+
+mod lane_choice;
+mod memory;
