@@ -45,21 +45,21 @@ impl LanePosition {
 
     /// The direction of the lanes this many metres ahead, straight on at each fork.
     pub fn direction_after(self, map: &LaneletMap, metres: f64) -> Vector2 {
-        self.walk(map, MAX_WALK - 1, |leg, _| leg.exit(map) >= metres).point_at(map, metres).1
+        self.walk(map, |leg, _| leg.exit(map) >= metres).point_at(map, metres).1
     }
 
     /// The first lane that ends in a fork or a dead end, if it does so within `range` metres.
     fn last_without_a_choice(self, map: &LaneletMap, range: f64) -> Option<Leg> {
-        let last = self.walk(map, MAX_WALK, |leg, is_fork| is_fork || leg.exit(map) >= range);
+        let last = self.walk(map, |leg, is_fork| is_fork || leg.exit(map) >= range);
         (last.exit(map) < range && map.onward(last.lane, self.users).count() != 1).then_some(last)
     }
 
     /// Goes straight on until a leg passes the test, which is also told whether that leg ends in a
     /// fork. Gives that leg, or else the last one.
     #[inline]
-    fn walk(self, map: &LaneletMap, lanes: usize, is_last: impl Fn(Leg, bool) -> bool) -> Leg {
+    fn walk(self, map: &LaneletMap, is_last: impl Fn(Leg, bool) -> bool) -> Leg {
         let mut leg = self.leg();
-        for _ in 1..lanes {
+        for _ in 1..MAX_WALK {
             let mut onward = map.onward(leg.lane, self.users);
             match onward.next() {
                 Some(next) if !is_last(leg, onward.next().is_some()) => leg = leg.followed_by(map, next),
