@@ -27,6 +27,8 @@ pub(crate) struct Occupant {
     pub at_kerb: f64,
     pub class: Class,
     pub is_ego: bool,
+    /// Whether it moves backwards.
+    pub is_reversing: bool,
     /// Whether its own direction of travel is against `lane`.
     pub is_opposed: bool,
 }
@@ -52,6 +54,7 @@ impl Occupant {
             at_kerb: if speed == 0.0 && !body.is_ego { placement.at_kerb(map) } else { 0.0 },
             class: body.class,
             is_ego: body.is_ego,
+            is_reversing: body.is_reversing,
             is_opposed: false,
         }
     }

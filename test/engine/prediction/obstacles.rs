@@ -126,3 +126,28 @@ fn nobody_races_to_catch_up_with_a_leader() {
     assert_near(fastest(12.0, 12.0), 12.0, 1e-6);
     assert_near(fastest(8.0, 10.0), 9.5, 0.5);
 }
+
+#[test]
+fn what_stands_or_reverses_in_the_lane_is_seen_whichever_way_it_faces() {
+    let two_way = map().lanelet(1, straight([500.0, 0.0], [0.0, 0.0]), "subtype=road one_way=no");
+    let crate_on_the_road =
+        with(car(100.0, 0.0, 0.0, 0.0), |it| (it.kind, it.class) = (Kind::MiscObject, Class::Unknown));
+    let cases = [
+        (one_lane(), car(100.0, 0.0, 0.0, -0.6)),
+        (one_lane(), ego(100.0, 0.0, 0.0, -0.6)),
+        (one_lane(), car(100.0, 0.0, PI, 0.0)),
+        (two_way, crate_on_the_road),
+    ];
+    for (map, obstacle) in cases {
+        let results =
+            Drive::new(&map, &[]).frame(&[car(60.0, 0.0, 0.0, 8.0), named("other", obstacle.clone())]);
+        assert!((85.0..95.5).contains(&end(likeliest(&results[0]))[0]), "{obstacle:?}");
+    }
+}
+
+#[test]
+fn ego_that_comes_the_other_way_slows_no_path() {
+    let two_way = map().lanelet(1, straight([0.0, 0.0], [500.0, 0.0]), "subtype=road one_way=no");
+    let results = Drive::new(&two_way, &[]).frame(&[car(60.0, 0.0, 0.0, 8.0), ego(100.0, 0.0, PI, 5.0)]);
+    assert!(tied(&results[0]).all(|path| least_speed(path) >= 7.99));
+}

@@ -40,6 +40,8 @@ pub(crate) struct Leader {
     pub speed: f64,
     /// Metres that it goes before it has turned off the route.
     pub stays_for: f64,
+    /// Whether it would go the other way. It is then taken to stay where it is.
+    pub is_opposed: bool,
 }
 
 /// What is in the way along one route.
@@ -112,21 +114,20 @@ impl Lookout {
                 gap: gap(other),
                 speed: other.speed,
                 stays_for: self.shared_length(other, route.from(depth)),
+                is_opposed: other.is_opposed,
             };
-            let ego = self
-                .ego
-                .iter()
-                .find(|ego| ego.lane == lane && leg.to(ego.along) > front && !fits_past(body, ego));
-            found.ego = found.ego.or(ego.map(leader));
+            let egos = self.ego.iter().filter(|ego| ego.lane.lanelet() == lane.lanelet());
+            let ego = egos
+                .filter_map(|ego| in_the_way(ego.seen_along(map, lane)))
+                .find(|ego| leg.to(ego.along) > front && !fits_past(body, ego));
+            found.ego = found.ego.or(ego.as_ref().map(leader));
             if found.leader.is_some() {
                 if self.ego.is_empty() {
                     break;
                 }
                 continue;
             }
-            for other in
-                self.occupancy.ahead(map, *leg, front).filter(|other| !other.is_opposed).take(MAX_PASSED)
-            {
+            for other in self.occupancy.ahead(map, *leg, front).filter_map(in_the_way).take(MAX_PASSED) {
                 let other = &other;
                 match encounter(user, offset, other, gap(other)) {
                     Encounter::Clear => {}
@@ -151,6 +152,9 @@ impl Lookout {
 
     /// How far an occupant of a route's first lane goes before its own likeliest route has left that route.
     fn shared_length(&self, other: &Occupant, route: Route) -> f64 {
+        if other.is_opposed {
+            return f64::INFINITY;
+        }
         let first = route.legs[0];
         match route.parting_from(self.routes[other.index as usize].iter().flatten().copied()) {
             None => f64::INFINITY,
@@ -173,6 +177,15 @@ fn enter(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser, occupants: &mut
             occupants.push(occupant);
         }
     }
+}
+
+/// One who comes the other way is expected to pass or to make room. One who stands or reverses will
+/// not, and counts as standing.
+fn in_the_way(other: Occupant) -> Option<Occupant> {
+    if !other.is_opposed {
+        return Some(other);
+    }
+    (other.speed == 0.0 || other.is_reversing).then_some(Occupant { speed: 0.0, ..other })
 }
 
 fn shows_the_streets_speed(occupant: &Occupant) -> bool {

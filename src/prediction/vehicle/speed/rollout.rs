@@ -38,6 +38,7 @@ pub(crate) struct Traffic {
     /// And the seconds for which it has been under way.
     times_under_way: Vec<f64>,
     /// For each object in turn, its progress at the start and after each step: `samples` of them.
+    /// One more row holds that of something that stands.
     progress: Vec<Progress>,
     samples: usize,
     /// Buffers of [`Traffic::roll_forward`].
@@ -70,7 +71,8 @@ impl Traffic {
             let situation =
                 user.and_then(|user| Some(self.situation(context, user, user.vehicle.routes.all().first()?)));
             let leader = situation.as_ref().and_then(|situation| situation.obstacles.leader);
-            self.leaders.push(leader.map_or(index, |leader| leader.index));
+            self.leaders
+                .push(leader.filter(|leader| !leader.is_opposed).map_or(index, |leader| leader.index));
             self.situations.push(situation);
         }
         self.roll_forward(context);
@@ -102,6 +104,10 @@ impl Traffic {
 
     #[inline]
     pub(crate) fn track(&self, leader: &Leader) -> LeaderTrack<'_> {
+        if leader.is_opposed {
+            let standing = self.progress_of(self.leaders.len() as u32);
+            return LeaderTrack { leader: *leader, progress: standing, beyond: standing };
+        }
         LeaderTrack {
             leader: *leader,
             progress: self.progress_of(leader.index),
@@ -112,7 +118,8 @@ impl Traffic {
     /// Each leader goes before those that follow it.
     fn roll_forward(&mut self, context: &Context) {
         let count = self.leaders.len();
-        self.progress.resize(count * self.samples, Progress::default());
+        self.progress.resize((count + 1) * self.samples, Progress::default());
+        self.progress[count * self.samples..].fill(Progress::default());
         self.marks.clear();
         self.marks.resize(count, Mark::Open);
         let mut chain = std::mem::take(&mut self.chain);
@@ -124,9 +131,9 @@ impl Traffic {
             }
             let start = chain.iter().rposition(|member| *member == index).unwrap_or(chain.len());
             let has_leader = |index: &u32| {
-                self.situations[*index as usize]
-                    .as_ref()
-                    .is_some_and(|situation| situation.obstacles.leader.is_some())
+                self.situations[*index as usize].as_ref().is_some_and(|situation| {
+                    situation.obstacles.leader.is_some_and(|leader| !leader.is_opposed)
+                })
             };
             if chain.get(start).is_some_and(has_leader) {
                 self.roll_ring(context, &chain[start..]);
