@@ -2,7 +2,7 @@
 
 use super::probe::Fit;
 use crate::geometry::{greater, lesser};
-use crate::map::{Along, Lane, LaneletMap};
+use crate::map::{Lane, LaneletMap};
 use crate::motion::filter::Steering;
 
 /// Seconds ahead that a driver steers for.
@@ -21,8 +21,7 @@ impl Steering {
         let is_reversed = fit.facing[0] < 0.0;
         let lane = Lane::forward(fit.lanelet).reversed_if(is_reversed);
         let sign = if is_reversed { -1.0 } else { 1.0 };
-        let length = map[fit.lanelet].center.length();
-        let along = Along::START + if is_reversed { length - fit.point.s } else { fit.point.s };
+        let along = map.seen_along(lane, map[fit.lanelet].along_abreast(&fit.point));
         let direction = sign * fit.point.direction();
         let turn_within = |metres: f64| direction.perp(&map.point_on(lane, along + metres).1);
 

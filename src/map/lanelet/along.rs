@@ -2,6 +2,7 @@
 
 use std::ops::{Add, Sub};
 
+use crate::geometry::SplinePoint;
 use crate::map::{Lane, Lanelet, LaneletMap};
 
 /// A place on a lane's driving line: the 2D metres from where the lane is entered.
@@ -52,9 +53,34 @@ impl Lanelet {
         Along(self.length_2d)
     }
 
-    /// The place that is abreast of `s`.
+    /// The place on the driving line that is abreast of `s`.
     pub fn along_at(&self, s: f64) -> Along {
-        Along(self.length_2d * (s / self.center.length()))
+        self.along_abreast(&self.center.at(s))
+    }
+
+    /// The place on the driving line that is abreast of a point of the centre line.
+    #[inline]
+    pub fn along_abreast(&self, point: &SplinePoint) -> Along {
+        let nearest = self.nearest(point.position.xy(), point.piece..point.piece + 1, |_| true);
+        nearest.map_or(Along::START, |nearest| nearest.along)
+    }
+
+    /// The `s` that is abreast of a place on the driving line. Beyond the ends, both grow alike.
+    pub fn s_at(&self, place: Along) -> f64 {
+        let length = self.center.length();
+        if place <= Along::START {
+            return place.0;
+        }
+        if place >= self.end() {
+            return length + (place - self.end());
+        }
+        // Both lines run from end to end, so halving finds the place to well under a micrometre.
+        let [mut before, mut beyond] = [0.0, length];
+        for _ in 0..40 {
+            let middle = f64::midpoint(before, beyond);
+            *(if self.along_at(middle) < place { &mut before } else { &mut beyond }) = middle;
+        }
+        beyond
     }
 }
 

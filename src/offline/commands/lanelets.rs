@@ -8,8 +8,8 @@ use serde::Serialize;
 use crate::geometry::grid::Spans;
 use crate::geometry::{Point3, polyline};
 use crate::map::{
-    Along, Conflict, ConflictKind, HaltKind, Lane, Lanelet, LaneletIndex, LaneletMap, Link, Participants,
-    Priority, Side,
+    Conflict, ConflictKind, HaltKind, Lane, Lanelet, LaneletIndex, LaneletMap, Link, Participants, Priority,
+    Side,
 };
 use crate::offline::failure::Result;
 use crate::offline::output::Output;
@@ -143,7 +143,7 @@ fn stop_lines(map: &LaneletMap, index: LaneletIndex) -> Vec<StopLine> {
     let rules = map.rules(index);
     let light = rules.signal.map(|signal| StopLine {
         rule: "traffic_light",
-        s: signal.stop - Along::START,
+        s: rounded(map[index].s_at(signal.stop)),
         fallback: false,
     });
     let halt = rules.halt.map(|halt| {
@@ -152,7 +152,7 @@ fn stop_lines(map: &LaneletMap, index: LaneletIndex) -> Vec<StopLine> {
             HaltKind::AllWayStop => "all_way_stop",
             HaltKind::StopSign => "stop_sign",
         };
-        StopLine { rule, s: halt.at - Along::START, fallback: halt.is_fallback }
+        StopLine { rule, s: rounded(map[index].s_at(halt.at)), fallback: halt.is_fallback }
     });
     light.into_iter().chain(halt).collect()
 }
@@ -165,8 +165,8 @@ fn listed(map: &LaneletMap, lane: Lane, conflict: &Conflict) -> ListedConflict {
             ConflictKind::Merging => "merging",
             ConflictKind::Crosswalk => "crosswalk",
         },
-        from_s: (conflict.zone(map, lane)[0] - Along::START) as f32,
-        to_s: (conflict.zone(map, lane)[1] - Along::START) as f32,
+        from_s: map[lane.lanelet()].s_at(conflict.zone(map, lane)[0]) as f32,
+        to_s: map[lane.lanelet()].s_at(conflict.zone(map, lane)[1]) as f32,
         priority: match conflict.priority {
             Priority::Open => None,
             Priority::Yields => Some("yield"),
@@ -189,4 +189,9 @@ fn barriers(map: &LaneletMap, lanelet: &Lanelet) -> Vec<Barrier> {
         }
     }
     found.into_iter().map(|(id, kind)| Barrier { id, kind }).collect()
+}
+
+/// Metres to six decimals, which hides the last digits of a search.
+fn rounded(metres: f64) -> f64 {
+    (metres * 1e6).round() / 1e6
 }

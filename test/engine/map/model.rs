@@ -159,6 +159,18 @@ fn regulatory_elements_give_stop_lines_and_speed_limits() {
 }
 
 #[test]
+fn listed_stop_lines_and_conflicts_are_in_the_s_of_a_match() {
+    let slope = map()
+        .rule(9, "subtype=traffic_sign sign=stop_sign", &[], &[[[190.0, -2.0], [190.0, 2.0]]])
+        .lanelet(1, builder::ramp([0.0; 3], [200.0, 0.0, 30.0]), "subtype=road rule=9")
+        .road(2, builder::ramp([150.0, -40.0, 22.5], [200.0, 0.0, 30.0]));
+    let folder = Folder::new();
+    let listed = &command::lanelets(&folder.write("map.osm", slope.osm()).path("map.osm"))[0];
+    assert_near(listed["stop_lines"][0]["s"].as_f64().unwrap(), 190.0_f64.hypot(28.5), 1e-5);
+    assert_near(listed["conflicts"][0]["to_s"].as_f64().unwrap(), 200.0_f64.hypot(30.0), 1e-4);
+}
+
+#[test]
 fn barriers_are_listed_and_drawn_with_stop_lines() {
     let road = map().lanelet(1, straight([0.0, 0.0], [50.0, 0.0]), "light=7").barrier(
         "guard_rail",
