@@ -1,7 +1,7 @@
 //! Lanes in order, each with the distance at which it begins.
 
 use crate::geometry::{Point3, Vector2};
-use crate::map::{Along, DeadEnd, Lane, LaneletMap};
+use crate::map::{Along, DeadEnd, Lane, LaneletMap, StopLine};
 
 /// One lane of a route. All distances are metres from the route's start, and negative behind it.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +36,12 @@ impl Leg {
         Self { lane: next, origin: self.origin - map.stride(self.lane) }
     }
 
+    /// A stop line holds only for those who travel its lanelet forwards.
+    #[inline]
+    pub fn stop_lines(self, map: &LaneletMap) -> &[StopLine] {
+        if self.lane.is_reversed() { &[] } else { map.stop_lines(self.lane.lanelet()) }
+    }
+
     /// The position and direction of the driving line at a distance, or at this lane's nearer end.
     pub fn point_at(self, map: &LaneletMap, distance: f64) -> (Point3, Vector2) {
         map.point_on(self.lane, self.origin + distance)
@@ -66,6 +72,16 @@ impl<'a> Route<'a> {
     /// The first leg that is not on the lane that `other` has in its place.
     pub fn parting_from(self, other: impl Iterator<Item = Lane>) -> Option<Leg> {
         self.legs.iter().zip(other).find(|(leg, lane)| leg.lane != *lane).map(|(leg, _)| *leg)
+    }
+
+    /// Each stop line that the route meets from the front, in order, with the depth of its leg and
+    /// the distance to it. Those of the first leg may be behind.
+    #[inline]
+    pub fn stop_lines(self, map: &'a LaneletMap) -> impl Iterator<Item = (usize, f64, &'a StopLine)> {
+        let legs = self.legs.iter().enumerate();
+        legs.flat_map(|(depth, leg)| {
+            leg.stop_lines(map).iter().map(move |line| (depth, leg.to(line.along), line))
+        })
     }
 
     /// The distance after which nobody goes on, since the last lane ends before others or beside one.

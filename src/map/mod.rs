@@ -26,11 +26,12 @@ pub use projection::Projection;
 pub(crate) use read::Payload;
 pub(crate) use read::raw::MAX_COORDINATE;
 pub(crate) use rules::conflicts::{Conflict, ConflictKind, Priority};
-pub(crate) use rules::{HaltKind, Rules};
+pub use rules::stop_lines::{StopLine, StopRule};
 pub(crate) use tags::{Side, Subtype, Turn};
 
 use crate::geometry::Point3;
 use index::SpatialIndex;
+use rules::Rules;
 use rules::barriers::Barriers;
 
 /// A Lanelet2 map, ready to match against.

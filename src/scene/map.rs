@@ -2,7 +2,7 @@
 
 use super::{Scene, Style, style};
 use crate::geometry::left_of;
-use crate::map::{Along, HaltKind, Lane, Lanelet, LaneletIndex, LaneletMap, Subtype};
+use crate::map::{Along, Lane, Lanelet, LaneletIndex, LaneletMap, StopRule, Subtype};
 
 /// Metres between the arrows that show a lane's direction, and their half size.
 const ARROW_SPACING: f64 = 12.0;
@@ -40,14 +40,10 @@ impl Scene {
         if map.conflicts(index).len() < 2 || lanelet.length_2d() > 3.0 * ARROW_SPACING {
             self.add_arrows(lanelet);
         }
-        let rules = map.rules(index);
-        if let Some(signal) = rules.signal {
-            self.add_line_across(map, index, signal.stop, &style::STOP_LINE);
-        }
-        if let Some(halt) = rules.halt {
+        for line in map.stop_lines(index) {
             let style =
-                if halt.kind == HaltKind::GiveWay { &style::GIVE_WAY_LINE } else { &style::STOP_LINE };
-            self.add_line_across(map, index, halt.at, style);
+                if line.rule == StopRule::GiveWay { &style::GIVE_WAY_LINE } else { &style::STOP_LINE };
+            self.add_line_across(map, index, line.along, style);
         }
     }
 

@@ -2,70 +2,54 @@
 
 pub(super) mod barriers;
 pub(super) mod conflicts;
+pub(super) mod stop_lines;
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::read::raw::{LineRef, RawLanelet, RawMap, RawRule};
-use super::tags::{RuleKind, Sign, Turn};
-use super::{Along, Lane, Lanelet, LaneletId, LaneletIndex, LaneletMap};
-use crate::geometry::polyline;
+use super::read::raw::{RawLanelet, RawMap, RawRule};
+use super::tags::{RuleKind, Sign};
+use super::{Lane, LaneletId, LaneletIndex, LaneletMap};
 use conflicts::{Conflict, ConflictKind, Priority};
+use stop_lines::{LineReader, StopLine, StopRule};
 
-/// No lanelet is named by more rules, and no rule has more lines. They bound the work.
+/// No lanelet is named by more rules. It bounds the work.
 const MAX_RULES: usize = 32;
-const MAX_LINES: usize = 16;
 
 /// A rule on an arm holds for the lanelets that begin within this many metres of the arm's end.
 const JUNCTION_LENGTH: f64 = 20.0;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Rules {
-    pub signal: Option<Signal>,
-    pub halt: Option<Halt>,
+pub(super) struct Rules {
+    /// In order of s.
+    stop_lines: Vec<StopLine>,
     conflicts: Range<u32>,
-}
-
-/// The traffic light that rules a lanelet.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Signal {
-    /// The id of the regulatory element, which Autoware uses as the group id.
-    pub group: i64,
-    /// 2D metres from the lanelet's start to the stop line; negative if that lies before it.
-    pub stop: Along,
-}
-
-/// The strictest comes last.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum HaltKind {
-    GiveWay,
-    AllWayStop,
-    StopSign,
-}
-
-/// A line at which traffic stops, or waits for a gap.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Halt {
-    pub kind: HaltKind,
-    /// As [`Signal::stop`].
-    pub at: Along,
-    /// Whether it holds only while the lights are out.
-    pub is_fallback: bool,
 }
 
 /// For each lanelet, the right-of-way rules that name it, with its part in each.
 type Parts = FxHashMap<LaneletIndex, SmallVec<[(i64, Priority); 2]>>;
 
 impl LaneletMap {
-    pub(crate) fn rules(&self, index: LaneletIndex) -> &Rules {
-        &self.rules[index.0 as usize]
+    /// The lines at which traffic on a lanelet may have to stop, in order of s.
+    pub(crate) fn stop_lines(&self, index: LaneletIndex) -> &[StopLine] {
+        &self.rules[index.0 as usize].stop_lines
+    }
+
+    /// The stop lines of a lanelet that belong to a sign or a right of way, and not to a light.
+    pub(crate) fn signs(&self, index: LaneletIndex) -> impl Iterator<Item = &StopLine> {
+        self.stop_lines(index).iter().filter(|line| line.is_sign())
+    }
+
+    /// The group id of a lanelet's first traffic light.
+    pub(crate) fn traffic_light(&self, index: LaneletIndex) -> Option<i64> {
+        self.stop_lines(index).iter().find(|line| !line.is_sign()).map(|line| line.element_id)
     }
 
     /// In the order in which the lanelet meets them.
     pub(crate) fn conflicts(&self, index: LaneletIndex) -> &[Conflict] {
-        let range = &self.rules(index).conflicts;
+        let range = &self.rules[index.0 as usize].conflicts;
         &self.conflicts[range.start as usize..range.end as usize]
     }
 
@@ -87,57 +71,50 @@ impl LaneletMap {
             let end = start + of_lanelet.len() as u32;
             self.rules[of_lanelet[0].own.0 as usize].conflicts = std::mem::replace(&mut start, end)..end;
         }
+        let mut lines = LineReader::new(raw);
         for (index, source) in sources.iter().enumerate() {
             let mut ids = source.rules.clone();
             ids.sort_unstable();
             for (id, rule) in ids.into_iter().filter_map(|id| Some((id, raw.rules.get(&id)?))).take(MAX_RULES)
             {
-                self.apply_own_rule(index, id, rule, raw);
+                self.apply_own_rule(index, id, rule, &mut lines);
             }
         }
         let mut shared: Vec<_> = raw.rules.iter().filter(|(_, rule)| !rule.tags.is_dynamic).collect();
         shared.sort_unstable_by_key(|(id, _)| **id);
         let mut parts = Parts::default();
         for (&id, rule) in shared {
-            self.apply_shared_rule(id, rule, raw, &mut parts);
+            self.apply_shared_rule(id, rule, &mut lines, &mut parts);
         }
-        if !parts.is_empty() || self.rules.iter().any(|rules| rules.halt.is_some()) {
+        self.rules.iter_mut().for_each(|rules| stop_lines::put_in_order(&mut rules.stop_lines));
+        if !parts.is_empty() || self.rules.iter().any(|rules| rules.stop_lines.iter().any(StopLine::is_sign))
+        {
             self.settle_priorities(&parts, raw);
         }
     }
 
     /// A rule that holds for the lanelets that refer to it.
-    fn apply_own_rule(&mut self, index: usize, id: i64, rule: &RawRule, raw: &RawMap) {
+    fn apply_own_rule(&mut self, index: usize, id: i64, rule: &RawRule, lines: &mut LineReader) {
         let lanelet = &mut self.lanelets[index];
-        let rules = &mut self.rules[index];
-        let mut halt = |kind| {
-            rules.add(Halt {
-                kind,
-                at: line_on(lanelet, &rule.stop_lines, raw),
-                is_fallback: rule.tags.is_fallback,
-            })
-        };
-        match (rule.tags.kind, rule.tags.sign) {
-            (RuleKind::TrafficLight, _) => {
-                rules.signal.get_or_insert_with(|| Signal {
-                    group: id,
-                    stop: line_on(lanelet, &rule.stop_lines, raw),
-                });
-            }
-            _ if rule.tags.is_dynamic => {}
-            (RuleKind::TrafficSign, Sign::Stop) => halt(HaltKind::StopSign),
-            (RuleKind::TrafficSign, Sign::GiveWay) => halt(HaltKind::GiveWay),
-            (RuleKind::SpeedLimit, Sign::Limit(speed)) => lanelet.tags.speed_limit = Some(speed),
-            _ => {}
+        if rule.tags.is_dynamic && rule.tags.kind != RuleKind::TrafficLight {
+            return;
         }
+        let kind = match (rule.tags.kind, rule.tags.sign) {
+            (RuleKind::TrafficLight, _) => StopRule::TrafficLight,
+            (RuleKind::TrafficSign, Sign::Stop) => StopRule::StopSign,
+            (RuleKind::TrafficSign, Sign::GiveWay) => StopRule::GiveWay,
+            (RuleKind::SpeedLimit, Sign::Limit(speed)) => return lanelet.tags.speed_limit = Some(speed),
+            _ => return,
+        };
+        self.rules[index].stop_lines.extend(lines.on(lanelet, kind, id, rule, &rule.stop_lines));
     }
 
     /// A rule that names its lanelets.
-    fn apply_shared_rule(&mut self, id: i64, rule: &RawRule, raw: &RawMap, parts: &mut Parts) {
+    fn apply_shared_rule(&mut self, id: i64, rule: &RawRule, lines: &mut LineReader, parts: &mut Parts) {
         let kind = match (rule.tags.kind, rule.tags.sign) {
-            (RuleKind::AllWayStop, _) => HaltKind::AllWayStop,
-            (RuleKind::RightOfWay, Sign::Stop) => HaltKind::StopSign,
-            (RuleKind::RightOfWay, _) => HaltKind::GiveWay,
+            (RuleKind::AllWayStop, _) => StopRule::AllWayStop,
+            (RuleKind::RightOfWay, Sign::Stop) => StopRule::StopSign,
+            (RuleKind::RightOfWay, _) => StopRule::GiveWay,
             _ => return,
         };
         let yielding = rule.yielding.iter().map(|id| (id, Priority::Yields)).enumerate();
@@ -150,18 +127,15 @@ impl LaneletMap {
                 continue;
             }
             known.push((id, part));
-            let has_one_each = kind == HaltKind::AllWayStop && rule.stop_lines.len() == rule.yielding.len();
+            let has_one_each = kind == StopRule::AllWayStop && rule.stop_lines.len() == rule.yielding.len();
             let lanelet = &self[index];
             // Within a junction and without a line, it waits where it meets the others.
             let has_line =
-                kind != HaltKind::GiveWay || !rule.stop_lines.is_empty() || self.conflicts(index).is_empty();
+                kind != StopRule::GiveWay || !rule.stop_lines.is_empty() || self.conflicts(index).is_empty();
             if part == Priority::Yields && has_line {
-                let at = line_on(
-                    lanelet,
-                    if has_one_each { &rule.stop_lines[order..=order] } else { &rule.stop_lines },
-                    raw,
-                );
-                self.rules[index.0 as usize].add(Halt { kind, at, is_fallback: rule.tags.is_fallback });
+                let own = if has_one_each { &rule.stop_lines[order..=order] } else { &rule.stop_lines };
+                let found = lines.on(lanelet, kind, id, rule, own);
+                self.rules[index.0 as usize].stop_lines.extend(found);
             }
         }
     }
@@ -177,7 +151,10 @@ impl LaneletMap {
                 rule.map(|(rule, _)| raw.rules[rule].tags.is_fallback)
             };
             let halts = |which: usize| {
-                arms[which].iter().find_map(|&index| self.rules(index).halt).map(|halt| halt.is_fallback)
+                arms[which]
+                    .iter()
+                    .find_map(|&index| self.signs(index).max_by_key(|line| line.rule))
+                    .map(|line| line.is_fallback)
             };
             let mut verdicts = [yields(0), yields(1)];
             if verdicts == [None; 2] {
@@ -207,35 +184,4 @@ impl LaneletMap {
         }
         arm
     }
-}
-
-impl Rules {
-    fn add(&mut self, halt: Halt) {
-        if self.halt.is_none_or(|known| known.kind < halt.kind) {
-            self.halt = Some(halt);
-        }
-    }
-}
-
-/// 2D metres from the lanelet's start to the nearest of a rule's lines. Without one, traffic stops
-/// at the end of the lanelet, or at its start if it lies within the junction.
-fn line_on(lanelet: &Lanelet, lines: &[LineRef], raw: &RawMap) -> Along {
-    let passing = |line: &LineRef| {
-        let indices = raw.indices(*line);
-        let ends = [indices.first()?, indices.last()?].map(|&index| raw.points[index as usize].xy());
-        let meeting = lanelet.driving_line.windows(2).find_map(|pair| {
-            let segment = [pair[0].position.xy(), pair[1].position.xy()];
-            polyline::intersection(segment, ends)
-                .map(|share| (0.0, pair[0].along + share * (pair[1].along - pair[0].along)))
-        });
-        let abreast = || {
-            let nearest =
-                lanelet.nearest(nalgebra::center(&ends[0], &ends[1]), lanelet.center.pieces(), |_| true)?;
-            Some((nearest.distance, nearest.along))
-        };
-        meeting.or_else(abreast).filter(|(_, along)| along.0.is_finite())
-    };
-    let nearest = lines.iter().take(MAX_LINES).filter_map(passing).min_by(|a, b| a.0.total_cmp(&b.0));
-    let usual = if lanelet.tags.turn == Turn::Untagged { lanelet.end() } else { Along::START };
-    nearest.map_or(usual, |(_, along)| along)
 }

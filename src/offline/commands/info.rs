@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::Write;
 
-use crate::map::{Lanelet, LaneletMap, Rules};
+use crate::map::{Lanelet, LaneletMap, StopLine};
 use crate::offline::failure::Result;
 use crate::offline::output::Output;
 
@@ -14,8 +14,9 @@ pub(crate) fn describe(map: &LaneletMap, output: &mut Output) -> Result<()> {
     }
     let subtypes: Vec<_> = subtypes.iter().map(|(name, count)| format!("{count} {name}")).collect();
     let count = |test: fn(&Lanelet) -> bool| map.lanelets().filter(|(_, lanelet)| test(lanelet)).count();
-    let ruled =
-        |test: fn(&Rules) -> bool| map.lanelets().filter(|(index, _)| test(map.rules(*index))).count();
+    let ruled = |test: fn(&StopLine) -> bool| {
+        map.lanelets().filter(|(index, _)| map.stop_lines(*index).iter().any(test)).count()
+    };
     let drivable =
         map.lanelets().filter(|(_, lanelet)| lanelet.is_drivable).map(|(_, lanelet)| lanelet.center.length());
     let [low, high] = map.extent();
@@ -33,8 +34,8 @@ pub(crate) fn describe(map: &LaneletMap, output: &mut Output) -> Result<()> {
         count(|lanelet| lanelet.is_drivable),
         drivable.sum::<f64>().abs()
     )?;
-    writeln!(output, "with a traffic light: {}", ruled(|rules| rules.signal.is_some()))?;
-    writeln!(output, "with a line to stop or give way at: {}", ruled(|rules| rules.halt.is_some()))?;
+    writeln!(output, "with a traffic light: {}", ruled(|line| !line.is_sign()))?;
+    writeln!(output, "with a line to stop or give way at: {}", ruled(StopLine::is_sign))?;
     let conflicts: usize = map.lanelets().map(|(index, _)| map.conflicts(index).len()).sum();
     writeln!(output, "crossings and merges: {}", conflicts / 2)?;
     writeln!(output, "barriers: {}", map.barriers().all().len())?;

@@ -8,8 +8,7 @@ use serde::Serialize;
 use crate::geometry::grid::Spans;
 use crate::geometry::{Point3, polyline};
 use crate::map::{
-    Conflict, ConflictKind, HaltKind, Lane, Lanelet, LaneletIndex, LaneletMap, Link, Participants, Priority,
-    Side,
+    Conflict, ConflictKind, Lane, Lanelet, LaneletIndex, LaneletMap, Link, Participants, Priority, Side,
 };
 use crate::offline::failure::Result;
 use crate::offline::output::Output;
@@ -114,7 +113,7 @@ fn record(map: &LaneletMap, index: LaneletIndex, lanelet: &Lanelet) -> Record {
         length: lanelet.center.length(),
         length_2d: lanelet.center_length_2d(),
         speed_limit: lanelet.tags.speed_limit,
-        traffic_light: map.rules(index).signal.map(|signal| signal.group),
+        traffic_light: map.traffic_light(index),
         stop_lines: stop_lines(map, index),
         conflicts: map.conflicts(index).iter().map(|conflict| listed(map, forward, conflict)).collect(),
         barriers: barriers(map, lanelet),
@@ -140,21 +139,10 @@ fn links(map: &LaneletMap, lane: Lane, is_listed: impl Fn(&Link) -> bool) -> Lin
 }
 
 fn stop_lines(map: &LaneletMap, index: LaneletIndex) -> Vec<StopLine> {
-    let rules = map.rules(index);
-    let light = rules.signal.map(|signal| StopLine {
-        rule: "traffic_light",
-        s: rounded(map[index].s_at(signal.stop)),
-        fallback: false,
-    });
-    let halt = rules.halt.map(|halt| {
-        let rule = match halt.kind {
-            HaltKind::GiveWay => "give_way",
-            HaltKind::AllWayStop => "all_way_stop",
-            HaltKind::StopSign => "stop_sign",
-        };
-        StopLine { rule, s: rounded(map[index].s_at(halt.at)), fallback: halt.is_fallback }
-    });
-    light.into_iter().chain(halt).collect()
+    let lines = map.stop_lines(index).iter();
+    lines
+        .map(|line| StopLine { rule: line.rule.name(), s: rounded(line.s), fallback: line.is_fallback })
+        .collect()
 }
 
 fn listed(map: &LaneletMap, lane: Lane, conflict: &Conflict) -> ListedConflict {

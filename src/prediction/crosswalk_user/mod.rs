@@ -132,9 +132,8 @@ impl CrosswalkUser<'_> {
     /// Nobody sets off at red, and one who keeps standing at green does not mean to cross.
     fn signal_allows(&self, crosswalk: &Crosswalk, end: usize, intentions: &mut Intentions) -> bool {
         let parameters = &self.context.parameters.crosswalk;
-        let signal = self.map.rules(crosswalk.index).signal.filter(|_| parameters.use_signal);
-        let light =
-            signal.map_or(Light::Unknown, |signal| self.context.signals.for_pedestrians(signal.group));
+        let signal = if parameters.use_signal { self.map.traffic_light(crosswalk.index) } else { None };
+        let light = signal.map_or(Light::Unknown, |group| self.context.signals.for_pedestrians(group));
         let is_waiting = light == Light::Green && self.body.speed < parameters.stopping_speed;
         let waited = intentions.waited(self.context, (crosswalk.index, end), is_waiting);
         let table =

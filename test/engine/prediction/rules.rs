@@ -155,3 +155,18 @@ fn driver_who_speeds_up_towards_a_crossing_without_a_rule_has_taken_its_gap() {
     assert!(least(0.0) < 4.5);
     assert!(least(0.5) >= 5.0);
 }
+
+#[test]
+fn best_guess_stops_at_each_of_two_signs_on_one_lanelet() {
+    let line = |x| [[[x, -2.0], [x, 2.0]]];
+    let street = map()
+        .rule(8, "subtype=traffic_sign sign=stop_sign", &[], &line(200.0))
+        .rule(9, "subtype=traffic_sign sign=stop_sign", &[], &line(100.0))
+        .lanelet(1, straight([0.0, 0.0], [500.0, 0.0]), "subtype=road rule=8 rule=9");
+    for x in [80.0, 180.0] {
+        assert!(
+            least_speed(likeliest(&Drive::new(&street, &[]).step(car(x, 0.0, 0.0, 7.0)))) < 0.1,
+            "from {x}"
+        );
+    }
+}

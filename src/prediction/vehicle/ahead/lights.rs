@@ -28,14 +28,12 @@ pub(crate) fn at_lights(
         return found;
     }
     let route = vehicle.routes.lanes(route);
-    for (depth, leg) in route.legs.iter().enumerate().filter(|(_, leg)| !leg.lane.is_reversed()) {
-        let Some(signal) = map.rules(leg.lane.lanelet()).signal else { continue };
-        let line = leg.to(signal.stop);
-        if line <= 0.0 || context.signals.lights(signal.group).is_empty() {
+    for (depth, line, light) in route.stop_lines(map).filter(|(.., line)| !line.is_sign()) {
+        if line <= 0.0 || context.signals.lights(light.element_id).is_empty() {
             continue;
         }
         let turn = turn_after(map, route.from(depth), line);
-        let Some(phase) = context.signals.for_drivers(signal.group, turn) else { continue };
+        let Some(phase) = context.signals.for_drivers(light.element_id, turn) else { continue };
         let room = (line - body.length / 2.0).max(0.0);
         found.next.get_or_insert((phase, room));
         let braking = match phase {

@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::give_way::{self, Approaches, Barred, FORESIGHT, presses_on};
 use super::lights::at_lights;
-use crate::map::{Along, ConflictKind, HaltKind, Priority};
+use crate::map::{Along, ConflictKind, Priority, StopRule};
 use crate::prediction::context::MapContext;
 use crate::prediction::vehicle::driver_model::JUNCTION_LENGTH;
 use crate::prediction::vehicle::route::search::WeightedRoute;
@@ -99,16 +99,16 @@ impl Stops {
             let light = self.light;
             let is_signalled =
                 |room: f64| light.is_some_and(|(_, line)| (room - line).abs() < JUNCTION_LENGTH);
-            if let Some(halt) = map.rules(lane.lanelet()).halt.filter(|_| !lane.is_reversed())
-                && let room = from_front(halt.at)
-                && can_stop(room)
-                && !(halt.is_fallback && is_signalled(room))
-                && junction.as_ref().is_none_or(|known| room > known.room + AT_THE_LINE)
-            {
+            for sign in leg.stop_lines(map).iter().filter(|line| line.is_sign()) {
+                let room = from_front(sign.along);
+                let is_known = junction.as_ref().is_some_and(|known| room <= known.room + AT_THE_LINE);
+                if is_known || !can_stop(room) || (sign.is_fallback && is_signalled(room)) {
+                    continue;
+                }
                 self.line.get_or_insert(room);
                 let has_stopped = room < AT_THE_LINE
                     && (motion.stands() || (motion.acceleration > 0.0 && motion.time_under_way < 1.0));
-                let wait = if halt.kind == HaltKind::GiveWay || has_stopped { 0.0 } else { STOP_SIGN_WAIT };
+                let wait = if sign.rule == StopRule::GiveWay || has_stopped { 0.0 } else { STOP_SIGN_WAIT };
                 self.close(junction.replace(Junction::new(room, wait)), speed);
             }
             if approaches.is_empty() {
