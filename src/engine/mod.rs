@@ -11,6 +11,7 @@ use std::sync::Arc;
 use crate::entity::Entity;
 use crate::geometry::Path;
 use crate::map::{LaneletId, LaneletMap};
+use crate::matching::Matcher;
 use crate::parameters::Parameters;
 use crate::prediction::{Prediction, Traffic};
 use crate::signals::SignalGroup;
@@ -27,7 +28,8 @@ pub(crate) enum Work {
 }
 
 /// Matches and predicts frame after frame. It reads no clock and does no I/O, so equal input gives
-/// equal output.
+/// equal output. For a frame of several hundred entities it starts threads of its own, unless the
+/// parameter `threads` is 1.
 ///
 /// ```
 /// use lane_matcher::{Engine, Entity, Frame, Kind, LaneletMap, Maneuver, Parameters, Pose};
@@ -114,11 +116,18 @@ impl Engine {
         self.run(frame, Work::Match)
     }
 
-    pub(crate) fn map(&self) -> Option<&Arc<LaneletMap>> {
+    /// The map that it matches against.
+    pub fn map(&self) -> Option<&Arc<LaneletMap>> {
         self.map.as_ref()
     }
 
-    pub(crate) fn parameters(&self) -> &Parameters {
+    /// Answers single questions with its map and parameters. `None` until it has a map.
+    pub fn matcher(&self) -> Option<Matcher<'_>> {
+        Some(Matcher::new(self.map.as_deref()?, &self.parameters))
+    }
+
+    /// The parameters in force.
+    pub fn parameters(&self) -> &Parameters {
         &self.parameters
     }
 

@@ -14,6 +14,7 @@ mod spline;
 pub(crate) use bar::Bar;
 pub use path::{Path, PathError, PathPoint, Thresholds};
 pub use pose::Pose;
+pub(crate) use pose::unit_quaternion;
 pub(crate) use spline::{Spline, SplinePoint};
 
 pub(crate) type Point2 = nalgebra::Point2<f64>;

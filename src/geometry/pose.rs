@@ -1,6 +1,6 @@
 //! A position with an orientation.
 
-use nalgebra::Rotation3;
+use nalgebra::{Quaternion, Rotation3, UnitQuaternion};
 
 use super::{Point3, Vector2, Vector3, angle_of, direction_of};
 
@@ -17,6 +17,12 @@ impl Pose {
         Self { position: position.into(), rotation: Rotation3::from_euler_angles(roll, pitch, yaw) }
     }
 
+    /// The pose at `[x, y, z]`, turned by the quaternion `[x, y, z, w]`, which need not be normalized.
+    /// `None` if the quaternion is zero or not finite.
+    pub fn from_quaternion(position: [f64; 3], quaternion: [f64; 4]) -> Option<Self> {
+        Some(Self { position: position.into(), rotation: unit_quaternion(quaternion)?.into() })
+    }
+
     /// The level pose at `x`, `y` and height zero.
     pub fn planar(x: f64, y: f64, yaw: f64) -> Self {
         Self::new([x, y, 0.0], [0.0, 0.0, yaw])
@@ -31,6 +37,11 @@ impl Pose {
     pub fn rpy(&self) -> [f64; 3] {
         let matrix = self.rotation.matrix();
         [angle_of(matrix.m32, matrix.m33), -matrix.m31.clamp(-1.0, 1.0).asin(), self.yaw()]
+    }
+
+    /// The orientation as the unit quaternion `[x, y, z, w]`.
+    pub fn quaternion(&self) -> [f64; 4] {
+        UnitQuaternion::from(self.rotation).coords.into()
     }
 
     pub(crate) fn yaw(&self) -> f64 {
@@ -54,4 +65,10 @@ impl Pose {
     pub(crate) fn is_finite(&self) -> bool {
         self.position.iter().chain(self.rotation.matrix()).all(|value| value.is_finite())
     }
+}
+
+/// Normalizes `[x, y, z, w]`. `None` if it is zero or not finite.
+pub(crate) fn unit_quaternion([x, y, z, w]: [f64; 4]) -> Option<UnitQuaternion<f64>> {
+    let quaternion = Quaternion::new(w, x, y, z);
+    quaternion.norm_squared().is_finite().then(|| UnitQuaternion::try_new(quaternion, 1e-9))?
 }

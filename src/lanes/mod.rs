@@ -6,7 +6,7 @@ mod position;
 mod route;
 pub(crate) mod shortest_route;
 
-pub use crate::map::{StopLine, StopRule};
+pub use crate::map::{Adjacent, Crosswalk, LaneletView, StopLine, StopRule};
 pub use canonical::Slope;
 pub use pose::{CanonicalPose, LaneError};
 pub(crate) use position::{Fork, LanePosition};

@@ -11,6 +11,7 @@ mod projection;
 mod read;
 mod rules;
 mod tags;
+mod view;
 
 pub use error::MapError;
 pub(crate) use graph::branch_shape::BranchShape;
@@ -28,6 +29,7 @@ pub(crate) use read::raw::MAX_COORDINATE;
 pub(crate) use rules::conflicts::{Conflict, ConflictKind, Priority};
 pub use rules::stop_lines::{StopLine, StopRule};
 pub(crate) use tags::{Side, Subtype, Turn};
+pub use view::{Adjacent, Crosswalk, LaneletView};
 
 use crate::geometry::Point3;
 use index::SpatialIndex;

@@ -1,19 +1,17 @@
 //! Poses as messages hold them: x, y and z, and then a quaternion's x, y, z and w.
 
-use nalgebra::{Quaternion, UnitQuaternion};
+use nalgebra::UnitQuaternion;
 
 use super::cdr::reader::{Reader, Result as Read};
 use crate::entity::Flaw;
-use crate::geometry::Pose;
+use crate::geometry::{Pose, unit_quaternion};
 use crate::map::{LaneletId, LaneletPose};
 
-/// Normalizes it.
-pub(crate) fn rotation([x, y, z, w]: [f64; 4]) -> Result<UnitQuaternion<f64>, Flaw> {
-    let quaternion = Quaternion::new(w, x, y, z);
-    if !quaternion.norm_squared().is_finite() {
-        return Err(Flaw::NotFinite);
-    }
-    UnitQuaternion::try_new(quaternion, 1e-9).ok_or(Flaw::ZeroQuaternion)
+/// Normalizes a quaternion.
+pub(crate) fn rotation(quaternion: [f64; 4]) -> Result<UnitQuaternion<f64>, Flaw> {
+    let is_finite = || quaternion.iter().map(|value| value * value).sum::<f64>().is_finite();
+    unit_quaternion(quaternion)
+        .ok_or_else(|| if is_finite() { Flaw::ZeroQuaternion } else { Flaw::NotFinite })
 }
 
 pub(crate) fn from_numbers([x, y, z, quaternion @ ..]: [f64; 7]) -> Result<Pose, Flaw> {
@@ -22,7 +20,7 @@ pub(crate) fn from_numbers([x, y, z, quaternion @ ..]: [f64; 7]) -> Result<Pose,
 
 pub(crate) fn to_numbers(pose: &Pose) -> [f64; 7] {
     let [x, y, z] = pose.position();
-    let [i, j, k, w] = UnitQuaternion::from(pose.rotation).coords.into();
+    let [i, j, k, w] = pose.quaternion();
     [x, y, z, i, j, k, w]
 }
 

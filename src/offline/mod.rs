@@ -18,7 +18,7 @@ use tracing::Level;
 
 use crate::log;
 use crate::map::LaneletMap;
-use crate::parameters::{ParameterError, Startup};
+use crate::parameters::{ParameterError, Startup, is_our_node};
 use crate::text::quoted;
 use arguments::{Arguments, Command, Common};
 use bag::input::BagInput;
@@ -106,12 +106,9 @@ fn without_a_map(command: &Command) -> Failure {
 }
 
 fn settings(common: &Common) -> Result<Startup> {
-    let is_ours = |node: &str| {
-        matches!(node.rsplit('/').next(), Some("*" | "**" | "lane_matcher" | "map_based_prediction"))
-    };
     let mut settings = Startup::default();
     for file in &common.params {
-        settings.read_file(file, is_ours)?;
+        settings.read_file(file, is_our_node)?;
     }
     for setting in &common.param {
         let malformed = || Failure::Usage(format!("-p takes NAME:=VALUE, not {}", quoted(setting)));

@@ -7,6 +7,8 @@ mod startup;
 mod table;
 mod value;
 
+use std::path::Path;
+
 pub(crate) use startup::{BadSetting, Startup};
 pub use table::Parameters;
 #[cfg(feature = "ros")]
@@ -33,12 +35,37 @@ pub enum ParameterError {
     /// The value has the wrong type, or is out of range.
     #[error("{0}")]
     Invalid(String),
+    /// A file could not be read, or holds a bad value. The text names the file and the line.
+    #[error("{0}")]
+    File(String),
 }
 
 impl Parameters {
     /// Sets one parameter from its value as written in YAML. After an error, nothing has changed.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), ParameterError> {
         self.set_value(name, &Value::Text(value.into()))
+    }
+
+    /// One parameter's value, in the form that [`Parameters::set`] takes. `None` for an unknown name.
+    pub fn get(&self, name: &str) -> Option<String> {
+        let descriptor = TABLE.iter().find(|descriptor| descriptor.name == name)?;
+        Some(match (descriptor.get)(self) {
+            Value::Text(text) => text,
+            other => other.to_string(),
+        })
+    }
+
+    /// The names of all parameters.
+    pub fn names() -> impl ExactSizeIterator<Item = &'static str> {
+        TABLE.iter().map(|descriptor| descriptor.name)
+    }
+
+    /// The defaults, with the values of a ROS parameter file of this node or of Autoware's
+    /// `map_based_prediction`. A name that is unknown or has no effect is a warning through `tracing`.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, ParameterError> {
+        let mut settings = Startup::default();
+        let read = settings.read_file(path.as_ref(), is_our_node);
+        read.map(|()| settings.finish()).map_err(|cause| ParameterError::File(cause.to_string()))
     }
 
     pub(crate) fn set_value(&mut self, name: &str, value: &Value) -> Result<(), ParameterError> {
@@ -62,6 +89,11 @@ impl Parameters {
             Err(ParameterError::Unknown(format!("parameter {} is unknown{suggestion}", quoted(name))))
         }
     }
+}
+
+/// Whether a parameter file's section for this node is read where no running node gives its own name.
+pub(crate) fn is_our_node(node: &str) -> bool {
+    matches!(node.rsplit('/').next(), Some("*" | "**" | "lane_matcher" | "map_based_prediction"))
 }
 
 fn most_similar(name: &str) -> Option<&'static str> {

@@ -81,6 +81,16 @@ pub struct PredictedPath<'a> {
     pub probability: f64,
     /// At least two, one time step apart. The first is where the object is now.
     pub poses: &'a [PathPose],
+    time_step: f64,
+}
+
+impl PredictedPath<'_> {
+    /// The mean speed from each pose to the next, seen from above.
+    pub fn speeds(&self) -> impl ExactSizeIterator<Item = f64> {
+        self.poses
+            .array_windows()
+            .map(|[from, to]| (to.position - from.position).xy().norm() / self.time_step)
+    }
 }
 
 /// Whether planners must see a path.
@@ -127,6 +137,7 @@ impl Prediction {
             confidence: entry.confidence,
             probability: entry.probability,
             poses: &self.poses[entry.poses.clone()],
+            time_step: self.time_step,
         })
     }
 

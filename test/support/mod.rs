@@ -193,8 +193,7 @@ pub fn end(path: PredictedPath) -> [f64; 3] {
 }
 
 pub fn speeds(path: PredictedPath) -> Vec<f64> {
-    let stride = |[a, b]: [[f64; 3]; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
-    path.poses.windows(2).map(|pair| 2.0 * stride([pair[0].position(), pair[1].position()])).collect()
+    path.speeds().collect()
 }
 
 pub fn least_speed(path: PredictedPath) -> f64 {

@@ -1,22 +1,21 @@
-//! A map as `info --lanelets` lists it, and random drives over it. It shares no code with prediction.
+//! A map as the public API shows it, and random drives over it. It shares no code with prediction.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use lane_matcher::lanes::LaneletView;
 use lane_matcher::*;
-use serde::Deserialize;
 
-use super::command::{self, TOWN};
+use super::command::TOWN;
 use super::random::Random;
 use super::{car, shared};
 
 pub type Point = [f64; 3];
 
-#[derive(Deserialize)]
 pub struct Listed {
     pub id: i64,
-    pub subtype: String,
+    pub subtype: &'static str,
     pub two_way: bool,
     pub length_2d: f64,
     pub traffic_light: Option<i64>,
@@ -78,6 +77,21 @@ pub fn points(path: PredictedPath) -> Vec<Point> {
 }
 
 impl Listed {
+    fn of(lanelet: LaneletView) -> Self {
+        let center: Vec<_> = lanelet.center_line().collect();
+        Self {
+            id: lanelet.id().0,
+            subtype: lanelet.subtype(),
+            two_way: lanelet.is_two_way(),
+            length_2d: center.windows(2).map(|ends| distance(ends[0], ends[1])).sum(),
+            traffic_light: lanelet.traffic_light(),
+            next: lanelet.next().map(|id| id.0).collect(),
+            center,
+            left_bound: lanelet.left_bound().collect(),
+            right_bound: lanelet.right_bound().collect(),
+        }
+    }
+
     pub fn contains(&self, [x, y, _]: Point) -> bool {
         let outline = || self.left_bound.iter().chain(self.right_bound.iter().rev());
         let edges = outline().zip(outline().cycle().skip(1));
@@ -97,13 +111,12 @@ impl Roads {
     }
 
     fn load(file: &Path) -> Self {
-        let listed =
-            command::lanelets(file).into_iter().map(|value| serde_json::from_value::<Listed>(value).unwrap());
-        Self {
-            file: file.into(),
-            map: LaneletMap::load(file, None).unwrap().into(),
-            lanelets: listed.map(|lanelet| (lanelet.id, lanelet)).collect(),
-        }
+        Self::of(file, LaneletMap::load(file, None).unwrap())
+    }
+
+    fn of(file: &Path, map: LaneletMap) -> Self {
+        let lanelets = map.lanelet_ids().map(|id| (id.0, Listed::of(map.lanelet(id).unwrap()))).collect();
+        Self { file: file.into(), map: map.into(), lanelets }
     }
 
     pub fn of_subtype(&self, subtype: &str) -> Vec<&Listed> {

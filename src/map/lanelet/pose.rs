@@ -19,7 +19,12 @@ pub struct LaneletPose {
 impl LaneletPose {
     /// The pose that faces along the lanelet.
     pub fn new(lanelet_id: i64, s: f64, offset: f64) -> Self {
-        Self { lanelet_id: LaneletId(lanelet_id), s, offset, rpy: [0.0; 3] }
+        Self::on(LaneletId(lanelet_id), s, offset)
+    }
+
+    /// The pose that faces along the lanelet, by an id that the map gave.
+    pub fn on(lanelet_id: LaneletId, s: f64, offset: f64) -> Self {
+        Self { lanelet_id, s, offset, rpy: [0.0; 3] }
     }
 
     pub(crate) fn faces_backwards(&self) -> bool {

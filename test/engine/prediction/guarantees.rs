@@ -5,7 +5,6 @@ use std::fmt::Write;
 use std::sync::LazyLock;
 
 use lane_matcher::*;
-use yaml_rust2::{Yaml, YamlLoader};
 
 use crate::support::command::Folder;
 use crate::support::random::Random;
@@ -16,28 +15,8 @@ static MAPS: LazyLock<Vec<Roads>> = LazyLock::new(Roads::all);
 
 /// The defaults, and Autoware's own parameter file.
 fn parameter_sets() -> [Parameters; 2] {
-    fn apply(parameters: &mut Parameters, name: &str, value: &Yaml) {
-        let text = match value {
-            Yaml::Hash(entries) => {
-                for (key, value) in entries {
-                    apply(
-                        parameters,
-                        format!("{name}.{}", key.as_str().unwrap()).trim_start_matches('.'),
-                        value,
-                    );
-                }
-                return;
-            }
-            Yaml::Real(text) | Yaml::String(text) => text.clone(),
-            Yaml::Integer(number) => number.to_string(),
-            Yaml::Boolean(flag) => flag.to_string(),
-            _ => return,
-        };
-        assert!(matches!(parameters.set(name, &text), Ok(()) | Err(ParameterError::NoEffect(_))), "{name}");
-    }
-    let file = YamlLoader::load_from_str(include_str!("../../autoware_parameters/2026.yaml")).unwrap();
-    let mut autoware = Parameters::default();
-    apply(&mut autoware, "", &file[0]["/**"]["ros__parameters"]);
+    let autoware =
+        Parameters::load(concat!(env!("CARGO_MANIFEST_DIR"), "/test/autoware_parameters/2026.yaml")).unwrap();
     assert_ne!(autoware, Parameters::default());
     [Parameters::default(), autoware]
 }

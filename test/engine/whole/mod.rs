@@ -1,5 +1,6 @@
 //! What holds for the engine as a whole.
 
 mod allocation;
+mod embedding;
 mod limits;
 mod properties;
