@@ -1,15 +1,23 @@
 //! Lanelet poses and map-based prediction for Autoware.
 //!
-//! - [`LaneletMap`] loads a Lanelet2 map, from `.osm` files or from Autoware's payload.
+//! - [`LaneletMap`] loads a Lanelet2 map, from `.osm` files or from Autoware's payload, and
+//!   shows each lanelet as a [`lanes::LaneletView`].
 //! - [`Matcher`] answers single questions: lanelet pose, map pose, canonical form, distance.
 //! - [`Engine`] takes one [`Frame`] of entities after another, remembers them, and predicts their paths.
 //! - [`Path`] finds nearest points and arc lengths on a planner's path.
 //! - [`Parameters`] holds the settings, under the names of the node's ROS parameters.
 //!
-//! Lengths are metres, times seconds and angles radians. None of this needs ROS; the feature `ros`
-//! adds the node.
+//! Lengths are metres, times seconds and angles radians. None of this needs ROS. The default feature
+//! `cli` adds the command line, and the feature `ros` the node. `examples/simulator.rs` shows a
+//! program that embeds the library without either.
+
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "the default build checks these")
+)]
 
 // Each module uses only those above it. Blank lines keep rustfmt from sorting them.
+#[cfg(feature = "cli")]
 mod log;
 mod text;
 
@@ -39,16 +47,20 @@ mod prediction;
 
 mod engine;
 
+#[cfg(feature = "cli")]
 mod scene;
 
+#[cfg(feature = "cli")]
 mod messages;
 
+#[cfg(feature = "cli")]
 mod pipeline;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod offline;
 
-#[cfg(any(test, fuzzing))]
+#[cfg(all(feature = "cli", any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod fuzzing;
 

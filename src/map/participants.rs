@@ -1,22 +1,20 @@
 //! Who may use a lanelet and in which direction, by Lanelet2's traffic rules.
 
-use std::ops::{BitAnd, BitOr};
-
-/// A set of the kinds of road user that a map tells apart.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Participants(u8);
+bitflags::bitflags! {
+    /// A set of the kinds of road user that a map tells apart.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub(crate) struct Participants: u8 {
+        /// Any motor vehicle.
+        const CAR = 1;
+        const BUS = 2;
+        const BICYCLE = 4;
+        const PEDESTRIAN = 8;
+        const MOTORIZED = Self::CAR.bits() | Self::BUS.bits();
+        const WHEELED = Self::MOTORIZED.bits() | Self::BICYCLE.bits();
+    }
+}
 
 impl Participants {
-    pub const NONE: Self = Self(0);
-    /// Any motor vehicle.
-    pub const CAR: Self = Self(1);
-    pub const BUS: Self = Self(2);
-    pub const BICYCLE: Self = Self(4);
-    pub const PEDESTRIAN: Self = Self(8);
-    pub const MOTORIZED: Self = Self(1 | 2);
-    pub const WHEELED: Self = Self(1 | 2 | 4);
-    pub const ALL: Self = Self(15);
-
     /// Each with its name in listings, and Lanelet2's participant.
     pub const KINDS: [(Self, &str, &str); 4] = [
         (Self::CAR, "car", "vehicle"),
@@ -25,33 +23,9 @@ impl Participants {
         (Self::PEDESTRIAN, "pedestrian", "pedestrian"),
     ];
 
-    pub fn meets(self, other: Self) -> bool {
-        self.0 & other.0 != 0
-    }
-
-    pub fn without(self, other: Self) -> Self {
-        Self(self.0 & !other.0)
-    }
-
     /// The earliest of [`Self::KINDS`] in it: the user that a lanelet is chiefly for.
     pub fn first(self) -> Self {
-        Self(self.0 & self.0.wrapping_neg())
-    }
-}
-
-impl BitOr for Participants {
-    type Output = Self;
-
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
-impl BitAnd for Participants {
-    type Output = Self;
-
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
+        Self::from_bits_retain(self.bits() & self.bits().wrapping_neg())
     }
 }
 
@@ -80,6 +54,6 @@ impl Overrides {
         let kinds = Participants::KINDS.iter().zip(self.values);
         kinds
             .filter(|(_, known)| known.is_some_and(|known| known.1 == value))
-            .fold(Participants::NONE, |all, (kind, _)| all | kind.0)
+            .fold(Participants::empty(), |all, (kind, _)| all | kind.0)
     }
 }

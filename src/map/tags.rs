@@ -65,7 +65,7 @@ impl LaneletTags {
                 let (subtype, users) = match value {
                     "road" => (Subtype::Road, Participants::WHEELED),
                     "highway" => (Subtype::Road, Participants::MOTORIZED),
-                    "play_street" | "exit" => (Subtype::Road, Participants::ALL),
+                    "play_street" | "exit" => (Subtype::Road, Participants::all()),
                     "road_shoulder" => (Subtype::Shoulder, Participants::WHEELED),
                     "crosswalk" => (Subtype::Crosswalk, Participants::PEDESTRIAN),
                     "walkway" => (Subtype::Walkway, Participants::PEDESTRIAN),
@@ -73,7 +73,7 @@ impl LaneletTags {
                     "bus_lane" => (Subtype::BusLane, Participants::BUS),
                     "shared_walkway" => (Subtype::Other, Participants::BICYCLE | Participants::PEDESTRIAN),
                     "stairs" => (Subtype::Other, Participants::PEDESTRIAN),
-                    _ => (Subtype::Other, Participants::NONE),
+                    _ => (Subtype::Other, Participants::empty()),
                 };
                 self.subtype = subtype;
                 self.usual_users = Some(users);
@@ -114,8 +114,9 @@ impl LaneletTags {
 
     /// Whether a tag opens it in both directions to its chief user.
     pub fn is_two_way(&self) -> bool {
-        let chief = if self.users() == Participants::NONE { Participants::CAR } else { self.users().first() };
-        self.one_way.saying(false).meets(chief)
+        let chief =
+            if self.users() == Participants::empty() { Participants::CAR } else { self.users().first() };
+        self.one_way.saying(false).intersects(chief)
     }
 }
 

@@ -297,7 +297,7 @@ impl Search<'_> {
 
     fn may_use(&self, lanelet: &Lanelet) -> bool {
         let entity = self.probe.entity;
-        lanelet.is_drivable || !entity.kind.is_vehicle() || lanelet.users.meets(entity.class.users())
+        lanelet.is_drivable || !entity.kind.is_vehicle() || lanelet.users.intersects(entity.class.users())
     }
 
     /// Roughly how many metres the pose is outside the lanelet's bounds; zero if it is within them.
@@ -324,7 +324,7 @@ impl Search<'_> {
         fit.facing[0] < 0.0
             && entity.kind.is_vehicle()
             && !lanelet.two_way
-            && !lanelet.reverse_users.meets(entity.class.users())
+            && !lanelet.reverse_users.intersects(entity.class.users())
             && !entity.may_face_backwards()
     }
 

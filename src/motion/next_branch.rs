@@ -43,7 +43,7 @@ pub(crate) fn users_on(lanelet: &Lanelet, class: Class) -> Participants {
     let rider = if class.is_ridden() && lanelet.tags.subtype == Subtype::Shoulder {
         Participants::BICYCLE
     } else {
-        Participants::NONE
+        Participants::empty()
     };
     class.users() | rider | lanelet.users.first()
 }

@@ -1,7 +1,7 @@
 //! The settings that the node and the command line share.
 
 mod autoware;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod generated_files;
 mod startup;
 mod table;

@@ -6,8 +6,8 @@ use std::ops::RangeInclusive;
 use crate::text::quoted;
 
 /// A value as ROS or a file gives it. Text is parsed as whatever the parameter needs.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-#[serde(untagged)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize), serde(untagged))]
 pub(crate) enum Value {
     Bool(bool),
     Integer(i64),

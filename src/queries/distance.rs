@@ -111,7 +111,7 @@ impl Matcher<'_> {
     /// The first kind of road user who may use both lanelets, or else the first lanelet.
     fn shared_users(&self, from: LaneletIndex, to: LaneletIndex) -> Participants {
         let shared = self.map[from].users & self.map[to].users;
-        if self.is_robust() && shared != Participants::NONE {
+        if self.is_robust() && shared != Participants::empty() {
             shared.first()
         } else {
             self.lanes().users(from)
@@ -281,7 +281,8 @@ impl RouteSearch<'_> {
     }
 
     fn directions(&self, pose: &CanonicalPose) -> Vec<Lane> {
-        let both = self.matcher.is_robust() && self.matcher.map[pose.index].reverse_users.meets(self.users);
+        let both =
+            self.matcher.is_robust() && self.matcher.map[pose.index].reverse_users.intersects(self.users);
         [false, true]
             .into_iter()
             .filter(|&reverse| both || !reverse)

@@ -71,7 +71,7 @@ impl Placement {
             half_widths: nearest.half_widths,
             is_inside: (-right..=left).contains(&nearest.offset)
                 && nearest.distance <= nearest.offset.abs() + END_SLACK,
-            is_against: lane.is_reversed() && !lanelet.reverse_users.meets(users),
+            is_against: lane.is_reversed() && !lanelet.reverse_users.intersects(users),
         }
     }
 
@@ -246,7 +246,7 @@ impl Locator<'_> {
         let body = self.body;
         let mut found = Placements::new();
         self.map.for_each_near(body.position(), 0.0, |index, lanelet, pieces| {
-            if (lanelet.users.meets(Participants::WHEELED) || lanelet.tags.subtype == Subtype::Crosswalk)
+            if (lanelet.users.intersects(Participants::WHEELED) || lanelet.tags.subtype == Subtype::Crosswalk)
                 && let Some(nearest) =
                     lanelet.nearest(body.position(), pieces, |height| body.ground.contains(&height))
                 && nearest.is_within(END_SLACK)
@@ -306,7 +306,7 @@ impl Locator<'_> {
 
     fn may_use(&self, lanelet: &Lanelet) -> bool {
         // Taxis use bus lanes, and mopeds bicycle lanes.
-        lanelet.users.meets(if self.body.class.is_ridden() {
+        lanelet.users.intersects(if self.body.class.is_ridden() {
             Participants::WHEELED
         } else {
             Participants::MOTORIZED

@@ -43,7 +43,7 @@ struct Found {
 impl LaneletMap {
     pub(crate) fn infer_links(&mut self, sources: &[RawLanelet], raw: &RawMap) {
         let lanes: Vec<_> = super::lanes(&self.lanelets).collect();
-        for &(lane, users) in lanes.iter().filter(|(_, users)| users.meets(Participants::WHEELED)) {
+        for &(lane, users) in lanes.iter().filter(|(_, users)| users.intersects(Participants::WHEELED)) {
             for (side, bound) in Side::BOTH.into_iter().zip(super::bounds(sources, lane)) {
                 if self.links(lane).neighbors[side as usize].is_none()
                     && raw.line(bound).tags.barrier().is_none()
@@ -57,17 +57,17 @@ impl LaneletMap {
         for &(lane, users) in &lanes {
             // Those who cannot go on. A cyclist goes on wherever a car does.
             let served =
-                self.links(lane).successors.iter().fold(Participants::NONE, |all, link| all | link.users);
-            if served.meets(users.first()) {
+                self.links(lane).successors.iter().fold(Participants::empty(), |all, link| all | link.users);
+            if served.intersects(users.first()) {
                 continue;
             }
-            let stranded = users.without(served);
+            let stranded = users - served;
             let mut found = self.lanes_ahead(lane, stranded);
             if found.is_empty() {
                 found = self.branches_beside(lane, stranded);
             }
             self.join(lane, &found);
-            if self.links(lane).successors.is_empty() && users.meets(Participants::WHEELED) {
+            if self.links(lane).successors.is_empty() && users.intersects(Participants::WHEELED) {
                 self.links[lane.index()].dead_end =
                     self.dropped_towards(lane, users).map_or_else(|| self.run_out(lane), DeadEnd::Drop);
             }
@@ -78,7 +78,7 @@ impl LaneletMap {
     pub(crate) fn gaps(&self) -> Vec<Problem> {
         let mut problems = Vec::new();
         for (index, lanelet) in
-            self.lanelets().filter(|(_, lanelet)| lanelet.users.meets(Participants::WHEELED))
+            self.lanelets().filter(|(_, lanelet)| lanelet.users.intersects(Participants::WHEELED))
         {
             let links = self.links(Lane::forward(index)).successors.iter();
             for link in links.filter(|link| link.is_inferred && !link.lane.is_reversed()) {
@@ -112,12 +112,12 @@ impl LaneletMap {
                 nearest.is_within(0.0) && nearest.direction.dot(&direction).abs() >= cosine
             };
             if index != from.lanelet()
-                && lanelet.users.meets(users)
+                && lanelet.users.intersects(users)
                 && let Some(nearest) = lanelet
                     .nearest(point.xy(), pieces, |z| (z - point.z).abs() <= SAME_LEVEL)
                     .filter(is_holder)
                 && let lane = Lane::forward(index).reversed_if(nearest.direction.dot(&direction) < 0.0)
-                && lanelet.users_of(lane).meets(users)
+                && lanelet.users_of(lane).intersects(users)
                 && !found.is_full()
             {
                 let link = Link { lane, users: users & lanelet.users_of(lane), is_inferred: true };
@@ -184,7 +184,7 @@ impl LaneletMap {
         let mut found = ArrayVec::new();
         for road in Side::BOTH
             .into_iter()
-            .filter(|_| is_side_lane && users.meets(Participants::BICYCLE))
+            .filter(|_| is_side_lane && users.intersects(Participants::BICYCLE))
             .flat_map(beside)
         {
             let branch = |lane, along| Found {

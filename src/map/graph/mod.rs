@@ -91,7 +91,7 @@ pub(crate) struct Links {
 
 impl Link {
     fn is_mapped_for(&self, users: Participants) -> bool {
-        self.users.meets(users) && !self.is_inferred
+        self.users.intersects(users) && !self.is_inferred
     }
 }
 
@@ -112,7 +112,7 @@ impl Links {
 
     /// Any neighbour.
     pub fn alongside(&self, side: Side, users: Participants) -> Option<Neighbor> {
-        self.neighbors[side as usize].filter(|neighbor| neighbor.link.users.meets(users))
+        self.neighbors[side as usize].filter(|neighbor| neighbor.link.users.intersects(users))
     }
 }
 
@@ -137,7 +137,7 @@ impl LaneletMap {
     /// The lanes that traffic goes on into. Against a one-way lane, they are those that lead into it.
     #[inline]
     pub(crate) fn onward(&self, lane: Lane, users: Participants) -> impl Iterator<Item = Lane> {
-        let is_against = lane.is_reversed() && !self[lane.lanelet()].reverse_users.meets(users);
+        let is_against = lane.is_reversed() && !self[lane.lanelet()].reverse_users.intersects(users);
         let links = if is_against {
             &self.links(lane.reversed_if(true)).predecessors
         } else {
@@ -145,7 +145,7 @@ impl LaneletMap {
         };
         links
             .iter()
-            .filter(move |link| link.users.meets(users))
+            .filter(move |link| link.users.intersects(users))
             .map(move |link| link.lane.reversed_if(is_against))
     }
 
@@ -199,7 +199,7 @@ pub(super) fn lanes(lanelets: &[Lanelet]) -> impl Iterator<Item = (Lane, Partici
             [(forward, lanelet.users), (forward.reversed_if(true), lanelet.reverse_users)]
         });
         both_ways.filter(move |(_, users)| {
-            *users != Participants::NONE && users.meets(Participants::CAR) == for_cars
+            *users != Participants::empty() && users.intersects(Participants::CAR) == for_cars
         })
     };
     of_kind(true).chain(of_kind(false))
@@ -225,7 +225,7 @@ pub(super) fn link(
 ) -> Vec<Links> {
     let link_to = |lane: Lane, users: Participants| {
         let users = users & lanelets[lane.lanelet().0 as usize].users_of(lane);
-        (users != Participants::NONE).then_some(Link { lane, users, is_inferred: false })
+        (users != Participants::empty()).then_some(Link { lane, users, is_inferred: false })
     };
     let mut by_start: FxHashMap<_, SmallVec<[Lane; 4]>> = FxHashMap::default();
     let mut by_bound: [FxHashMap<LineRef, Lane>; 2] = Default::default();

@@ -100,7 +100,7 @@ impl Lanelet {
             tags: raw.tags,
             users: raw.tags.users(),
             reverse_users: raw.tags.reverse_users(),
-            is_drivable: raw.tags.users().meets(Participants::CAR),
+            is_drivable: raw.tags.users().intersects(Participants::CAR),
             two_way: raw.tags.is_two_way(),
             least_radius: course.iter().map(|section| section.curvature.abs()).fold(0.0, f32::max).recip(),
             driving_line: DrivingPoint::thin(course_knots, course),

@@ -117,7 +117,7 @@ impl LaneletMap {
     /// Those of all lanelets, sorted by lanelet and along it, and with open priorities.
     pub(crate) fn find_conflicts(&self) -> Vec<Conflict> {
         let courses = self.lanelets().filter(|(_, lanelet)| {
-            lanelet.users.meets(Participants::WHEELED) || lanelet.tags.subtype == Subtype::Crosswalk
+            lanelet.users.intersects(Participants::WHEELED) || lanelet.tags.subtype == Subtype::Crosswalk
         });
         let grid = Grid::new(
             CELL,

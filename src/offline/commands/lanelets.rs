@@ -97,13 +97,14 @@ pub(crate) fn write(map: &LaneletMap, output: &mut Output) -> Result<()> {
 
 fn record(map: &LaneletMap, index: LaneletIndex, lanelet: &Lanelet) -> Record {
     let forward = Lane::forward(index);
-    let mapped =
-        |lane, users: Participants| links(map, lane, |link| !link.is_inferred && link.users.meets(users));
+    let mapped = |lane, users: Participants| {
+        links(map, lane, |link| !link.is_inferred && link.users.intersects(users))
+    };
     let of_user = |users: Participants| UserLinks {
         links: mapped(forward, users),
-        reversed: lanelet.reverse_users.meets(users).then(|| mapped(forward.reversed_if(true), users)),
+        reversed: lanelet.reverse_users.intersects(users).then(|| mapped(forward.reversed_if(true), users)),
     };
-    let users = Participants::KINDS.into_iter().filter(|(users, ..)| lanelet.users.meets(*users));
+    let users = Participants::KINDS.into_iter().filter(|(users, ..)| lanelet.users.intersects(*users));
     let plain = |point: &Point3| (*point).into();
     Record {
         id: lanelet.id.0,

@@ -27,7 +27,7 @@ enum Surface {
 impl Surface {
     fn of(lanelet: &Lanelet) -> Self {
         match lanelet.tags.subtype {
-            _ if !lanelet.users.meets(Participants::MOTORIZED) => Self::Footway,
+            _ if !lanelet.users.intersects(Participants::MOTORIZED) => Self::Footway,
             Subtype::Shoulder => Self::Shoulder,
             _ => Self::Road,
         }

@@ -27,7 +27,7 @@ pub(super) struct Walk<'a> {
 
 fn is_walkway(map: &LaneletMap, lane: Lane) -> bool {
     let lanelet = &map[lane.lanelet()];
-    lanelet.users.meets(Participants::PEDESTRIAN)
+    lanelet.users.intersects(Participants::PEDESTRIAN)
         && !lanelet.is_drivable
         && lanelet.tags.subtype != Subtype::Crosswalk
 }
