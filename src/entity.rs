@@ -5,7 +5,7 @@ use std::fmt;
 
 use nalgebra::Rotation3;
 
-use crate::geometry::{Pose, Vector2};
+use crate::geometry::{Pose, Vector2, Vector3};
 use crate::map::{LaneletPose, MAX_COORDINATE, Participants};
 
 /// No real size (m), speed (m/s), acceleration or yaw rate comes near this.
@@ -227,13 +227,18 @@ impl Entity {
         }
     }
 
-    /// The same entity with its own frame turned to the left, and without its name.
+    /// The same entity with its own frame turned to the left, and without its name. The centre of its
+    /// box stays where it is.
     pub(crate) fn turned(&self, angle: f64) -> Self {
         let turn = Rotation3::from_euler_angles(0.0, 0.0, angle);
         Self {
             // A name would have to be allocated, and no caller needs it.
             name: EntityName::default(),
             pose: Pose { rotation: self.pose.rotation * turn, ..self.pose },
+            bounding_box: BoundingBox {
+                center: (turn.inverse() * Vector3::from(self.bounding_box.center)).into(),
+                ..self.bounding_box
+            },
             velocity: (turn.inverse() * Vector2::from(self.velocity).push(0.0)).xy().into(),
             acceleration: self.acceleration.map(|forward| forward * turn.matrix().m11),
             ..*self

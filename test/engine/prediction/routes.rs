@@ -285,3 +285,14 @@ fn steering_that_has_another_explanation_is_no_turning_off() {
     let cuts_the_corner = steering(95.0, 0.3, 0.5);
     assert_eq!(maneuver(fork(), cuts_the_corner), Maneuver::LaneFollow);
 }
+
+#[test]
+fn box_stays_where_it_is_when_its_entity_is_turned_round() {
+    let backwards = with(car(100.0, 0.0, PI, -8.0), |car| {
+        car.heading = Heading::SignUnknown;
+        car.bounding_box.center = [1.5, 0.2, 0.0];
+    });
+    let [x, y, _] = at(likeliest(&predict(&one_lane(), backwards)), 0.0);
+    assert_near(x, 98.5, 1e-9);
+    assert_near(y, -0.2, 1e-9);
+}
