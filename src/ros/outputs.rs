@@ -50,10 +50,15 @@ impl Outputs {
         self.encoder.reset_view();
     }
 
-    /// The pipeline's last frame. What the planners wait for goes first.
+    /// The pipeline's last frame. What the planners wait for goes first, and one output's failure
+    /// holds back no other.
     pub fn frame(&mut self, pipeline: &Pipeline) -> r2r::Result<()> {
-        self.lanelet_poses.publish_raw(self.encoder.lanelet_poses(pipeline))?;
-        self.objects.publish_raw(self.encoder.objects(pipeline))?;
+        let objects = self.objects.publish_raw(self.encoder.objects(pipeline));
+        let poses = self.lanelet_poses.publish_raw(self.encoder.lanelet_poses(pipeline));
+        objects.and(poses).and(self.frame_markers(pipeline))
+    }
+
+    fn frame_markers(&mut self, pipeline: &Pipeline) -> r2r::Result<()> {
         if self.markers.get_inter_process_subscription_count()? == 0 {
             self.encoder.reset_markers();
             return Ok(());

@@ -6,11 +6,12 @@ import math
 import os
 import re
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
 from client import LATCHED, TOWN
-from lane_matcher.msg import EntityState, LaneletPose
+from lane_matcher.msg import EntityState, LaneletPose, MatchedEntityArray
 from pytest import approx
 from visualization_msgs.msg import MarkerArray
 
@@ -203,3 +204,22 @@ def test_other_packages_messages_have_the_real_hashes(shared):
     for name, expected in map(str.split, (shared / "reference/type_hashes.txt").read_text().splitlines()):
         file = next(file for file in (Path(prefix, "share", f"{name}.json") for prefix in prefixes) if file.exists())
         assert {"type_name": name, "hash_string": expected} in json.loads(file.read_text())["type_hashes"]
+
+
+def test_objects_are_published_before_the_lanelet_poses(town):
+    sent = {}
+    kinds = {"objects": messages.perception.PredictedObjects, "lanelet_poses": MatchedEntityArray}
+    subscriptions = {
+        name: town.ros.create_subscription(kind, town.name(f"output/{name}"), lambda _: None, 10)
+        for name, kind in kinds.items()
+    }
+    town.idle(0.5)
+    town.send("input/entities", messages.entities(1.0, [entity("car", pose(-80.0, 2.0))]))
+    # The messages are taken by hand, as only Jazzy hands their stamps of publication to a callback.
+    deadline = time.monotonic() + 20
+    while len(sent) < len(kinds) and time.monotonic() < deadline:
+        for name, subscription in subscriptions.items():
+            if taken := subscription.handle.take_message(kinds[name], False):
+                sent[name] = taken[1]["source_timestamp"]
+        time.sleep(0.01)
+    assert sent["objects"] < sent["lanelet_poses"]
