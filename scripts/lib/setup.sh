@@ -4,7 +4,7 @@
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 WORK=$ROOT/.work
 
-say() { echo "== $*" >&2; }
+say() { echo "== $(date +%T) $*" >&2; }
 
 # Sources a script that was not written for `set -u`.
 source_leniently() {
@@ -117,6 +117,16 @@ need_package() {
 
 # Runs cargo with r2r's environment. Call need_package first.
 ros_cargo() { sh "$WORK/package/build/lane_matcher/ros-cargo" "$@"; }
+
+# Settings for cargo that leave this crate unoptimized in a release build. Its dependencies stay as they are built.
+UNOPTIMIZED='profile.release.package.lane_matcher.opt-level=0
+profile.release.package.lane_matcher.codegen-units=16'
+
+# unoptimized_below FOLDER: every release build below the folder takes those settings.
+unoptimized_below() {
+  mkdir -p "$1/.cargo"
+  echo "$UNOPTIMIZED" >"$1/.cargo/config.toml"
+}
 
 # Keeps ROS traffic on loopback, in a domain that another run on this machine is unlikely to share.
 isolate_ros() {
