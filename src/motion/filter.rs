@@ -261,3 +261,37 @@ impl MotionFilter {
         earlier.map(|earlier| earlier.heading.perp(&now.heading) / (now.time - earlier.time))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::entity::Kind;
+    use crate::geometry::Pose;
+
+    /// After three seconds at 10 Hz. `state` gives the yaw and speed in each frame.
+    fn filtered(state: impl Fn(u32) -> [f64; 2]) -> Kinematics {
+        let mut filter = MotionFilter::default();
+        let frames = (0..=30).map(|frame| {
+            let [yaw, speed] = state(frame);
+            let mut car = Entity::new("car", Kind::Vehicle, Pose::planar(0.0, 0.0, yaw));
+            car.velocity = [speed, 0.0];
+            filter.update(&Parameters::default(), f64::from(frame) / 10.0, &car)
+        });
+        frames.fold(Kinematics::default(), |_, latest| latest)
+    }
+
+    #[test]
+    fn clean_track_gives_its_speed_acceleration_and_yaw_rate() {
+        let motion = filtered(|frame| [0.02 * f64::from(frame), 15.0 - 0.2 * f64::from(frame)]);
+        assert!((motion.speed - 9.0).abs() < 0.1 && (motion.acceleration + 2.0).abs() < 0.5, "{motion:?}");
+        assert!((motion.yaw_rate - 0.2).abs() < 0.01 && motion.certainty() > 0.8, "{motion:?}");
+    }
+
+    #[test]
+    fn jitter_is_neither_an_acceleration_nor_a_movement() {
+        let jitter = |frame| if frame % 2 == 0 { 0.4 } else { -0.4 };
+        let cruising = filtered(|frame| [0.0, 10.0 + jitter(frame)]);
+        assert!((cruising.speed - 10.0).abs() < 0.3 && cruising.certainty() < 0.3, "{cruising:?}");
+        assert!(filtered(|frame| [0.0, jitter(frame)]).stands());
+    }
+}

@@ -97,3 +97,36 @@ fn assign_confidences(entries: &mut [Entry], tied: usize) {
     others.iter_mut().for_each(|entry| entry.confidence = scale * entry.probability);
     top.iter_mut().for_each(|entry| entry.confidence = (1.0 - scale * total) / count);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::{Point3, Vector2};
+    use crate::prediction::path::Proposal;
+    use Need::{Guaranteed, Optional};
+
+    /// Each path is given by where it ends, its probability and its need. Gives each end with its confidence.
+    fn ranked(paths: &[(f64, f64, Need)], max_paths: usize) -> Vec<(f64, f64)> {
+        let pose = |x| PathPose::new(Point3::new(x, 0.0, 0.0), Vector2::x());
+        let mut prediction = Prediction::default();
+        for &(end, probability, need) in paths {
+            let proposal = Proposal { maneuver: Maneuver::LaneFollow, probability, need };
+            prediction.propose(proposal, pose(0.0), [pose(end)].into_iter());
+        }
+        rank(&mut prediction, max_paths);
+        prediction.paths().map(|path| (path.poses[1].position.x, path.confidence)).collect()
+    }
+
+    #[test]
+    fn guaranteed_path_ties_with_the_best_guess_however_unlikely_it_is() {
+        let paths = ranked(&[(1.0, 0.5, Optional), (2.0, 0.499, Optional), (3.0, 0.001, Guaranteed)], 6);
+        assert_eq!(paths.iter().map(|path| path.0).collect::<Vec<_>>(), [1.0, 3.0, 2.0]);
+        assert!(paths[0].1 == paths[1].1 && paths[1].1 > paths[2].1);
+    }
+
+    #[test]
+    fn guess_gives_its_place_to_a_guaranteed_path_and_twins_are_one() {
+        assert_eq!(ranked(&[(1.0, 0.9, Optional), (3.0, 0.1, Guaranteed)], 1), [(3.0, 1.0)]);
+        assert_eq!(ranked(&[(1.0, 0.9, Optional), (1.2, 0.1, Guaranteed)], 6), [(1.2, 1.0)]);
+    }
+}

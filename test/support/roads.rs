@@ -1,12 +1,14 @@
 //! A map as the public API shows it, and random drives over it. It shares no code with prediction.
 
 use std::collections::BTreeMap;
+use std::f64::consts::FRAC_PI_2;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lane_matcher::lanes::LaneletView;
 use lane_matcher::*;
 
+use super::builder::{arc, map, straight};
 use super::command::TOWN;
 use super::random::Random;
 use super::{car, shared};
@@ -103,15 +105,25 @@ impl Listed {
 }
 
 impl Roads {
-    /// The example town, and the maps from the field if they are there.
+    /// The example town, a road with two-way lanelets, and the maps from the field if they are there.
     pub fn all() -> Vec<Self> {
         let field = shared::folder().map_or(Vec::new(), |shared| shared::list(&shared.join("field_maps")));
         let folders = field.iter().map(PathBuf::as_path).filter(|path| path.is_dir());
-        [Path::new(TOWN)].into_iter().chain(folders).map(Self::load).collect()
+        [Path::new(TOWN)].into_iter().chain(folders).map(Self::load).chain([Self::two_way_road()]).collect()
     }
 
     fn load(file: &Path) -> Self {
         Self::of(file, LaneletMap::load(file, None).unwrap())
+    }
+
+    /// It has no file.
+    fn two_way_road() -> Self {
+        let bend = arc([150.0, 0.0], 0.0, 40.0, FRAC_PI_2);
+        let lines = [straight([0.0, 0.0], [150.0, 0.0]), bend, straight([190.0, 40.0], [190.0, 400.0])];
+        let road = (1..)
+            .zip(lines)
+            .fold(map(), |road, (id, line)| road.lanelet(id, line, "subtype=road one_way=no"));
+        Self::of(Path::new(""), road.build())
     }
 
     fn of(file: &Path, map: LaneletMap) -> Self {
@@ -129,7 +141,7 @@ impl Roads {
         ids.map(|id| SignalGroup { id, lights: lights() }).collect()
     }
 
-    /// One over one-way roads, of at least 40 m and up to about 300 m.
+    /// A route of at least 40 m and up to about 300 m. Two-way lanelets are driven in either direction.
     pub fn route(&self, random: &mut Random) -> Route {
         let roads = self.of_subtype("road");
         loop {
@@ -140,10 +152,21 @@ impl Roads {
                 lanelets.push(&self.lanelets[random.pick(&last.next)]);
             }
             let length = lanelets.iter().map(|lanelet| lanelet.length_2d).sum();
-            if length > 40.0 && lanelets.iter().all(|lanelet| !lanelet.two_way) {
-                let line = lanelets.iter().flat_map(|lanelet| &lanelet.center).copied().collect();
-                return Route { ids: lanelets.iter().map(|lanelet| lanelet.id).collect(), line, length };
+            let is_joined = |pair: &[&Listed]| {
+                !pair[1].two_way
+                    || distance(pair[0].center[pair[0].center.len() - 1], pair[1].center[0]) < 0.5
+            };
+            if length <= 40.0 || !lanelets.windows(2).all(is_joined) {
+                continue;
             }
+            let mut line: Vec<_> = lanelets.iter().flat_map(|lanelet| &lanelet.center).copied().collect();
+            if lanelets.iter().all(|lanelet| lanelet.two_way && lanelet.next.len() < 2)
+                && random.uniform() < 0.5
+            {
+                lanelets.reverse();
+                line.reverse();
+            }
+            return Route { ids: lanelets.iter().map(|lanelet| lanelet.id).collect(), line, length };
         }
     }
 }

@@ -56,3 +56,28 @@ pub(crate) fn safe_speed(at: Progress, wanted: f64, limit: Progress) -> f64 {
     let spare = greater(gap - closing * (STEP / 2.0), 0.0);
     lesser(wanted, limit.speed + (half_step * half_step + 2.0 * BRAKING_ONSET * spare).sqrt() - half_step)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn safe_speed_leaves_a_driver_alone_until_braking_is_due() {
+        let at = Progress { s: 0.0, speed: 10.0 };
+        // A stop from 10 m/s takes 25 m, and the step itself 5 m.
+        assert_eq!(safe_speed(at, 10.0, Progress { s: 30.0, speed: 0.0 }), 10.0);
+        assert!((9.0..10.0).contains(&safe_speed(at, 10.0, Progress { s: 29.0, speed: 0.0 })));
+        // One who is late brakes evenly: at 5 m/s2, for a stop in 10 m.
+        assert_eq!(safe_speed(at, 10.0, Progress { s: 10.0, speed: 0.0 }), 7.5);
+        assert_eq!(safe_speed(at, 10.0, Progress { s: 4.1, speed: 8.0 }), 8.0);
+    }
+
+    #[test]
+    fn driver_stops_at_the_line_from_any_speed_that_allows_it() {
+        for speed in 1..=25 {
+            let start = Progress { s: 0.0, speed: speed.into() };
+            let end = (0..200).fold(start, |at, _| at.stopping_at(50.0, at.speed));
+            assert!((49.5..=50.0).contains(&end.s) && end.speed == 0.0, "{speed}: {end:?}");
+        }
+    }
+}

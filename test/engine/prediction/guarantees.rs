@@ -3,9 +3,12 @@
 
 use std::fmt::Write;
 use std::sync::LazyLock;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use lane_matcher::*;
 
+use super::bounds::{curvature_at, never_slows};
 use crate::support::command::Folder;
 use crate::support::random::Random;
 use crate::support::roads::*;
@@ -41,12 +44,17 @@ struct Driver {
     entity: Entity,
 }
 
-/// Cars of which some stand, and the rest brake, cruise or speed up.
+/// Cars and riders of which some stand, some reverse, and the rest brake, cruise or speed up.
 fn traffic(roads: &Roads, random: &mut Random) -> Vec<Driver> {
     let driver = |name| {
         let route = roads.route(random);
         let s = random.between(2.0, route.length - 20.0);
-        let speed = if random.uniform() < 0.3 { 0.0 } else { random.between(1.5, 13.0) };
+        let speed = match random.uniform() {
+            ..0.25 => 0.0,
+            ..0.35 => random.between(-3.0, -1.5),
+            ..0.85 => random.between(1.5, 13.0),
+            _ => random.between(13.0, 30.0),
+        };
         let mut entity = route.car(name, s, speed);
         entity.acceleration = Some(random.between(-4.0, 2.0));
         entity.class = *random.pick(&[Class::Car, Class::Car, Class::Motorcycle, Class::Bicycle]);
@@ -60,6 +68,21 @@ fn traffic(roads: &Roads, random: &mut Random) -> Vec<Driver> {
 
 fn entities(drivers: &[Driver]) -> Vec<Entity> {
     drivers.iter().map(|driver| driver.entity.clone()).collect()
+}
+
+/// Shows the engine the traffic's last second, for half of the seeds, so that it is not only judged at first sight.
+fn lead_up_to(drivers: &[Driver], drive: &mut Drive, random: &mut Random) {
+    let frames = if random.uniform() < 0.5 { 0 } else { 10 };
+    for frame in (1..=frames).rev() {
+        let earlier = |driver: &Driver| {
+            let s = driver.s - driver.entity.velocity[0] * f64::from(frame) / 10.0;
+            let pose = driver.route.car(0, s, 0.0).pose;
+            (1.0..driver.route.length - 1.0)
+                .contains(&s)
+                .then(|| with(driver.entity.clone(), |it| it.pose = pose))
+        };
+        drive.frame(&drivers.iter().filter_map(earlier).collect::<Vec<_>>());
+    }
 }
 
 fn random_lights(roads: &Roads, drive: &mut Drive, random: &mut Random) {
@@ -77,27 +100,6 @@ fn outline(result: &EntityResult) -> String {
     result.prediction.paths().map(of_path).collect::<Vec<_>>().join("; ")
 }
 
-/// The sharpest curvature of a path within some steps of one.
-fn curvature_near(path: PredictedPath, step: usize, steps: usize) -> f64 {
-    let points = points(path);
-    let near = &points[step.saturating_sub(steps)..points.len().min(step + steps + 2)];
-    let curvature = |at: &[Point]| {
-        let moves = distance(at[0], at[1]).min(distance(at[1], at[2])) > 0.3;
-        f64::from(moves) * 2.0 * angle_between(heading(at[0], at[1]), heading(at[1], at[2]))
-            / distance(at[0], at[2]).max(0.1)
-    };
-    near.windows(3).map(curvature).fold(0.0, f64::max)
-}
-
-/// Whether a path is never slower than `speed`, but for braking into and speeding out of tight curves.
-fn never_slows(path: PredictedPath, speed: f64) -> bool {
-    // In a hairpin, the distance between two poses is no measure of speed.
-    let is_excused = |step| speed.max(4.0).powi(2) * curvature_near(path, step, 2 + speed as usize) > 3.0;
-    // The last step cannot show the curve that it brakes for.
-    let judged = speeds(path).into_iter().enumerate().rev().skip(3);
-    judged.into_iter().all(|(step, found)| found >= 0.95 * speed || is_excused(step))
-}
-
 /// A place that tells a branch from its siblings, and the metres from the fork to there.
 fn landmark(roads: &Roads, branch: i64) -> (Point, f64) {
     let lanelet = &roads.lanelets[&branch];
@@ -109,20 +111,25 @@ fn landmark(roads: &Roads, branch: i64) -> (Point, f64) {
 fn each_branch_has_a_tied_path_that_is_never_slower() {
     for_all(100, |roads, drive, random| {
         let drivers = traffic(roads, random);
+        lead_up_to(&drivers, drive, random);
         random_lights(roads, drive, random);
         let mut cases = 0;
         for (driver, result) in drivers.iter().zip(drive.frame(&entities(&drivers))) {
-            let speed = driver.entity.velocity[0];
+            let speed = driver.entity.velocity[0].abs();
             if speed == 0.0 {
                 continue;
             }
-            let steady: Vec<_> = tied(&result).filter(|path| never_slows(*path, speed)).map(points).collect();
+            let steady: Vec<_> =
+                tied(&result).filter(|path| never_slows(&points(*path), speed)).map(points).collect();
             assert!(
                 !steady.is_empty(),
                 "{:?}: {:?}",
                 driver.entity,
                 tied(&result).map(speeds).collect::<Vec<_>>()
             );
+            if driver.entity.velocity[0] < 0.0 {
+                continue;
+            }
             let Some((index, room)) = driver.route.next_fork(roads, driver.s) else { continue };
             // A car that is first seen within a junction may have been put on another lane that holds it.
             if !lanelet(&result).is_some_and(|id| driver.route.ids[..=index].contains(&id)) {
@@ -174,7 +181,7 @@ fn ego_slows_a_guaranteed_path_only_if_it_is_wholly_in_the_lane() {
         let aside = half_width - 0.4;
         blocking.pose = Pose::new([x - aside * yaw.sin(), y + aside * yaw.cos(), z], [0.0, 0.0, yaw - 0.3]);
         let results = drive.frame(&[route.car(0, 5.0, speed), blocking]);
-        assert!(tied(&results[0]).any(|path| never_slows(path, speed)));
+        assert!(tied(&results[0]).any(|path| never_slows(&points(path), speed)));
         1
     });
 }
@@ -320,6 +327,7 @@ fn crossing_ties_at_first_sight_and_no_variant_steps_into_the_road_alone() {
 fn variants_keep_to_what_a_vehicle_can_do() {
     for_all(500, |roads, drive, random| {
         let drivers = traffic(roads, random);
+        lead_up_to(&drivers, drive, random);
         random_lights(roads, drive, random);
         let mut cases = 0;
         for (driver, result) in drivers.iter().zip(drive.frame(&entities(&drivers))) {
@@ -333,7 +341,7 @@ fn variants_keep_to_what_a_vehicle_can_do() {
                 );
                 // At first it may be too fast for a curve through no fault of the prediction.
                 let lateral = (4..speeds.len().saturating_sub(1))
-                    .map(|step| speeds[step] * speeds[step + 1] * curvature_near(path, step, 0));
+                    .map(|step| speeds[step] * speeds[step + 1] * curvature_at(&points(path), step + 1));
                 assert!(lateral.fold(0.0, f64::max) < 9.0, "{:?}: {}", driver.entity, outline(&result));
                 cases += 1;
             }
@@ -342,10 +350,86 @@ fn variants_keep_to_what_a_vehicle_can_do() {
     });
 }
 
+/// Whether the paths that planners need not all read, and that stay in the lane, end short of a place.
+fn variants_end_before(result: &EntityResult, place: Point, clearance: f64) -> bool {
+    let variants = result.prediction.paths().skip(tied(result).count());
+    variants
+        .filter(|path| path.maneuver == Maneuver::LaneFollow)
+        .all(|path| distance_to_line(place, &points(path)) > clearance)
+}
+
+#[test]
+fn variants_keep_to_the_leader() {
+    for_all(30, |roads, drive, random| {
+        let route = roads.route(random);
+        let leader = route.car(1, 32.0, 0.0);
+        let place = leader.pose.position();
+        let results = drive.frame(&[route.car(0, 5.0, random.between(3.0, 7.0)), leader]);
+        let stops = distance(end(likeliest(&results[0])), place) < 9.0
+            && speeds(likeliest(&results[0])).last() < Some(&0.5);
+        if !stops || route.next_fork(roads, 0.0).is_some_and(|fork| fork.1 < 40.0) {
+            return 0;
+        }
+        assert!(variants_end_before(&results[0], place, 4.0), "{place:?}: {}", outline(&results[0]));
+        1
+    });
+}
+
+#[test]
+fn variants_keep_to_a_red_light() {
+    for_all(30, |roads, drive, random| {
+        let mut cases = 0;
+        for name in 0..10 {
+            let route = roads.route(random);
+            let mut entry = 0.0;
+            let line = route.ids.iter().find_map(|id| {
+                let lanelet = roads.map.lanelet(LaneletId(*id)).unwrap();
+                let light =
+                    lanelet.stop_lines().iter().find(|line| line.rule == lanes::StopRule::TrafficLight);
+                let line = light.map(|light| entry + light.s);
+                entry += lanelet.length();
+                line
+            });
+            let Some(line) = line.filter(|line| *line > 27.0) else { continue };
+            if route.next_fork(roads, line - 25.0).is_some_and(|fork| fork.1 < 24.0) {
+                continue;
+            }
+            drive.engine.set_signals(roads.signals(|| vec![Light::Red]), None);
+            let result = drive.step(route.car(name, line - 25.0, random.between(3.0, 7.0)));
+            let place = along(&route.line, line);
+            assert!(variants_end_before(&result, place, 1.5), "{place:?}: {}", outline(&result));
+            cases += 1;
+        }
+        cases
+    });
+}
+
+#[test]
+fn small_change_of_a_steady_cars_state_seldom_moves_its_first_path_far() {
+    let [jumps, all] = [0, 0].map(AtomicUsize::new);
+    for_all(1000, |roads, drive, random| {
+        for name in 0..30 {
+            let route = roads.route(random);
+            let s = random.between(2.0, route.length - 20.0);
+            let speed = random.between(1.5, 13.0);
+            let [before, after] = [0, 1].map(|nudge| {
+                let change = 0.01 * nudge as f64;
+                let result = drive.step(route.car(2 * name + nudge, s + change, speed + change));
+                let path = points(likeliest(&result));
+                path[path.len().min(11) - 1]
+            });
+            jumps.fetch_add(usize::from(distance(before, after) > 1.0), Relaxed);
+        }
+        all.fetch_add(30, Relaxed);
+        30
+    });
+    assert!(100 * jumps.load(Relaxed) <= all.load(Relaxed), "{jumps:?} of {all:?}");
+}
+
 #[test]
 fn lamps_stop_and_release_only_those_that_they_speak_to() {
     let mut maps_with_stops = 0;
-    for roads in &*MAPS {
+    for roads in MAPS.iter().filter(|roads| roads.file.exists()) {
         let mut tracks = String::from("t,id,x,y,z,yaw,vx,vy\n");
         for (time, seed) in (0..4).map(|seed| (10 * seed, seed)) {
             for Driver { entity, .. } in traffic(roads, &mut Random(seed)) {

@@ -1,5 +1,6 @@
 //! Predicted paths. The tests of vehicles are sorted by the step that they check.
 
+mod bounds;
 mod crosswalk_users;
 mod guarantees;
 mod obstacles;
