@@ -29,6 +29,8 @@ pub struct Listed {
 
 pub struct Roads {
     pub file: PathBuf,
+    /// The highest speed at which its roads are driven.
+    pub top_speed: f64,
     pub map: Arc<LaneletMap>,
     pub lanelets: BTreeMap<i64, Listed>,
 }
@@ -116,19 +118,19 @@ impl Roads {
         Self::of(file, LaneletMap::load(file, None).unwrap())
     }
 
-    /// It has no file.
+    /// A country road with one bend. It has no file.
     fn two_way_road() -> Self {
         let bend = arc([150.0, 0.0], 0.0, 40.0, FRAC_PI_2);
         let lines = [straight([0.0, 0.0], [150.0, 0.0]), bend, straight([190.0, 40.0], [190.0, 400.0])];
         let road = (1..)
             .zip(lines)
             .fold(map(), |road, (id, line)| road.lanelet(id, line, "subtype=road one_way=no"));
-        Self::of(Path::new(""), road.build())
+        Self { top_speed: 30.0, ..Self::of(Path::new(""), road.build()) }
     }
 
     fn of(file: &Path, map: LaneletMap) -> Self {
         let lanelets = map.lanelet_ids().map(|id| (id.0, Listed::of(map.lanelet(id).unwrap()))).collect();
-        Self { file: file.into(), map: map.into(), lanelets }
+        Self { file: file.into(), top_speed: 50.0 / 3.6, map: map.into(), lanelets }
     }
 
     pub fn of_subtype(&self, subtype: &str) -> Vec<&Listed> {

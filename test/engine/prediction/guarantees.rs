@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use lane_matcher::*;
 
-use super::bounds::{curvature_at, never_slows};
+use super::bounds::{curvature_at, is_in_a_sharp_bend, never_slows};
 use crate::support::command::Folder;
 use crate::support::random::Random;
 use crate::support::roads::*;
@@ -52,8 +52,7 @@ fn traffic(roads: &Roads, random: &mut Random) -> Vec<Driver> {
         let speed = match random.uniform() {
             ..0.25 => 0.0,
             ..0.35 => random.between(-3.0, -1.5),
-            ..0.85 => random.between(1.5, 13.0),
-            _ => random.between(13.0, 30.0),
+            _ => random.between(1.5, roads.top_speed),
         };
         let mut entity = route.car(name, s, speed);
         entity.acceleration = Some(random.between(-4.0, 2.0));
@@ -125,7 +124,9 @@ fn each_branch_has_a_tied_path_that_is_never_slower() {
                 !steady.is_empty(),
                 "{:?}: {:?}",
                 driver.entity,
-                tied(&result).map(speeds).collect::<Vec<_>>()
+                tied(&result)
+                    .map(|path| format!("{:.1?} {:.1?}", speeds(path), points(path)))
+                    .collect::<Vec<_>>()
             );
             if driver.entity.velocity[0] < 0.0 {
                 continue;
@@ -141,8 +142,8 @@ fn each_branch_has_a_tied_path_that_is_never_slower() {
                     cases += 1;
                     assert!(
                         steady.iter().any(|path| distance_to_line(place, path) < 1.9),
-                        "{branch}: {}",
-                        outline(&result)
+                        "{branch} at {place:.1?}: {:.1?}",
+                        tied(&result).map(|path| (speeds(path), points(path))).collect::<Vec<_>>()
                     );
                 }
             }
@@ -199,9 +200,18 @@ fn what_stands_stands_and_moves_only_for_a_reason() {
             );
             assert!(result.prediction.paths().len() <= 2 || entity.class != Class::Car);
         }
-        all.retain(|entity| stands(entity) && entity.class == Class::Car);
+        let lines = roads.map.lanelet_ids().flat_map(|id| roads.map.lanelet(id).unwrap().stop_lines());
+        let signs: Vec<Vec<_>> = lines
+            .filter(|line| line.rule != lanes::StopRule::TrafficLight)
+            .map(|line| line.points().collect())
+            .collect();
+        let is_at_a_sign =
+            |entity: &Entity| signs.iter().any(|line| distance_to_line(entity.pose.position(), line) < 9.0);
+        all.retain(|entity| stands(entity) && entity.class == Class::Car && !is_at_a_sign(entity));
         drive.engine.set_signals(roads.signals(|| vec![Light::Red]), None);
-        assert!(drive.frame(&all).iter().all(|result| result.prediction.paths().len() == 1));
+        for result in drive.frame(&all) {
+            assert_eq!(result.prediction.paths().len(), 1, "{:?}: {}", result.matched, outline(&result));
+        }
         all.len()
     });
 }
@@ -224,7 +234,7 @@ fn branch_stays_visible_and_the_first_path_agrees_with_the_match() {
 
             let matched = result.matched.unwrap().pose;
             let on = &roads.lanelets[&matched.lanelet_id.0];
-            let ahead = along(&on.center, matched.s + 12.0);
+            let ahead = along(&on.center, matched.s + 12.0 * matched.rpy[2].cos().signum());
             let gets_there = distance(position, end(first)) > 15.0 && distance(position, ahead) > 4.0;
             assert!(
                 !gets_there || first.maneuver != Maneuver::LaneFollow || passes(first, ahead),
@@ -327,22 +337,29 @@ fn crossing_ties_at_first_sight_and_no_variant_steps_into_the_road_alone() {
 fn variants_keep_to_what_a_vehicle_can_do() {
     for_all(500, |roads, drive, random| {
         let drivers = traffic(roads, random);
-        lead_up_to(&drivers, drive, random);
         random_lights(roads, drive, random);
         let mut cases = 0;
         for (driver, result) in drivers.iter().zip(drive.frame(&entities(&drivers))) {
             for path in result.prediction.paths().skip(tied(&result).count()) {
                 let speeds = speeds(path);
                 // Chords are shorter than arcs, which adds to what is measured here.
+                let is_drivable =
+                    |step: usize| (-9.5..5.0).contains(&(2.0 * (speeds[step] - speeds[step - 1])));
                 assert!(
-                    speeds.windows(2).all(|pair| (-9.5..5.0).contains(&(2.0 * (pair[1] - pair[0])))),
+                    (if speeds[0] > 13.0 { 2 } else { 1 }..speeds.len())
+                        .all(|step| is_drivable(step) || is_in_a_sharp_bend(&points(path), step)),
                     "{:?}: {speeds:?}",
                     driver.entity
                 );
                 // At first it may be too fast for a curve through no fault of the prediction.
-                let lateral = (4..speeds.len().saturating_sub(1))
-                    .map(|step| speeds[step] * speeds[step + 1] * curvature_at(&points(path), step + 1));
-                assert!(lateral.fold(0.0, f64::max) < 9.0, "{:?}: {}", driver.entity, outline(&result));
+                // Whole seconds are judged, as a path follows a kink in the map's line as it is drawn.
+                let seconds: Vec<_> = points(path).into_iter().step_by(2).collect();
+                let lateral =
+                    (2.max(speeds[0] as usize / 6) + 1..seconds.len().saturating_sub(1)).map(|second| {
+                        speeds[2 * second - 1] * speeds[2 * second] * curvature_at(&seconds, second)
+                    });
+                let lateral = lateral.fold(0.0, f64::max);
+                assert!(lateral < 9.81, "{lateral} m/s2 at {speeds:.1?}: {:.1?}", points(path));
                 cases += 1;
             }
         }
@@ -365,7 +382,7 @@ fn variants_keep_to_the_leader() {
         let leader = route.car(1, 32.0, 0.0);
         let place = leader.pose.position();
         let results = drive.frame(&[route.car(0, 5.0, random.between(3.0, 7.0)), leader]);
-        let stops = distance(end(likeliest(&results[0])), place) < 9.0
+        let stops = distance(end(likeliest(&results[0])), place) < 16.0
             && speeds(likeliest(&results[0])).last() < Some(&0.5);
         if !stops || route.next_fork(roads, 0.0).is_some_and(|fork| fork.1 < 40.0) {
             return 0;

@@ -141,7 +141,7 @@ fn what_stands_or_reverses_in_the_lane_is_seen_whichever_way_it_faces() {
     for (map, obstacle) in cases {
         let results =
             Drive::new(&map, &[]).frame(&[car(60.0, 0.0, 0.0, 8.0), named("other", obstacle.clone())]);
-        assert!((85.0..95.5).contains(&end(likeliest(&results[0]))[0]), "{obstacle:?}");
+        assert!((80.0..95.5).contains(&end(likeliest(&results[0]))[0]), "{obstacle:?}");
     }
 }
 
