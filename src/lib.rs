@@ -68,6 +68,11 @@ pub mod fuzzing;
 #[doc(hidden)]
 pub mod ros;
 
+/// Matching a whole recording, with what came later too.
+pub mod recording {
+    pub use crate::engine::hindsight::{Hindsight, MatchedFrame};
+}
+
 pub use engine::{Engine, EntityResult, Frame, FrameError};
 pub use entity::{Altitude, BoundingBox, Class, Entity, EntityName, Heading, Kind, Motion};
 pub use geometry::{Path, PathError, PathPoint, Pose, Thresholds};

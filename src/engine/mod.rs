@@ -1,6 +1,7 @@
 //! One frame in, one frame out.
 
 mod frame;
+pub(crate) mod hindsight;
 mod inputs;
 mod passes;
 mod tracks;

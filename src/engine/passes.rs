@@ -90,14 +90,11 @@ impl Engine {
         let Self { parameters, tracks, workers, results, inputs, .. } = self;
         let matcher = self.map.as_deref().map(|map| Matcher::new(map, parameters));
         let context = Context::new(self.map.as_deref(), parameters, &inputs.signals, frame.time, frame.delay);
-        workers.for_each(&frame.entities, &mut tracks.slots, results, |given, slot, _, _| {
+        workers.for_each(&frame.entities, &mut tracks.slots, results, |given, slot, result, _| {
             let Some(track) = &mut slot.track else { return slot.observation.clear() };
-            slot.observation.observe(
-                &context,
-                &prepared(given, matcher),
-                &mut track.motion,
-                &mut track.history,
-            );
+            let matched = if result.matched.is_ok() { track.matching.hypotheses() } else { None };
+            let entity = prepared(given, matcher);
+            slot.observation.observe(&context, &entity, matched, &mut track.motion, &mut track.history);
         });
     }
 
@@ -127,7 +124,7 @@ impl Engine {
 }
 
 /// The entity facing the way it moves, and with a map pose even if it gave only a lanelet pose.
-fn prepared<'e>(entity: &'e Entity, matcher: Option<Matcher>) -> Cow<'e, Entity> {
+pub(super) fn prepared<'e>(entity: &'e Entity, matcher: Option<Matcher>) -> Cow<'e, Entity> {
     if let Motion::Lane(lanelet_pose) = &entity.motion
         && entity.pose.position == Point3::origin()
         && let Some(pose) = matcher.and_then(|matcher| matcher.to_map_pose(lanelet_pose, Slope::Follow).ok())

@@ -56,8 +56,7 @@ impl Track {
             self.motion.update(parameters, time, entity, None);
             return Err(Reason::NoMap);
         };
-        self.matching.expect(self.motion.expected_branch(), self.motion.kinematics.steering);
-        let matched = self.matching.advance(&matcher, entity, route, elapsed);
+        let matched = self.matching.advance(&matcher, entity, &self.motion, route, elapsed);
         let binding = if matcher.is_robust() { matched.as_ref().ok() } else { None };
         self.motion.update(parameters, time, entity, binding.map(|found| (matcher.map, &found.pose)));
         matched

@@ -8,7 +8,6 @@ use super::{Point2, Point3, Pose, Vector2};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bar {
     origin: Point2,
-    /// Unit vector at right angles to the bar, pointing forward.
     ahead: Vector2,
     /// 2D length of one metre of bar. It is less than 1 when the body is rolled.
     pub foreshortening: f64,
@@ -23,6 +22,11 @@ impl Bar {
             ahead: Vector2::new(left.y, -left.x) / foreshortening,
             foreshortening,
         }
+    }
+
+    /// The unit vector at right angles to the bar, pointing forward.
+    pub fn ahead(&self) -> Vector2 {
+        self.ahead
     }
 
     /// How far `point` is ahead of the bar's line.

@@ -65,20 +65,20 @@ pub(crate) fn is_left_of(point: Point2, points: &[Point3]) -> bool {
     side > 0.0
 }
 
-/// Distances from each of `points` to `line`, where both run the same way side by side.
-pub(crate) fn distances_alongside(points: &[Point3], line: &[Point3]) -> impl Iterator<Item = f64> {
+/// The distance from each of `points` to `line`, and the line's height there. Both run the same way side by side.
+pub(crate) fn alongside(points: &[Point3], line: &[Point3]) -> impl Iterator<Item = (f64, f64)> {
     let mut segment = 0;
     points.iter().map(move |point| {
-        let to_segment = |index: usize| project(point.xy(), line[index].xy(), line[index + 1].xy()).1;
+        let to_segment = |index: usize| project(point.xy(), line[index].xy(), line[index + 1].xy());
         let mut nearest = to_segment(segment);
         while segment + 2 < line.len() {
             let next = to_segment(segment + 1);
-            if next > nearest + 1e-9 {
+            if next.1 > nearest.1 + 1e-9 {
                 break;
             }
             (segment, nearest) = (segment + 1, next);
         }
-        nearest.sqrt()
+        (nearest.1.sqrt(), line[segment].z + nearest.0 * (line[segment + 1].z - line[segment].z))
     })
 }
 

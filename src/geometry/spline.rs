@@ -106,6 +106,11 @@ impl Spline {
         SplinePoint { s, ..self.point(index, &self.piece(index), t) }
     }
 
+    pub fn at_knot(&self, index: usize) -> SplinePoint {
+        let piece = index.min(self.knots.len() - 2);
+        SplinePoint { s: self.knots[index].s, ..self.point(piece, &self.piece(piece), (index - piece) as f64) }
+    }
+
     /// Offers `choose` each point where `pieces` cross the bar's line, in order, until it takes one.
     /// Crossings further than `reach` from the bar's origin may be left out.
     #[inline]

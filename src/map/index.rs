@@ -73,17 +73,22 @@ impl LaneletMap {
         }
     }
 
-    /// The nearest point of `point` on a lanelet that is beside it.
-    pub(crate) fn nearest_on(&self, index: LaneletIndex, point: Point2) -> Option<NearestPoint> {
+    /// The nearest point of `point` on the part of a lanelet beside it whose height passes the test.
+    pub(crate) fn nearest_on(
+        &self,
+        index: LaneletIndex,
+        point: Point2,
+        admits_height: impl Fn(f64) -> bool,
+    ) -> Option<NearestPoint> {
         let lanelet = &self[index];
         let spans = &self.index.grid.spans()[self.index.grid.at(point).0];
         let near = spans
             .iter()
             .find(|span| span.line == index.0)
-            .and_then(|span| lanelet.nearest(point, span.segments(), |_| true));
+            .and_then(|span| lanelet.nearest(point, span.segments(), &admits_height));
         // The cell's pieces are enough if the point is abreast of them.
         near.filter(|nearest| nearest.distance < nearest.offset.abs() + 0.1)
-            .or_else(|| lanelet.nearest(point, lanelet.center.pieces(), |_| true))
+            .or_else(|| lanelet.nearest(point, lanelet.center.pieces(), &admits_height))
     }
 
     /// The crosswalks and walkways within `radius`, and some more. `spans` is scratch space.

@@ -36,6 +36,9 @@ use index::SpatialIndex;
 use rules::Rules;
 use rules::barriers::Barriers;
 
+/// Lanes whose heights differ by more than this many metres pass over each other. A judgement.
+pub(crate) const HEADROOM: f64 = 2.5;
+
 /// A Lanelet2 map, ready to match against.
 #[derive(Debug)]
 pub struct LaneletMap {

@@ -1,11 +1,11 @@
 //! Matching from frame to frame: which cascade an entity gets, and what is kept for the next.
 
-use super::belief::Belief;
+use super::robust::belief::{Belief, Hypothesis};
 use super::{Cascade, Match, Matcher, Reason, Step};
 use crate::entity::{Entity, Kind, Motion};
 use crate::geometry::Pose;
-use crate::map::{LaneletId, LaneletIndex};
-use crate::motion::filter::Steering;
+use crate::map::LaneletId;
+use crate::motion::MotionMemory;
 
 /// What matching remembers of one entity. The default is an entity never seen.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +13,7 @@ pub(crate) struct Memory {
     last: Option<(Pose, Result<Match, Reason>)>,
     must_match_again: bool,
     belief: Belief,
+    is_weighed: bool,
     /// Half the length of the bar last used, for drawing.
     pub half_bar: f64,
 }
@@ -24,9 +25,11 @@ impl Memory {
         &mut self,
         matcher: &Matcher,
         entity: &Entity,
+        track: &MotionMemory,
         route: &[LaneletId],
         elapsed: f64,
     ) -> Result<Match, Reason> {
+        self.is_weighed = false;
         let stands = entity.motion == Motion::None || entity.kind == Kind::MiscObject;
         let motion = match entity.reported {
             Some(pose) if entity.motion == Motion::Map && !matcher.is_robust() => Motion::Lane(pose),
@@ -47,18 +50,17 @@ impl Memory {
             (_, Some((pose, kept))) if stands && pose == entity.pose && !self.must_match_again => {
                 kept.map(|kept| Match { step: Step::Kept, ..kept })
             }
-            (_, Some((_, last))) if !stands => self.follow(matcher, entity, route, last.ok(), elapsed),
-            _ => self.spawn(matcher, entity, route),
+            (_, Some((_, last))) if !stands => self.follow(matcher, entity, track, route, last.ok(), elapsed),
+            _ => self.spawn(matcher, entity, track, route),
         };
         self.must_match_again = false;
         self.last = Some((entity.pose, result));
         result
     }
 
-    /// Says which branch of its next fork the vehicle is taken to enter, until its poses tell, and how it steers.
-    pub fn expect(&mut self, branch: Option<LaneletIndex>, steering: Option<Steering>) {
-        self.belief.steering = steering;
-        self.belief.expected = branch;
+    /// The lanelets that it may be on, if the profile `robust` weighed them in the last frame.
+    pub fn hypotheses(&self) -> Option<&[Hypothesis]> {
+        self.is_weighed.then(|| self.belief.hypotheses())
     }
 
     /// Keeps the evidence, but makes an entity that stands be matched again.
@@ -66,18 +68,25 @@ impl Memory {
         self.must_match_again = true;
     }
 
-    fn spawn(&mut self, matcher: &Matcher, entity: &Entity, route: &[LaneletId]) -> Result<Match, Reason> {
+    fn spawn(
+        &mut self,
+        matcher: &Matcher,
+        entity: &Entity,
+        track: &MotionMemory,
+        route: &[LaneletId],
+    ) -> Result<Match, Reason> {
         self.belief = Belief::default();
         self.half_bar = matcher.half_bar(entity, Cascade::Spawn);
         let uses_route = matcher.is_robust() && !route.is_empty();
         let cascade = if uses_route { Cascade::Route(route) } else { Cascade::Spawn };
-        matcher.run(entity, cascade, self.half_bar, Some(&mut self.belief))
+        self.run(matcher, entity, track, cascade, 0.0)
     }
 
     fn follow(
         &mut self,
         matcher: &Matcher,
         entity: &Entity,
+        track: &MotionMemory,
         route: &[LaneletId],
         last: Option<Match>,
         elapsed: f64,
@@ -89,8 +98,20 @@ impl Memory {
             (_, Some(last)) => Cascade::LastLanelet(last.pose.lanelet_id),
             (_, None) => Cascade::Route(&[]),
         };
-        self.belief.fade(elapsed);
         self.half_bar = matcher.half_bar(entity, cascade);
-        matcher.run(entity, cascade, self.half_bar, Some(&mut self.belief))
+        self.run(matcher, entity, track, cascade, elapsed)
+    }
+
+    fn run(
+        &mut self,
+        matcher: &Matcher,
+        entity: &Entity,
+        track: &MotionMemory,
+        cascade: Cascade,
+        elapsed: f64,
+    ) -> Result<Match, Reason> {
+        let result = matcher.run(entity, cascade, self.half_bar, Some((&mut self.belief, track, elapsed)));
+        self.is_weighed = matcher.is_robust() && self.belief.is_current;
+        result
     }
 }

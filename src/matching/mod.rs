@@ -1,13 +1,11 @@
 //! From map poses to lanelet poses and back.
 
-mod belief;
 mod coordinates;
 mod memory;
 mod outcome;
 pub(crate) mod probe;
-mod robust;
+pub(crate) mod robust;
 mod simulator;
-mod steering;
 
 pub(crate) use memory::Memory;
 pub use outcome::{Match, Reason, Step};
@@ -15,10 +13,11 @@ pub use outcome::{Match, Reason, Step};
 use crate::entity::{Entity, Kind};
 use crate::lanes::{CanonicalPose, LaneError, Lanes};
 use crate::map::{LaneletId, LaneletMap, LaneletPose};
+use crate::motion::MotionMemory;
 use crate::parameters::{MatchingParameters, Parameters, Profile};
-use belief::Belief;
 use probe::{Fit, Probe};
 use robust::Search;
+use robust::belief::{Belief, Hypothesis};
 
 /// The longest half bar. The cost of a search grows with its square.
 const MAX_HALF_BAR: f64 = 50.0;
@@ -107,20 +106,24 @@ impl<'a> Matcher<'a> {
         (bar / 2.0).min(MAX_HALF_BAR)
     }
 
+    /// `track` holds the earlier frames' evidence, with the entity's motion and the seconds since the last frame.
     fn run(
         &self,
         entity: &Entity,
         cascade: Cascade,
         half_bar: f64,
-        belief: Option<&mut Belief>,
+        track: Option<(&mut Belief, &MotionMemory, f64)>,
     ) -> Result<Match, Reason> {
         let map = self.map;
         let parameters = self.parameters;
         let probe = Probe::new(entity, half_bar, parameters.altitude_tolerance);
         let projection = parameters.projection;
         let chosen = if self.is_robust() {
-            Search { map, probe: &probe, cascade, projection }
-                .choose(belief.filter(|_| entity.kind.is_vehicle()))
+            let search = Search { map, probe: &probe, cascade, projection };
+            match track {
+                Some((belief, motion, elapsed)) => search.follow(belief, motion, elapsed),
+                None => search.at_first_sight(),
+            }
         } else {
             simulator::choose(map, &probe, cascade)
         };
@@ -131,11 +134,25 @@ impl<'a> Matcher<'a> {
         }
         let probe = &Probe::new(entity, parameters.pedestrian_long_bar / 2.0, parameters.altitude_tolerance);
         let fit = if self.is_robust() {
-            Search { map, probe, cascade, projection }.choose(None).map(|(fit, _)| fit)
+            Search { map, probe, cascade, projection }.at_first_sight().map(|(fit, _)| fit)
         } else {
             simulator::nearby(map, probe)
         };
         fit.map_or(result, |fit| self.finish(entity, &fit, Step::LongBar))
+    }
+
+    /// The match of an entity on a lanelet that hindsight chose, near a place on it.
+    pub(crate) fn locate_on(
+        &self,
+        entity: &Entity,
+        half_bar: f64,
+        hypothesis: &Hypothesis,
+        step: Step,
+    ) -> Option<Match> {
+        let probe = &Probe::new(entity, half_bar, self.parameters.altitude_tolerance);
+        let search =
+            Search { map: self.map, probe, cascade: Cascade::Spawn, projection: self.parameters.projection };
+        self.finish(entity, &search.on(hypothesis.lanelet, hypothesis.along)?, step).ok()
     }
 
     fn finish(&self, entity: &Entity, fit: &Fit, step: Step) -> Result<Match, Reason> {

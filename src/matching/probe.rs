@@ -13,12 +13,13 @@ pub(crate) struct Probe<'e> {
     pub bar: Bar,
     /// Half the bar's length, in 2D.
     pub reach: f64,
-    ground: RangeInclusive<f64>,
+    /// The heights that a lanelet may have.
+    pub ground: RangeInclusive<f64>,
     /// The furthest that any lanelet got through the gates.
     miss: Cell<Reason>,
 }
 
-/// A point of a centre line that passed the gates.
+/// A point of a centre line, and how an entity lies against it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fit {
     pub lanelet: LaneletIndex,
@@ -56,31 +57,34 @@ impl<'e> Probe<'e> {
         let on_bar =
             |point: &SplinePoint| (self.bar.side(&point.position).abs() <= self.reach).then_some(*point);
         let point = center.find_crossing(&self.bar, self.reach, pieces, on_bar)?;
-        self.at_height(index, &point).filter(|fit| self.is_aligned(fit))
+        self.passes_height(point.position.z)
+            .then(|| self.fit(index, &point))
+            .filter(|fit| self.passes_heading(fit))
     }
 
-    /// The altitude gate.
     #[inline]
-    pub fn at_height(&self, lanelet: LaneletIndex, point: &SplinePoint) -> Option<Fit> {
-        if !self.admits_height(point.position.z) {
-            self.miss.set(self.miss().max(Reason::Altitude));
-            return None;
-        }
+    pub fn fit(&self, lanelet: LaneletIndex, point: &SplinePoint) -> Fit {
         let tangent = point.tangent;
         let forward = self.entity.pose.forward();
         let away = self.origin() - point.position.xy();
         let facing =
             [tangent.dot(&forward) / tangent.norm(), tangent.xy().perp(&forward.xy()) / tangent.xy().norm()];
-        Some(Fit { lanelet, point: *point, offset: away.norm().copysign(tangent.xy().perp(&away)), facing })
+        Fit { lanelet, point: *point, offset: away.norm().copysign(tangent.xy().perp(&away)), facing }
     }
 
-    pub fn admits_height(&self, z: f64) -> bool {
-        self.ground.contains(&z)
+    /// The altitude gate.
+    #[inline]
+    pub fn passes_height(&self, z: f64) -> bool {
+        let passes = self.ground.contains(&z);
+        if !passes {
+            self.miss.set(self.miss().max(Reason::Altitude));
+        }
+        passes
     }
 
-    /// The yaw gate: within 45 degrees of the lane, forwards or backwards.
-    pub fn is_aligned(&self, fit: &Fit) -> bool {
-        let aligned = fit.facing[1].abs() <= fit.facing[0].abs();
+    /// The yaw gate.
+    pub fn passes_heading(&self, fit: &Fit) -> bool {
+        let aligned = fit.is_aligned();
         if !aligned {
             self.miss.set(self.miss().max(Reason::Heading));
         }
@@ -89,6 +93,11 @@ impl<'e> Probe<'e> {
 }
 
 impl Fit {
+    /// Whether the entity faces within 45 degrees of the lane, forwards or backwards.
+    pub fn is_aligned(&self) -> bool {
+        self.facing[1].abs() <= self.facing[0].abs()
+    }
+
     pub fn lanelet_pose(&self, lanelet: &Lanelet, pose: &Pose) -> LaneletPose {
         let relative = Pose { rotation: self.point.frame().inverse() * pose.rotation, ..*pose };
         LaneletPose { lanelet_id: lanelet.id, s: self.point.s, offset: self.offset, rpy: relative.rpy() }

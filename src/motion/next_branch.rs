@@ -9,6 +9,7 @@ use super::limits::GRIP;
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
 use crate::lanes::{Fork, LanePosition};
+use crate::map::LaneletIndex;
 use crate::map::{BranchShape, Lane, Lanelet, LaneletMap, Participants, Subtype};
 use crate::parameters::Parameters;
 
@@ -18,7 +19,7 @@ pub(crate) const MAX_BRANCHES: usize = 8;
 /// A driver shows nothing of a choice that lies more than this many seconds ahead. A judgement.
 const EVIDENCE_TIME: f64 = 6.0;
 
-/// Seconds over which evidence fades, as in the matcher.
+/// Seconds over which evidence fades. A judgement.
 const MEMORY: f64 = 0.5;
 
 /// Another branch becomes the favourite once it is this many times as likely.
@@ -33,6 +34,9 @@ pub(crate) const STEERING_TIME: f64 = 1.0;
 
 /// The share of slowing drivers who do so for something else than their branch: a queue, or a light.
 const OTHER_REASONS: f64 = 0.2;
+
+/// Any branch is taken once in this many times, as a logarithm, whatever was seen before the fork. A judgement.
+const MOST_SURPRISE: f64 = 2.5;
 
 /// A driver gains about this many metres for braking by using the width of the lane.
 const CORNER_CUT: f64 = 2.0;
@@ -61,10 +65,11 @@ pub(crate) fn can_be_driven(
     !parameters.prediction.check_curves || speed * speed <= GRIP * (f64::from(shape.radius) + 2.0 * room)
 }
 
-/// Its weight before any evidence. Going straight on is twice as common as either turn.
+/// A branch's weight before any evidence. Going straight on is twice as common as either turn, and
+/// twenty times as common as turning round. A judgement.
 pub(crate) fn prior(map: &LaneletMap, lane: Lane) -> f64 {
-    let share = f64::from(map.links(lane).shape.turn) / FRAC_PI_2;
-    1.0 - 0.5 * lesser(share * share, 1.0)
+    let right_angles = f64::from(map.links(lane).shape.turn).abs() / FRAC_PI_2;
+    if right_angles > 1.5 { 0.05 } else { 1.0 - 0.5 * lesser(right_angles * right_angles, 1.0) }
 }
 
 /// The evidence for each branch of a vehicle's next fork, gathered over frames.
@@ -92,6 +97,14 @@ impl ForkBelief {
         let (_, weight) = *self.branches.iter().find(|(lane, _)| *lane == branch)?;
         let (favourite, greatest) = self.branches[self.favourite];
         Some(if branch == favourite { weight } else { lesser(weight, 0.99 * greatest) })
+    }
+
+    /// The logarithm of how much less likely than the favourite a branch is. It is zero for any other lanelet.
+    pub fn surprise_at(&self, lanelet: LaneletIndex) -> f64 {
+        let Some(approach) = self.approach else { return 0.0 };
+        let branch = self.branches.iter().find(|(lane, _)| lane.lanelet() == lanelet);
+        let weight = branch.and_then(|(lane, _)| self.weight(approach, *lane));
+        weight.map_or(0.0, |weight| (self.branches[self.favourite].1 / weight).ln().min(MOST_SURPRISE))
     }
 
     /// Takes in a frame in which the vehicle heads `yaw` off its lane.

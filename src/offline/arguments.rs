@@ -171,7 +171,13 @@ pub(crate) enum Command {
     },
     /// Match tracks over time, remembering each entity's last match
     #[command(after_help = "Example:\n  lane-matcher track --map town.osm tracks.csv -o matches.csv")]
-    Track(Recording),
+    Track {
+        #[command(flatten)]
+        recording: Recording,
+        /// Use later rows too, so that a track's lanelets form a route
+        #[arg(long)]
+        hindsight: bool,
+    },
     /// Predict paths for each row of tracks, as JSON Lines
     #[command(
         after_help = "Example:\n  lane-matcher predict --map town.osm tracks.csv -p prediction_time_horizon:=5"
@@ -216,7 +222,7 @@ pub(crate) enum Command {
 impl Command {
     pub fn recording(&self) -> Option<&Recording> {
         match self {
-            Self::Track(recording)
+            Self::Track { recording, .. }
             | Self::Predict(recording)
             | Self::Score { recording, .. }
             | Self::Replay { recording, .. } => Some(recording),

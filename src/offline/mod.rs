@@ -77,7 +77,9 @@ fn run(Arguments { command, common }: Arguments) -> Result<()> {
     match &command {
         Command::Locate { poses } => write(&|output| locate::run(map, parameters, poses, output)),
         Command::Distance { pairs } => write(&|output| distance::run(map, parameters, pairs, output)),
-        Command::Track(recording) => write(&|output| track::run(&playback(recording), output)),
+        Command::Track { recording, hindsight } => {
+            write(&|output| track::run(&playback(recording), *hindsight, output))
+        }
         Command::Predict(recording) => write(&|output| predict::run(&playback(recording), output)),
         Command::Score { recording, options } => {
             write(&|output| score::run(&playback(recording), &common, options, output))

@@ -6,7 +6,7 @@ use crate::map::LaneletMap;
 use crate::motion::body::Body;
 use crate::parameters::Parameters;
 use crate::signals::Signals;
-use crate::traffic::placement::Locator;
+use crate::traffic::locator::Locator;
 
 /// Seconds per step of the simulation. Paths with another time step interpolate it.
 pub(super) const STEP: f64 = 0.5;

@@ -51,11 +51,11 @@ fn height(map: &LaneletMap, point: Point2, admits: impl Fn(f64) -> bool) -> Opti
     let mut height = None;
     map.for_each_near(point, 2.0 * BESIDE, |_, lanelet, pieces| {
         if let Some(nearest) = lanelet.nearest(point, pieces, &admits)
-            && let outside = nearest.distance - nearest.half_widths[usize::from(nearest.offset < 0.0)]
+            && let outside = nearest.distance - nearest.half_width()
             && outside < least
         {
             least = outside;
-            height = Some(nearest.height);
+            height = Some(nearest.height + lanelet.section(nearest.along).rise_at(nearest.offset));
         }
     });
     height

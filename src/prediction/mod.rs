@@ -20,6 +20,7 @@ pub(crate) use vehicle::{Scratch, Traffic};
 
 use crate::entity::Entity;
 use crate::geometry::Pose;
+use crate::matching::robust::belief::Hypothesis;
 use crate::motion::body::Body;
 use crate::motion::role::Role;
 use crate::motion::{MotionMemory, role};
@@ -69,10 +70,12 @@ impl Observation {
         self.role == Role::CrosswalkUser
     }
 
+    /// `matched` holds the lanelets that the matcher finds it may be on, if it has weighed them.
     pub fn observe(
         &mut self,
         context: &Context,
         entity: &Entity,
+        matched: Option<&[Hypothesis]>,
         motion: &mut MotionMemory,
         history: &mut ObjectHistory,
     ) {
@@ -81,7 +84,7 @@ impl Observation {
         self.role = Role::by_label(entity);
         self.true_pose = None;
         if self.role == Role::Vehicle {
-            self.vehicle.observe(context, &body, motion, &mut history.vehicle);
+            self.vehicle.observe(context, entity, &body, matched, motion, &mut history.vehicle);
             let cuts_across =
                 |map| motion.role == Role::CrosswalkUser && self.vehicle.lane_turns_off(map, &body);
             if role::may_use_crosswalks(&body)
@@ -91,9 +94,9 @@ impl Observation {
             {
                 self.role = Role::CrosswalkUser;
             }
-        } else if let Some(driven) = role::as_vehicle(entity, motion.role) {
-            let driven = Body::of(&driven);
-            self.vehicle.observe(context, &driven, motion, &mut history.vehicle);
+        } else if let Some(vehicle) = role::as_vehicle(entity, motion.role) {
+            let driven = Body::of(&vehicle);
+            self.vehicle.observe(context, &vehicle, &driven, None, motion, &mut history.vehicle);
             if self.vehicle.travels_along_a_lane(&driven) {
                 self.role = Role::Vehicle;
                 self.true_pose = Some(std::mem::replace(&mut body, driven).pose);

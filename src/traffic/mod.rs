@@ -1,4 +1,6 @@
 //! One frame's entities on the lanes: where each is, and who is ahead of whom.
 
+pub(crate) mod lane_tracker;
+pub(crate) mod locator;
 pub(crate) mod occupancy;
 pub(crate) mod placement;

@@ -227,7 +227,7 @@ impl LaneletMap {
             });
             let is_road = |lane: &Lane| self[lane.lanelet()].tags.subtype != Subtype::Shoulder;
             let abreast = self
-                .nearest_on(neighbor.link.lane.lanelet(), end.xy())
+                .nearest_on(neighbor.link.lane.lanelet(), end.xy(), |z| (z - end.z).abs() <= SAME_LEVEL)
                 .map_or(0.0, |nearest| nearest.along.0);
             lanes.take(4).take_while(is_road).map(|lane| self.stride(lane)).sum::<f64>() > abreast + OUTLASTS
         };

@@ -6,6 +6,7 @@ mod inferred_links;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::Along;
 use super::problem::Problems;
 use super::read::raw::{LineRef, RawLanelet, RawMap};
 use super::tags::{Side, Turn};
@@ -153,6 +154,49 @@ impl LaneletMap {
     #[inline]
     pub(crate) fn stride(&self, lane: Lane) -> f64 {
         self[lane.lanelet()].length_2d() - f64::from(self.links(lane).overlap)
+    }
+
+    /// Visits the lanes that are reached within `range` metres of a place, forwards and backwards,
+    /// and within `depth` joints. Each comes with the place at which it is entered, and the range left there.
+    pub(crate) fn for_each_joined(
+        &self,
+        index: LaneletIndex,
+        place: Along,
+        range: f64,
+        depth: usize,
+        visit: &mut impl FnMut(Lane, Along, f64),
+    ) {
+        // It bounds the work on a map of very short lanelets with many branches.
+        let mut budget = MAX_BRANCHES;
+        for lane in [false, true].map(|reverse| Lane::forward(index).reversed_if(reverse)) {
+            let left = range - (self[index].end() - self.seen_along(lane, place));
+            self.visit_beyond(lane, left, depth, &mut budget, visit);
+        }
+    }
+
+    fn visit_beyond(
+        &self,
+        lane: Lane,
+        range: f64,
+        depth: usize,
+        budget: &mut usize,
+        visit: &mut impl FnMut(Lane, Along, f64),
+    ) {
+        if range <= 0.0 || depth == 0 {
+            return;
+        }
+        let forwards = self.links(lane).successors.iter().map(|link| link.lane);
+        let backwards =
+            self.links(lane.reversed_if(true)).predecessors.iter().map(|link| link.lane.reversed_if(true));
+        for next in forwards.chain(backwards) {
+            if *budget == 0 {
+                return;
+            }
+            *budget -= 1;
+            let overlap = f64::from(self.links(lane).overlap).max(0.0);
+            visit(next, Along(overlap), range);
+            self.visit_beyond(next, range - self[next.lanelet()].length_2d(), depth - 1, budget, visit);
+        }
     }
 
     /// Whether `lane` comes right after the lanelet, or after one more.

@@ -20,6 +20,8 @@ pub(crate) struct CrossSection {
     pub curvature: f32,
     /// From the knot to the left and right bound.
     pub half_widths: [f32; 2],
+    /// Metres that the surface rises for each metre to the left.
+    bank: f32,
 }
 
 impl CrossSection {
@@ -27,11 +29,10 @@ impl CrossSection {
     pub(crate) fn along(knots: &[Point3], left: &[Point3], right: &[Point3]) -> Box<[Self]> {
         let last = knots.len() - 1;
         let chord = |from: usize, to: usize| (knots[to] - knots[from]).xy();
-        let widths =
-            polyline::distances_alongside(knots, left).zip(polyline::distances_alongside(knots, right));
+        let widths = polyline::alongside(knots, left).zip(polyline::alongside(knots, right));
         let mut sections = Vec::with_capacity(knots.len());
         let mut along = 0.0;
-        for (index, (left, right)) in widths.enumerate() {
+        for (index, ((left, left_z), (right, right_z))) in widths.enumerate() {
             let before = chord(index.saturating_sub(1), index);
             let after = chord(index, last.min(index + 1));
             along += before.norm();
@@ -47,6 +48,7 @@ impl CrossSection {
                 direction,
                 curvature: 0.0,
                 half_widths: [left as f32, right as f32],
+                bank: ((left_z - right_z) / (left + right).max(0.1)) as f32,
             });
         }
 
@@ -76,6 +78,13 @@ impl CrossSection {
         sections[0].curvature = sections[1].curvature;
         sections[last].curvature = sections[last - 1].curvature;
         sections.into()
+    }
+
+    /// How much higher than the line the surface is at an offset. Beyond the bounds it is level.
+    #[inline]
+    pub fn rise_at(&self, offset: f64) -> f64 {
+        let [left, right] = self.half_widths.map(f64::from);
+        f64::from(self.bank) * offset.min(left).max(-right)
     }
 
     /// The 2D unit vector along the lanelet.

@@ -87,8 +87,10 @@ impl Lanelet {
 
         let knots: Vec<Point3> = center.knots().collect();
         let sections = CrossSection::along(&knots, &left, &right);
-        let to_center =
-            [&left, &right].into_iter().flat_map(|bound| polyline::distances_alongside(bound, &knots));
+        let to_center = [&left, &right]
+            .into_iter()
+            .flat_map(|bound| polyline::alongside(bound, &knots))
+            .map(|(distance, _)| distance);
         let to_bounds = sections.iter().flat_map(|section| section.half_widths.map(f64::from));
         let reach = to_center.chain(to_bounds).fold(0.0, f64::max).min(MAX_REACH);
 
@@ -169,7 +171,7 @@ impl Lanelet {
     }
 
     /// The nearest point of `point` on the nearest of the centre line's `pieces` whose height passes the test.
-    pub fn nearest_on_center(
+    fn nearest_on_center(
         &self,
         point: Point2,
         pieces: Range<usize>,
@@ -188,11 +190,51 @@ impl Lanelet {
         let Some(middle) = &self.middle else { return self.nearest_on_center(point, pieces, admits_height) };
         let length = self.sections[self.sections.len() - 1].along;
         let slack = (self.length_2d - length).abs() + 2.0 * self.reach;
-        let piece_at = |along: f64| middle.sections[1..].partition_point(|section| section.along < along);
-        let last = middle.knots.len() - 2;
-        let first = piece_at(self.sections[pieces.start].along - slack).min(last);
-        let pieces = first..piece_at(self.sections[pieces.end].along + slack).min(last) + 1;
+        let [from, to] = [pieces.start, pieces.end].map(|knot| self.sections[knot].along);
+        let pieces = pieces_around(&middle.sections, f64::midpoint(from, to), (to - from) / 2.0 + slack);
         NearestPoint::find(|index| middle.knots[index], &middle.sections, point, pieces, admits_height)
+    }
+
+    /// The nearest point on the part of the driving line within `range` metres of a place.
+    #[inline]
+    pub fn nearest_around(
+        &self,
+        point: Point2,
+        place: Along,
+        range: f64,
+        admits_height: impl Fn(f64) -> bool,
+    ) -> Option<NearestPoint> {
+        let Some(middle) = &self.middle else {
+            return self.nearest_on_center(
+                point,
+                pieces_around(&self.sections, place.0, range),
+                admits_height,
+            );
+        };
+        let pieces = pieces_around(&middle.sections, place.0, range);
+        NearestPoint::find(|index| middle.knots[index], &middle.sections, point, pieces, admits_height)
+    }
+
+    /// The pieces of the centre line that are abreast of the driving line within `range` metres of a place.
+    #[inline]
+    pub fn center_pieces_around(&self, place: Along, range: f64) -> Range<usize> {
+        let length = self.sections[self.sections.len() - 1].along;
+        let slack =
+            if self.middle.is_some() { (self.length_2d - length).abs() + 2.0 * self.reach } else { 0.0 };
+        pieces_around(&self.sections, place.0, range + slack)
+    }
+
+    /// No part of the lanelet is further than this from its driving line.
+    pub fn driving_reach(&self) -> f64 {
+        if self.middle.is_some() { 2.0 * self.reach } else { self.reach }
+    }
+
+    /// The radius of the driving line's tightest curve within `range` metres of a place.
+    pub fn least_radius_around(&self, place: Along, range: f64) -> f64 {
+        let sections = self.middle.as_ref().map_or(&self.sections, |middle| &middle.sections);
+        let curvatures =
+            sections[pieces_around(sections, place.0, range)].iter().map(|section| section.curvature.abs());
+        curvatures.fold(0.0, f32::max).recip().into()
     }
 
     /// The driving line's shape at the last knot before `along`.
@@ -200,4 +242,12 @@ impl Lanelet {
         let sections = self.middle.as_ref().map_or(&self.sections, |middle| &middle.sections);
         &sections[sections[1..].partition_point(|section| section.along < along)]
     }
+}
+
+/// The pieces of a line within `range` metres of a place on it. There is at least one.
+#[inline]
+fn pieces_around(sections: &[CrossSection], along: f64, range: f64) -> Range<usize> {
+    let inner = &sections[1..sections.len() - 1];
+    let first = inner.partition_point(|section| section.along < along - range);
+    first..first + 1 + inner[first..].iter().take_while(|section| section.along < along + range).count()
 }

@@ -15,6 +15,7 @@ pub(crate) struct NearestPoint {
     pub offset: f64,
     /// To the polyline itself, not to its extension.
     pub distance: f64,
+    /// The height of the line.
     pub height: f64,
     pub direction: Vector2,
     /// From the line to the left and right bound.
@@ -22,7 +23,7 @@ pub(crate) struct NearestPoint {
 }
 
 impl NearestPoint {
-    /// On the nearest of `pieces` whose height passes the test.
+    /// On the nearest of `pieces` whose height passes the test, on the line or under the point.
     #[inline]
     pub(crate) fn find(
         knot: impl Fn(usize) -> Point3,
@@ -37,7 +38,9 @@ impl NearestPoint {
             let [from, to] = [knot(piece), knot(piece + 1)];
             let (share, squared) = polyline::project(point, from.xy(), to.xy());
             let height = from.z + (to.z - from.z) * share;
-            if squared < least_squared && admits_height(height) {
+            let surface =
+                || height + sections[piece].rise_at(sections[piece].direction().perp(&(point - from.xy())));
+            if squared < least_squared && (admits_height(height) || admits_height(surface())) {
                 least_squared = squared;
                 nearest = Some((piece, share, height));
             }
@@ -58,6 +61,11 @@ impl NearestPoint {
             direction,
             half_widths: [half_width(0), half_width(1)],
         })
+    }
+
+    /// From the line to the bound on the point's side.
+    pub fn half_width(&self) -> f64 {
+        self.half_widths[usize::from(self.offset < 0.0)]
     }
 
     /// Whether the point is between the bounds, or at most `slack` metres outside them or beyond an end.

@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use crate::map::HEADROOM;
 use crate::geometry::grid::{Grid, Span};
 use crate::geometry::{Point2, polyline};
 use crate::map::{Along, Lane, LaneletIndex, LaneletMap, Participants, Subtype};
@@ -12,8 +13,6 @@ const CELL: f64 = 32.0;
 const MAX_LANES: usize = 128;
 const MAX_POINTS: usize = 17;
 
-/// Driving lines that are further apart in height, in metres, pass over each other.
-const HEADROOM: f64 = 2.5;
 
 /// Ends this near, in metres, are one place.
 const SAME_PLACE: f64 = 0.5;

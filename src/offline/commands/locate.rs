@@ -53,6 +53,7 @@ pub(crate) fn run(
         };
         summary.count(entity.pose.position, &result);
         write_match(output, result.as_ref().ok())?;
+        output.write_all(b"\n")?;
     }
     output.flush()?;
     drop(table);
@@ -60,14 +61,14 @@ pub(crate) fn run(
     Ok(())
 }
 
-/// The cells under [`MATCH_HEADER`], and the end of the line.
+/// The cells under [`MATCH_HEADER`].
 pub(crate) fn write_match(output: &mut Output, found: Option<&Match>) -> io::Result<()> {
-    let Some(Match { pose, .. }) = found else { return output.write_all(b"0,,,,,,\n") };
+    let Some(Match { pose, .. }) = found else { return output.write_all(b"0,,,,,,") };
     output.write_all(b"1,")?;
     output.write_all(itoa::Buffer::new().format(pose.lanelet_id.0).as_bytes())?;
     for value in [pose.s, pose.offset, pose.rpy[0], pose.rpy[1], pose.rpy[2]] {
         output.write_all(b",")?;
         write_number::<9>(output, value)?;
     }
-    output.write_all(b"\n")
+    Ok(())
 }

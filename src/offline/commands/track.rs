@@ -1,19 +1,68 @@
 //! The command `track`: a row of CSV for each entity of each frame.
 
-use std::io::Write;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
 
 use super::locate::{MATCH_HEADER, write_match};
-use crate::engine::Work;
+use crate::engine::{EntityResult, Work};
+use crate::entity::Entity;
 use crate::offline::failure::Result;
-use crate::offline::output::{Output, write_cell};
-use crate::offline::playback::Playback;
+use crate::offline::output::summary::Summary;
+use crate::offline::output::{Output, write_cell, write_number};
+use crate::offline::playback::{Playback, Played};
+use crate::parameters::Profile;
+use crate::recording::{Hindsight, MatchedFrame};
 
-pub(crate) fn run(playback: &Playback, output: &mut Output) -> Result<()> {
-    writeln!(output, "t,id,{MATCH_HEADER}")?;
-    playback.write_rows(Work::Match, output, |output, time, entity, result| {
-        write!(output, "{time:?},")?;
-        write_cell(output, &entity.name.0)?;
-        output.write_all(b",")?;
-        write_match(output, result.matched.as_ref().ok())
-    })
+pub(crate) fn run(playback: &Playback, has_hindsight: bool, output: &mut Output) -> Result<()> {
+    writeln!(output, "t,id,{MATCH_HEADER},step,reason,path_distance")?;
+    if has_hindsight {
+        with_hindsight(playback, output)
+    } else {
+        playback.write_rows(Work::Match, output, write_row)
+    }
+}
+
+fn with_hindsight(playback: &Playback, output: &mut Output) -> Result<()> {
+    if playback.parameters.matching.profile == Profile::Simulator {
+        tracing::warn!("--hindsight changes nothing in the profile simulator");
+    }
+    let mut hindsight = Hindsight::default();
+    let mut summary = Summary::new(playback.map);
+    let mut write_frame = |MatchedFrame { frame, results }| {
+        summary.count_frame(&frame, &results);
+        let mut rows = frame.entities.iter().zip(&results);
+        rows.try_for_each(|(entity, result)| write_row(output, frame.time, entity, result))
+    };
+    playback.play(Work::Match, |played| {
+        if let Played::Frame(frame, engine) = played {
+            hindsight.record(engine, frame);
+            hindsight.ready().try_for_each(&mut write_frame)?;
+        }
+        Ok(ControlFlow::Continue(()))
+    })?;
+    hindsight.finish().try_for_each(&mut write_frame)?;
+    output.flush()?;
+    summary.report();
+    if let rows @ 1.. = hindsight.rows_cut_short() {
+        tracing::warn!(
+            "{rows} rows were still in doubt at the limit of hindsight, and got their likeliest lanelet"
+        );
+    }
+    Ok(())
+}
+
+fn write_row(output: &mut Output, time: f64, entity: &Entity, result: &EntityResult) -> io::Result<()> {
+    write!(output, "{time:?},")?;
+    write_cell(output, &entity.name.0)?;
+    output.write_all(b",")?;
+    write_match(output, result.matched.as_ref().ok())?;
+    let (step, reason) =
+        result.matched.map_or_else(|reason| ("", reason.name()), |found| (found.step.name(), ""));
+    for text in [",", step, ",", reason, ","] {
+        output.write_all(text.as_bytes())?;
+    }
+    if let Some(metres) = result.path_distance {
+        write_number::<9>(output, metres)?;
+    }
+    output.write_all(b"\n")
 }

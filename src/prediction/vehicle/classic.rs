@@ -13,7 +13,8 @@ use crate::motion::body::Body;
 use crate::motion::next_branch;
 use crate::prediction::context::{Context, MapContext};
 use crate::prediction::path::{Maneuver, Need, Prediction, Proposal};
-use crate::traffic::placement::{Locator, Placement, Precedence};
+use crate::traffic::locator::Locator;
+use crate::traffic::placement::Placement;
 
 /// The weights of a lane change against 1 for following the lane.
 const DETECTED_CHANGE: f64 = 1.0 / 0.9;
@@ -32,8 +33,6 @@ pub(crate) fn find_routes(
     let map = context.map;
     let locator = context.locator(body, false);
     let Vehicle { placements, routes, .. } = vehicle;
-    *placements = locator.place(Precedence { earlier: &history.lanelets, matched: None, expected: None });
-    history.lanelets = placements.iter().map(|placement| placement.lane.lanelet()).collect();
     let detected = history.lane_change.update(context, body, placements.first());
     let speed = speed(context, body).unwrap_or(0.0);
     for placement in placements
@@ -79,7 +78,7 @@ fn propose_changes(
             None if next.is_open => POSSIBLE_CHANGE,
             _ => continue,
         };
-        if let Some(target) = locator.beside(next.link.lane) {
+        if let Some(target) = locator.beside(from, next.link.lane) {
             routes.propose(target, Maneuver::change_to(side), likelihood * weight, Need::Optional);
         }
     }

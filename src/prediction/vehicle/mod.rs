@@ -28,6 +28,8 @@ pub(crate) use speed::rollout::Traffic;
 use super::context::Context;
 use super::path::Prediction;
 use super::{ground, straight};
+use crate::entity::Entity;
+use crate::matching::robust::belief::Hypothesis;
 use crate::motion::MotionMemory;
 use crate::motion::body::Body;
 
@@ -53,13 +55,22 @@ impl Vehicle {
     pub fn observe(
         &mut self,
         context: &Context,
+        entity: &Entity,
         body: &Body,
+        matched: Option<&[Hypothesis]>,
         motion: &mut MotionMemory,
         history: &mut VehicleHistory,
     ) {
         self.kinematics = motion.kinematics;
         let Some(context) = &context.with_map() else { return };
-        match context.parameters.prediction.speed_model {
+        let model = context.parameters.prediction.speed_model;
+        let locator = context.locator(body, model == SpeedModel::Traffic);
+        let hypotheses = match matched {
+            Some(matched) => matched,
+            None => history.unmatched.observe(&locator, entity, motion, context.time),
+        };
+        self.placements = locator.place(hypotheses, entity, motion.expected_branch());
+        match model {
             SpeedModel::Traffic => maneuvers::find_routes(context, body, motion, history, self),
             SpeedModel::Constant => classic::find_routes(context, body, history, self),
         }

@@ -13,7 +13,8 @@ use crate::motion::next_branch::{self};
 use crate::prediction::context::{MapContext, STEP};
 use crate::prediction::path::{Maneuver, Need};
 use crate::prediction::vehicle::driver_model::{STEERING_LAG, TURN_ANGLE, TURN_LENGTH};
-use crate::traffic::placement::{Locator, Placement, Precedence};
+use crate::traffic::locator::Locator;
+use crate::traffic::placement::Placement;
 
 /// The weights of the maneuvers against 1 for following the lane.
 const UNSEEN_CHANGE: f64 = 0.03;
@@ -48,10 +49,6 @@ pub(crate) fn find_routes(
 ) {
     let map = context.map;
     let locator = context.locator(body, true);
-    let expected = motion.expected_branch();
-    vehicle.placements =
-        locator.place(Precedence { earlier: &history.lanelets, matched: motion.matched, expected });
-    history.lanelets = vehicle.placements.iter().map(|placement| placement.lane.lanelet()).collect();
     let detected = history.lane_change.update(context, body, vehicle.placements.first());
     let Vehicle { placements, kinematics, routes, range, .. } = vehicle;
     let Some(first) = placements
@@ -189,7 +186,7 @@ fn propose_changes(
             None if neighbor.is_open && is_lane => UNSEEN_CHANGE,
             _ => continue,
         };
-        if let Some(target) = locator.beside(neighbor.link.lane)
+        if let Some(target) = locator.beside(from, neighbor.link.lane)
             && let Some(route) = routes.propose(target, Maneuver::change_to(side), weight, Need::Optional)
         {
             route.change_by = change_by.filter(|_| seen != Some(side));

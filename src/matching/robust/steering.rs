@@ -1,7 +1,8 @@
 //! What a driver's steering says about the lanelet that it follows.
 
-use super::probe::Fit;
-use crate::geometry::{greater, lesser};
+use super::candidates::Candidate;
+use crate::geometry::{Vector2, greater, lesser};
+use crate::map::NearestPoint;
 use crate::map::{Lane, LaneletMap};
 use crate::motion::filter::Steering;
 
@@ -17,15 +18,13 @@ const TURN_LENGTH: f64 = 15.0;
 impl Steering {
     /// Two errors of the heading that it steers for, in radians: against what the lane does around
     /// here, and beyond all that the lane turns. Only the second allows for turning in before a drawn line does.
-    pub(super) fn errors(self, map: &LaneletMap, fit: &Fit) -> [f64; 2] {
-        let is_reversed = fit.facing[0] < 0.0;
-        let lane = Lane::forward(fit.lanelet).reversed_if(is_reversed);
-        let sign = if is_reversed { -1.0 } else { 1.0 };
-        let along = map.seen_along(lane, map[fit.lanelet].along_abreast(&fit.point));
-        let direction = sign * fit.point.direction();
+    pub(super) fn errors(self, map: &LaneletMap, candidate: &Candidate, heading: Vector2) -> [f64; 2] {
+        let lane =
+            Lane::forward(candidate.lanelet).reversed_if(candidate.nearest.direction.dot(&heading) < 0.0);
+        let NearestPoint { along, direction, .. } = candidate.nearest.seen_along(map, lane);
         let turn_within = |metres: f64| direction.perp(&map.point_on(lane, along + metres).1);
 
-        let steered = sign * fit.facing[1] + self.yaw_rate * PREVIEW_TIME;
+        let steered = direction.perp(&heading) + self.yaw_rate * PREVIEW_TIME;
         let beyond = |turns: [f64; 3]| {
             let least = lesser(lesser(turns[0], turns[1]), turns[2]);
             let greatest = greater(greater(turns[0], turns[1]), turns[2]);
