@@ -82,6 +82,14 @@ pub(crate) fn alongside(points: &[Point3], line: &[Point3]) -> impl Iterator<Ite
     })
 }
 
+/// The distance in 3D from a point to a polyline, so that another turn of a ramp above it is far.
+pub(crate) fn distance_3d(line: &[Point3], point: Point3) -> f64 {
+    let to_segment = |[from, to]: &[Point3; 2]| {
+        (from.lerp(to, project(point.xy(), from.xy(), to.xy()).0) - point).norm_squared()
+    };
+    line.array_windows().map(to_segment).fold(f64::INFINITY, f64::min).sqrt()
+}
+
 /// The edges of a polygon, the closing one included.
 pub(crate) fn edges(polygon: &[Point3]) -> impl Iterator<Item = [Point2; 2]> {
     let mut previous = polygon.last().map_or(Point2::origin(), Point3::xy);

@@ -108,7 +108,10 @@ impl Spline {
 
     pub fn at_knot(&self, index: usize) -> SplinePoint {
         let piece = index.min(self.knots.len() - 2);
-        SplinePoint { s: self.knots[index].s, ..self.point(piece, &self.piece(piece), (index - piece) as f64) }
+        SplinePoint {
+            s: self.knots[index].s,
+            ..self.point(piece, &self.piece(piece), (index - piece) as f64)
+        }
     }
 
     /// Offers `choose` each point where `pieces` cross the bar's line, in order, until it takes one.
@@ -159,6 +162,18 @@ impl Spline {
             let t = (recession(from).0 <= 0.0).then(|| bracketed_root(recession, from, to))??;
             Some(self.point(index, &piece, t.clamp(0.0, 1.0)))
         })
+    }
+
+    /// The point that is nearest in 2D, ends included. One within `headroom` of the target's height goes first.
+    pub fn nearest(&self, target: Point3, headroom: f64) -> SplinePoint {
+        let remoteness = |point: Point3| {
+            ((point.z - target.z).abs() > headroom, (point - target).xy().norm_squared().to_bits())
+        };
+        let knot = (0..self.knots.len()).min_by_key(|&knot| remoteness(self.knot(knot))).unwrap_or(0);
+        let around = knot.saturating_sub(1)..self.pieces().end.min(knot + 1);
+        self.feet(target.xy(), around)
+            .min_by_key(|point| remoteness(point.position))
+            .unwrap_or_else(|| self.at_knot(knot))
     }
 
     #[inline]

@@ -63,15 +63,12 @@ fn build_lanelets(sources: &mut Vec<RawLanelet>, raw: &RawMap, problems: &mut Pr
     let mut lanelets: Vec<Lanelet> = Vec::with_capacity(sources.len());
     sources.retain(|source| {
         let is_repeated = lanelets.last().is_some_and(|last| last.id.0 == source.id);
-        let built = if is_repeated { Err(LaneletFlaw::RepeatedId) } else { Lanelet::build(source, raw) };
+        let built =
+            if is_repeated { Err(LaneletFlaw::RepeatedId) } else { Lanelet::build(source, raw, problems) };
         built
             .map(|lanelet| lanelets.push(lanelet))
             .map_err(|flaw| problems.skip_lanelet(source.id, flaw))
             .is_ok()
     });
-    for lanelet in lanelets.iter().filter(|lanelet| lanelet.is_evened()) {
-        let text = "the points of its centre line are so unevenly spaced that the spline doubles back; only the profile robust evens them out";
-        problems.of("lanelet", lanelet.id.0, text);
-    }
     lanelets
 }

@@ -52,6 +52,8 @@ pub(crate) struct LaneletTags {
     pub turn: Turn,
     /// Metres per second.
     pub speed_limit: Option<f32>,
+    /// Whether that is from the tag `speed_limit:vehicle`, which overrides `speed_limit`.
+    has_limit_for_vehicles: bool,
     /// Those whom the subtype admits. `None` without a subtype.
     usual_users: Option<Participants>,
     participants: Overrides,
@@ -71,7 +73,9 @@ impl LaneletTags {
                     "walkway" => (Subtype::Walkway, Participants::PEDESTRIAN),
                     "bicycle_lane" | "bikelane" => (Subtype::BicycleLane, Participants::BICYCLE),
                     "bus_lane" => (Subtype::BusLane, Participants::BUS),
-                    "shared_walkway" => (Subtype::Other, Participants::BICYCLE | Participants::PEDESTRIAN),
+                    "shared_walkway" | "pedestrian_lane" => {
+                        (Subtype::Other, Participants::BICYCLE | Participants::PEDESTRIAN)
+                    }
                     "stairs" => (Subtype::Other, Participants::PEDESTRIAN),
                     _ => (Subtype::Other, Participants::empty()),
                 };
@@ -86,7 +90,12 @@ impl LaneletTags {
                     _ => Turn::Untagged,
                 }
             }
+            "speed_limit" if self.has_limit_for_vehicles => {}
             "speed_limit" => self.speed_limit = speed(value),
+            "speed_limit:vehicle" => {
+                self.has_limit_for_vehicles = speed(value).is_some();
+                self.speed_limit = speed(value).or(self.speed_limit);
+            }
             _ => {
                 if let Some(suffix) = key.strip_prefix("participant") {
                     self.participants.read(suffix, boolean(value) == Some(true));
@@ -233,6 +242,8 @@ pub(crate) enum RuleKind {
     SpeedLimit,
     RightOfWay,
     AllWayStop,
+    /// Its entries give way to its internal lanelets.
+    Roundabout,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -255,6 +266,7 @@ impl RuleTags {
                     "speed_limit" => RuleKind::SpeedLimit,
                     "right_of_way" => RuleKind::RightOfWay,
                     "all_way_stop" => RuleKind::AllWayStop,
+                    "roundabout" => RuleKind::Roundabout,
                     _ => RuleKind::Other,
                 }
             }
@@ -279,7 +291,7 @@ fn speed(value: &str) -> Option<f32> {
     let (number, unit) = value.split_at(value.find(char::is_alphabetic).unwrap_or(value.len()));
     let scale = match unit.trim() {
         "" | "km/h" | "kmh" | "kph" => 1.0 / 3.6,
-        "mph" => 0.447_04,
+        "mph" | "m/h" => 0.447_04,
         "m/s" | "mps" => 1.0,
         _ => return None,
     };

@@ -21,11 +21,11 @@ pub(super) fn choose(map: &LaneletMap, probe: &Probe, cascade: Cascade) -> Optio
         .or_else(|| nearby(map, probe).map(by(Step::Nearby)))
 }
 
-/// `pieces` are those of the evened centre line, which are not the simulator's if there is one.
+/// `pieces` are those of the repaired centre line, which are not the simulator's if there is one.
 #[inline]
 fn crossing(probe: &Probe, index: LaneletIndex, lanelet: &Lanelet, pieces: Range<usize>) -> Option<Fit> {
     let center = lanelet.simulator_center();
-    probe.first_crossing(index, center, if lanelet.is_evened() { center.pieces() } else { pieces })
+    probe.first_crossing(index, center, if lanelet.has_repaired_center() { center.pieces() } else { pieces })
 }
 
 /// The first lanelet that fits, not the best.

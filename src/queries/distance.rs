@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::trip::{LANE_CHANGE_HALF_BAR, Trip};
 use crate::entity::{Entity, Kind};
-use crate::geometry::{Bar, Pose};
-use crate::lanes::shortest_route::{Move, ShortestRoutes};
+use crate::geometry::Pose;
+use crate::lanes::shortest_route::ShortestRoutes;
 use crate::lanes::{CanonicalPose, LaneError, Slope};
 use crate::map::{Lane, LaneletIndex, LaneletPose, Participants, Side};
 use crate::matching::Matcher;
@@ -12,9 +13,6 @@ use crate::matching::probe::Probe;
 
 /// Half the bar that finds a pose on the lanelets around its own.
 const ADJACENT_HALF_BAR: f64 = 5.0;
-
-/// Half the bar that carries s over a lane change.
-const LANE_CHANGE_HALF_BAR: f64 = 10.0;
 
 /// No road has more lanes to one side. It ends the walk on a map whose neighbours form a ring.
 const MAX_SIDE_LANES: usize = 16;
@@ -48,13 +46,6 @@ struct RouteSearch<'a> {
     users: Participants,
     may_change_lanes: bool,
     routes: FxHashMap<Lane, ShortestRoutes<'a>>,
-}
-
-/// A route, with both ends seen in its direction.
-struct Trip {
-    from: LaneletPose,
-    to: LaneletPose,
-    moves: Vec<Move>,
 }
 
 impl Matcher<'_> {
@@ -97,7 +88,7 @@ impl Matcher<'_> {
 
         let direct = search
             .trip(&from, &to, self.lanes().lane_of(from.index, &from))
-            .and_then(|trip| self.lateral(&trip));
+            .and_then(|trip| self.simulator_lateral(&trip));
         let lateral = if self.is_robust() {
             nearest.lateral
         } else if options.include_opposite_direction && start.index == from.index {
@@ -174,72 +165,11 @@ impl Matcher<'_> {
         self.lanes().canonicalize_from(index, &self.cross(index, pose, half_bar)?, &[]).ok()
     }
 
-    fn cross(&self, index: LaneletIndex, pose: Pose, half_bar: f64) -> Option<LaneletPose> {
+    pub(super) fn cross(&self, index: LaneletIndex, pose: Pose, half_bar: f64) -> Option<LaneletPose> {
         let entity = Entity::new("", Kind::Vehicle, pose);
         let probe = Probe::new(&entity, half_bar, self.parameters.altitude_tolerance);
         let center = self.lanes().center(index);
         Some(probe.first_crossing(index, center, center.pieces())?.lanelet_pose(&self.map[index], &pose))
-    }
-
-    /// Whether s and offset run against the lane. The simulator does not know.
-    fn is_mirrored(&self, lane: Lane) -> bool {
-        self.is_robust() && lane.is_reversed()
-    }
-
-    fn seen_along(&self, lane: Lane, pose: LaneletPose) -> LaneletPose {
-        if self.is_mirrored(lane) {
-            pose.seen_from_the_other_end(self.lanes().length(lane.lanelet()))
-        } else {
-            pose
-        }
-    }
-
-    /// The level pose on a lane's centre line, `along` from where the lane is entered.
-    fn frame(&self, lane: Lane, along: f64) -> Pose {
-        let s = self.seen_along(lane, LaneletPose::new(0, along, 0.0)).s;
-        let point = self.lanes().center(lane.lanelet()).at(s);
-        Pose { position: point.position, rotation: point.level_frame() }
-    }
-
-    /// How far along `lane` the bar through `other`, `along` from its entry, crosses it.
-    fn hit(&self, lane: Lane, other: Lane, along: f64) -> Option<f64> {
-        let bar = Bar::through(&self.frame(other, along));
-        let center = self.lanes().center(lane.lanelet());
-        let on_bar = |point: &crate::geometry::SplinePoint| {
-            (bar.side(&point.position).abs() <= LANE_CHANGE_HALF_BAR).then_some(point.s)
-        };
-        let s = center.find_crossing(&bar, LANE_CHANGE_HALF_BAR, center.pieces(), on_bar)?;
-        Some(self.seen_along(lane, LaneletPose::new(0, s, 0.0)).s)
-    }
-
-    /// `None` if it is negative, or a lane change cannot be measured.
-    fn longitudinal(&self, trip: &Trip) -> Option<f64> {
-        let gain = |&Move { from, to, is_lane_change }: &Move| {
-            if !is_lane_change {
-                return Some(self.lanes().length(from.lanelet()));
-            }
-            let spline_length = |lane: Lane| self.lanes().center(lane.lanelet()).length();
-            let half = spline_length(from).min(spline_length(to)) / 2.0;
-            [0.0, half].into_iter().find_map(|along| {
-                self.hit(from, to, along)
-                    .map(|s| s - along)
-                    .or_else(|| self.hit(to, from, along).map(|s| along - s))
-            })
-        };
-        let total = trip.to.s - trip.from.s + trip.moves.iter().map(gain).sum::<Option<f64>>()?;
-        (total >= 0.0).then_some(total)
-    }
-
-    fn lateral(&self, trip: &Trip) -> Option<f64> {
-        let offset_on = |lane: Lane, other: Lane| {
-            let crossing = self.cross(lane.lanelet(), self.frame(other, 0.0), LANE_CHANGE_HALF_BAR)?;
-            Some(self.seen_along(lane, crossing).offset)
-        };
-        let changes = trip.moves.iter().filter(|step| step.is_lane_change);
-        let shifts = changes.map(|step| {
-            offset_on(step.from, step.to).or_else(|| offset_on(step.to, step.from).map(|offset| -offset))
-        });
-        Some(trip.to.offset - trip.from.offset + shifts.sum::<Option<f64>>()?)
     }
 }
 
@@ -266,8 +196,11 @@ impl RouteSearch<'_> {
         let matcher = self.matcher;
         let lane = matcher.lanes().lane_of(from.index, from);
         let measure = |trip: Trip, sign: f64| {
-            let longitudinal = sign * matcher.longitudinal(&trip)?;
-            Some(Distance { longitudinal, lateral: matcher.lateral(&trip).map(|lateral| sign * lateral) })
+            let (longitudinal, lateral) = matcher.measure(&trip)?;
+            Some(Distance {
+                longitudinal: sign * longitudinal,
+                lateral: lateral.map(|lateral| sign * lateral),
+            })
         };
         let forward = self.trip(from, to, lane).and_then(|trip| measure(trip, 1.0));
         let backward = self

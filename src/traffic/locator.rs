@@ -1,8 +1,8 @@
 //! Places a vehicle on the lanelets that the matcher found, and against the lanes beside them.
 
-use crate::map::HEADROOM;
 use super::placement::{END_SLACK, MAX_PLACEMENTS, Placement, Placements};
 use crate::entity::Entity;
+use crate::map::HEADROOM;
 use crate::map::{Along, Lane, Lanelet, LaneletIndex, LaneletMap, NearestPoint, Participants, Subtype};
 use crate::matching::robust::belief::Hypothesis;
 use crate::motion::body::Body;
@@ -13,7 +13,6 @@ const OVERTAKING_REACH: f64 = 3.0;
 
 /// A vehicle this many metres before or beyond a neighbour is beside another lanelet.
 const STAGGER: f64 = 3.0;
-
 
 /// The search for one vehicle's lanes.
 #[derive(Clone, Copy)]

@@ -31,40 +31,24 @@ pub(super) struct Middle {
 }
 
 impl Middle {
-    /// `None` if the centre line, through `knots`, serves as the driving line.
-    pub fn if_needed(
-        is_drawn: bool,
-        knots: &[Point3],
-        sections: &[CrossSection],
-        [left, right]: [&[Point3]; 2],
-        reach: f64,
-    ) -> Option<Box<Self>> {
-        let is_astray = is_drawn && strays(knots, sections, center_line::ends(left, right), reach);
-        let is_hooked = center_line::has_hook(left) || center_line::has_hook(right);
-        let direct = [center_line::without_detours(left, right), center_line::without_detours(right, left)];
-        let is_mended = is_astray || is_hooked || direct.iter().any(Option::is_some);
-        let middle = is_mended
-            .then(|| {
-                Self::between(direct[0].as_deref().unwrap_or(left), direct[1].as_deref().unwrap_or(right))
-            })
-            .flatten();
-        middle.filter(|middle| !is_drawn || !leads_past_a_bay(sections, &middle.sections))
-    }
-
-    fn between(left: &[Point3], right: &[Point3]) -> Option<Box<Self>> {
-        let [left, right] = [left, right].map(center_line::unhooked);
-        let mut knots = center_line::generated(&left, &right);
+    /// `None` if the line has no length.
+    pub fn through(mut knots: Vec<Point3>, left: &[Point3], right: &[Point3]) -> Option<Box<Self>> {
         knots.dedup();
         if let [first, last] = knots[..] {
             knots.insert(1, nalgebra::center(&first, &last));
         }
         (polyline::length_2d(&knots) >= MIN_LENGTH)
-            .then(|| Box::new(Self { sections: CrossSection::along(&knots, &left, &right), knots }))
+            .then(|| Box::new(Self { sections: CrossSection::along(&knots, left, right), knots }))
     }
 }
 
 /// Whether a drawn centre line leaves the middle between the bounds, or does not run from end to end.
-fn strays(knots: &[Point3], sections: &[CrossSection], [start, end]: [Point3; 2], reach: f64) -> bool {
+pub(super) fn strays(
+    knots: &[Point3],
+    sections: &[CrossSection],
+    [start, end]: [Point3; 2],
+    reach: f64,
+) -> bool {
     let misses = |knot: &Point3, end: Point3| (knot - end).xy().norm() > OFF_MIDDLE.into();
     let widest =
         sections.iter().map(|section| section.half_widths[0].max(section.half_widths[1])).fold(0.0, f32::max);
@@ -77,7 +61,7 @@ fn strays(knots: &[Point3], sections: &[CrossSection], [start, end]: [Point3; 2]
 }
 
 /// Whether it is the middle that swerves, as at a bus bay, while the drawn line keeps to the lane.
-fn leads_past_a_bay(drawn: &[CrossSection], middle: &[CrossSection]) -> bool {
+pub(super) fn leads_past_a_bay(drawn: &[CrossSection], middle: &[CrossSection]) -> bool {
     let turning = |sections: &[CrossSection]| -> f64 {
         sections.windows(2).map(|pair| (pair[1].direction() - pair[0].direction()).norm()).sum()
     };

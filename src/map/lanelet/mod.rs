@@ -9,12 +9,13 @@ pub(super) mod cross_section;
 pub(super) mod driving_line;
 pub(super) mod nearest_point;
 pub(super) mod pose;
+mod repair;
 
 use std::fmt;
 use std::ops::Range;
 
 use super::participants::Participants;
-use super::problem::LaneletFlaw;
+use super::problem::{LaneletFlaw, Problems};
 use super::read::raw::{RawLanelet, RawMap};
 use super::tags::{LaneletTags, Side};
 use crate::geometry::{Point2, Point3, Spline, polyline};
@@ -22,6 +23,7 @@ use along::Along;
 use cross_section::CrossSection;
 use driving_line::{DrivingPoint, Middle};
 use nearest_point::NearestPoint;
+use repair::{Bounds, CenterLines};
 
 /// Shorter lanelets have no direction to speak of.
 const MIN_LENGTH: f64 = 1e-3;
@@ -56,8 +58,8 @@ pub(crate) struct Lanelet {
     pub center: Spline,
     /// One for each knot of `center`.
     pub sections: Box<[CrossSection]>,
-    /// The simulator's centre line, if that doubles back and `center` was evened out.
-    uneven: Option<Box<Spline>>,
+    /// The simulator's centre line, if `center` is a repair of that.
+    simulator_center: Option<Box<Spline>>,
     /// The driving line, if that is not the centre line.
     middle: Option<Box<Middle>>,
     pub(super) driving_line: Box<[DrivingPoint]>,
@@ -72,31 +74,30 @@ pub(crate) struct Lanelet {
 }
 
 impl Lanelet {
-    pub(super) fn build(raw: &RawLanelet, map: &RawMap) -> Result<Self, LaneletFlaw> {
-        let left = map.checked_positions(raw.bounds[0])?;
-        let right = map.checked_positions(raw.bounds[1])?;
-        let ends = center_line::ends(&left, &right);
-        let points = match raw.center {
-            Some(line) => center_line::running_along(map.checked_positions(line)?, ends),
-            None => center_line::generated(&left, &right),
-        };
-        let center = (polyline::length_2d(&points) >= MIN_LENGTH).then(|| Spline::through(points));
-        let mut center = center.flatten().ok_or(LaneletFlaw::NoLength)?;
-        let evened = raw.center.and_then(|_| center_line::evened(&center));
-        let uneven = evened.map(|evened| Box::new(std::mem::replace(&mut center, evened)));
+    pub(super) fn build(
+        raw: &RawLanelet,
+        map: &RawMap,
+        problems: &mut Problems,
+    ) -> Result<Self, LaneletFlaw> {
+        let [left, right] = map.checked_bounds(raw)?;
+        let outline: Box<[Point3]> = left.iter().chain(right.iter().rev()).copied().collect();
+        let bounds = Bounds { left: &left, right: &right, outline: &outline };
+        let mut flaws = Vec::new();
+        let lines = CenterLines::choose(raw, map, bounds, &mut flaws)?;
 
-        let knots: Vec<Point3> = center.knots().collect();
-        let sections = CrossSection::along(&knots, &left, &right);
+        let knots: Vec<Point3> = lines.robust.knots().collect();
         let to_center = [&left, &right]
             .into_iter()
             .flat_map(|bound| polyline::alongside(bound, &knots))
             .map(|(distance, _)| distance);
-        let to_bounds = sections.iter().flat_map(|section| section.half_widths.map(f64::from));
+        let to_bounds = lines.sections.iter().flat_map(|section| section.half_widths.map(f64::from));
         let reach = to_center.chain(to_bounds).fold(0.0, f64::max).min(MAX_REACH);
 
-        let middle = Middle::if_needed(raw.center.is_some(), &knots, &sections, [&left, &right], reach);
-        let course_knots = middle.as_ref().map_or(&knots, |middle| &middle.knots);
-        let course = middle.as_ref().map_or(&sections, |middle| &middle.sections);
+        let middle = lines.middle(raw.center.is_some(), bounds, reach, &mut flaws);
+        flaws.into_iter().for_each(|flaw| problems.of("lanelet", raw.id, flaw));
+        let CenterLines { robust: center, simulator: simulator_center, sections } = lines;
+        let driven_knots = middle.as_ref().map_or(&knots, |middle| &middle.knots);
+        let driven = middle.as_ref().map_or(&sections, |middle| &middle.sections);
         Ok(Self {
             id: LaneletId(raw.id),
             tags: raw.tags,
@@ -104,16 +105,16 @@ impl Lanelet {
             reverse_users: raw.tags.reverse_users(),
             is_drivable: raw.tags.users().intersects(Participants::CAR),
             two_way: raw.tags.is_two_way(),
-            least_radius: course.iter().map(|section| section.curvature.abs()).fold(0.0, f32::max).recip(),
-            driving_line: DrivingPoint::thin(course_knots, course),
-            length_2d: course[course.len() - 1].along,
+            least_radius: driven.iter().map(|section| section.curvature.abs()).fold(0.0, f32::max).recip(),
+            driving_line: DrivingPoint::thin(driven_knots, driven),
+            length_2d: driven[driven.len() - 1].along,
             reach,
             center,
             sections,
-            uneven,
+            simulator_center,
             middle,
             left_points: left.len() as u32,
-            outline: left.iter().chain(right.iter().rev()).copied().collect(),
+            outline,
         })
     }
 
@@ -122,21 +123,22 @@ impl Lanelet {
         self.length_2d
     }
 
-    /// The centre line through the map's own points, even if it doubles back.
+    /// The centre line through the map's own points, whatever flaws it has.
     pub fn simulator_center(&self) -> &Spline {
-        self.uneven.as_deref().unwrap_or(&self.center)
+        self.simulator_center.as_deref().unwrap_or(&self.center)
     }
 
-    pub fn is_evened(&self) -> bool {
-        self.uneven.is_some()
+    pub fn has_repaired_center(&self) -> bool {
+        self.simulator_center.is_some()
     }
 
     /// The 2D length of the polyline through those points.
     pub fn center_length_2d(&self) -> f64 {
-        match &self.uneven {
-            Some(uneven) => {
-                uneven.pieces().map(|piece| (uneven.knot(piece + 1) - uneven.knot(piece)).xy().norm()).sum()
-            }
+        match &self.simulator_center {
+            Some(simulator_center) => simulator_center
+                .pieces()
+                .map(|piece| (simulator_center.knot(piece + 1) - simulator_center.knot(piece)).xy().norm())
+                .sum(),
             None => self.sections[self.sections.len() - 1].along,
         }
     }

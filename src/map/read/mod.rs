@@ -1,5 +1,6 @@
 //! Reads a map from a file, a folder, or bytes. The two readers, `osm` and `payload`, give one `raw` map.
 
+mod heights;
 mod osm;
 mod payload;
 pub(super) mod raw;

@@ -29,6 +29,8 @@ pub(crate) struct RawMap {
     pub lanelets: Vec<RawLanelet>,
     /// The regulatory elements by id.
     pub rules: FxHashMap<i64, RawRule>,
+    /// The heights that points had as the map gave them, where those were replaced.
+    pub drawn_heights: FxHashMap<u32, f64>,
     pub problems: Problems,
 }
 
@@ -88,8 +90,8 @@ impl RuleRole {
         match name {
             "ref_line" => Some(Self::StopLine),
             "refers" => Some(Self::Sign),
-            "right_of_way" => Some(Self::Precedes),
-            "yield" => Some(Self::Yields),
+            "right_of_way" | "internal" => Some(Self::Precedes),
+            "yield" | "entry" => Some(Self::Yields),
             _ => None,
         }
     }
@@ -162,6 +164,42 @@ impl RawMap {
         } else {
             Ok(points)
         }
+    }
+
+    /// The positions of a lanelet's bounds. One of them may be a single point, which then comes twice.
+    pub fn checked_bounds(&self, lanelet: &RawLanelet) -> Result<[Vec<Point3>; 2], LaneletFlaw> {
+        let as_a_point = |line: LineRef, flaw| match self.positions(line)[..] {
+            [point] => Ok(vec![point; 2]),
+            _ => Err(flaw),
+        };
+        match lanelet.bounds.map(|bound| self.checked_positions(bound)) {
+            [Err(flaw @ LaneletFlaw::TooFewPoints { .. }), Ok(right)] => {
+                Ok([as_a_point(lanelet.bounds[0], flaw)?, right])
+            }
+            [Ok(left), Err(flaw @ LaneletFlaw::TooFewPoints { .. })] => {
+                Ok([left, as_a_point(lanelet.bounds[1], flaw)?])
+            }
+            [left, right] => Ok([left?, right?]),
+        }
+    }
+
+    pub fn has_filled_in_heights(&self, line: LineRef) -> bool {
+        !self.drawn_heights.is_empty()
+            && self.indices(line).iter().any(|index| self.drawn_heights.contains_key(index))
+    }
+
+    /// The line's positions with the heights that the map gave them. There are at least two.
+    pub fn positions_as_drawn(&self, line: LineRef) -> Vec<Point3> {
+        let drawn = |index: &u32| {
+            let point = self.points[*index as usize];
+            Point3::new(point.x, point.y, self.drawn_heights.get(index).copied().unwrap_or(point.z))
+        };
+        let mut positions: Vec<_> = self.indices(line).iter().map(drawn).collect();
+        positions.extend_from_within(..usize::from(positions.len() == 1));
+        if line.inverted {
+            positions.reverse();
+        }
+        positions
     }
 
     /// The line's positions without repeats.

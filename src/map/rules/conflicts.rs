@@ -2,9 +2,9 @@
 
 use arrayvec::ArrayVec;
 
-use crate::map::HEADROOM;
 use crate::geometry::grid::{Grid, Span};
 use crate::geometry::{Point2, polyline};
+use crate::map::HEADROOM;
 use crate::map::{Along, Lane, LaneletIndex, LaneletMap, Participants, Subtype};
 
 const CELL: f64 = 32.0;
@@ -12,7 +12,6 @@ const CELL: f64 = 32.0;
 /// No junction has more lanes in one cell, and no driving line needs more points there. They bound the work.
 const MAX_LANES: usize = 128;
 const MAX_POINTS: usize = 17;
-
 
 /// Ends this near, in metres, are one place.
 const SAME_PLACE: f64 = 0.5;

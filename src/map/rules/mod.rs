@@ -114,7 +114,7 @@ impl LaneletMap {
         let kind = match (rule.tags.kind, rule.tags.sign) {
             (RuleKind::AllWayStop, _) => StopRule::AllWayStop,
             (RuleKind::RightOfWay, Sign::Stop) => StopRule::StopSign,
-            (RuleKind::RightOfWay, _) => StopRule::GiveWay,
+            (RuleKind::RightOfWay | RuleKind::Roundabout, _) => StopRule::GiveWay,
             _ => return,
         };
         let yielding = rule.yielding.iter().map(|id| (id, Priority::Yields)).enumerate();

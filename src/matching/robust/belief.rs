@@ -8,9 +8,9 @@
 use arrayvec::ArrayVec;
 use smallvec::SmallVec;
 
-use super::evidence::Evidence;
 use super::Search;
 use super::candidates::Candidate;
+use super::evidence::Evidence;
 use crate::entity::Entity;
 use crate::geometry::Point2;
 use crate::map::{Along, LaneletIndex, Relation};
@@ -151,10 +151,10 @@ impl Belief {
             }
             let (parent, inherited) = cheapest;
             let Evidence { place, fit, steering } = evidence(candidate);
-let total = inherited + interval.time_weight * place + interval.travel_weight * fit;
+            let total = inherited + interval.time_weight * place + interval.travel_weight * fit;
             let goes_on = parent == 0 && candidate.followed_from & !candidate.behind & 1 == 1;
             // No later frame is at hand to share the weight of the newest, so for the answer it counts in full.
-let score = total + place + fit + steering - if goes_on { HYSTERESIS } else { 0.0 };
+            let score = total + place + fit + steering - if goes_on { HYSTERESIS } else { 0.0 };
             if best.is_none_or(|(_, best)| score < best) {
                 best = Some((index, score));
             }
@@ -206,7 +206,7 @@ impl Hypothesis {
             along: candidate.nearest.along,
             parent,
             is_plausible: is_reachable && candidate.holds() && candidate.runs_its_way(),
-is_askew: !candidate.runs_its_way(),
+            is_askew: !candidate.runs_its_way(),
             cost: cost as f32,
         }
     }
@@ -218,8 +218,8 @@ fn price(search: &Search, fork: &ForkBelief, from: &Hypothesis, index: u8, to: &
         return 0.0;
     }
     if to.behind & (1 << index) != 0 {
-return LANE_CHANGE;
-}
+        return LANE_CHANGE;
+    }
     if to.followed_from & (1 << index) != 0 {
         return fork.surprise_at(to.lanelet);
     }

@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::projection::BOUND_SLACK;
 use super::Search;
 use super::belief::Belief;
+use super::projection::BOUND_SLACK;
 use crate::geometry::polyline;
 use crate::map::{Along, ConflictKind, Lane, Lanelet, LaneletIndex, NearestPoint};
 use crate::matching::Cascade;
@@ -111,33 +111,55 @@ impl Search<'_> {
             if let Some(own) = self.followed(hypothesis.lanelet, hypothesis.along, range, candidates) {
                 own.followed_from |= bit;
             }
-            self.map.for_each_joined(hypothesis.lanelet, hypothesis.along, range, MAX_PASSED, &mut |lane, entry, range| {
-                let place = self.map.seen_along(lane, entry);
-                if let Some(joined) = self.followed(lane.lanelet(), place, range, candidates) && joined.followed_from & bit == 0 {
-                    joined.followed_from |= bit;
-                    if (joined.nearest.direction.dot(&self.probe.bar.ahead()) < 0.0) != lane.is_reversed() {
-                        joined.behind |= bit;
+            self.map.for_each_joined(
+                hypothesis.lanelet,
+                hypothesis.along,
+                range,
+                MAX_PASSED,
+                &mut |lane, entry, range| {
+                    let place = self.map.seen_along(lane, entry);
+                    if let Some(joined) = self.followed(lane.lanelet(), place, range, candidates)
+                        && joined.followed_from & bit == 0
+                    {
+                        joined.followed_from |= bit;
+                        if (joined.nearest.direction.dot(&self.probe.bar.ahead()) < 0.0) != lane.is_reversed()
+                        {
+                            joined.behind |= bit;
+                        }
                     }
-                }
-            });
+                },
+            );
         }
         // Of lanelets that follow each other, those that the entity has not got to or has left are no rivals.
         let is_abreast = |candidate: &Candidate| {
-            candidate.outside <= BOUND_SLACK || (Along::START..=self.map[candidate.lanelet].end()).contains(&candidate.nearest.along)
+            candidate.outside <= BOUND_SLACK
+                || (Along::START..=self.map[candidate.lanelet].end()).contains(&candidate.nearest.along)
         };
-        let served = candidates.iter().filter(|candidate| is_abreast(candidate)).fold(0, |bits, it| bits | it.followed_from);
+        let served = candidates
+            .iter()
+            .filter(|candidate| is_abreast(candidate))
+            .fold(0, |bits, it| bits | it.followed_from);
         candidates.retain(|candidate| is_abreast(candidate) || candidate.followed_from & !served != 0);
     }
 
     /// The candidate on a lanelet near a place, which is added if it is new and not too far away.
-    fn followed<'c>(&self, index: LaneletIndex, place: Along, range: f64, candidates: &'c mut Candidates) -> Option<&'c mut Candidate> {
+    fn followed<'c>(
+        &self,
+        index: LaneletIndex,
+        place: Along,
+        range: f64,
+        candidates: &'c mut Candidates,
+    ) -> Option<&'c mut Candidate> {
         if let Some(known) = candidates.iter().position(|known| known.lanelet == index) {
             return Some(&mut candidates[known]);
         }
         let mut candidate = self.candidate_around(index, place, range)?;
         let nearest = &candidate.nearest;
         // It is within reach while its bar meets the line, or its body is partly on the lanelet.
-        let reach = self.probe.reach.max(nearest.half_width() + CRACK.max(self.probe.entity.bounding_box.size[1] / 2.0));
+        let reach = self
+            .probe
+            .reach
+            .max(nearest.half_width() + CRACK.max(self.probe.entity.bounding_box.size[1] / 2.0));
         let beyond = if candidate.holds() || nearest.distance <= reach {
             0.0
         } else {
@@ -146,7 +168,8 @@ impl Search<'_> {
         if beyond > GIVEN_UP || candidates.len() >= MAX_FOLLOWED {
             return None;
         }
-        candidate.is_out_of_reach = beyond > 0.0 || (!candidate.holds() && self.is_past_a_dead_end(&candidate));
+        candidate.is_out_of_reach =
+            beyond > 0.0 || (!candidate.holds() && self.is_past_a_dead_end(&candidate));
         candidates.push(candidate);
         candidates.last_mut()
     }
@@ -258,7 +281,7 @@ impl Search<'_> {
             is_usable: self.is_usable(lanelet),
             is_out_of_reach: false,
             followed_from: 0,
-behind: 0,
+            behind: 0,
         }
     }
 
@@ -291,7 +314,8 @@ behind: 0,
         let place = candidate.nearest.along;
         let is_in_a_junction = self.map.conflicts(candidate.lanelet).iter().any(|conflict| {
             let [from, to] = conflict.zone(self.map, Lane::forward(candidate.lanelet));
-            conflict.kind != ConflictKind::Crosswalk && (from - JUNCTION_REACH..to + JUNCTION_REACH).contains(&place)
+            conflict.kind != ConflictKind::Crosswalk
+                && (from - JUNCTION_REACH..to + JUNCTION_REACH).contains(&place)
         });
         let [tight, wide] = CUT_RADII.map(|radius| if is_in_a_junction { 2.0 * radius } else { radius });
         let radius = self.map[candidate.lanelet].least_radius_around(place, tight);

@@ -82,7 +82,11 @@ impl Search<'_> {
             let [soon, at_all] = steering.errors(self.map, candidate, self.probe.bar.ahead());
             surprise((soon * soon + at_all * at_all) / USUAL_YAW.powi(2))
         });
-        Evidence { place: self.cost_of_the_place(candidate), fit: self.cost_of_the_fit(candidate, habit), steering }
+        Evidence {
+            place: self.cost_of_the_place(candidate),
+            fit: self.cost_of_the_fit(candidate, habit),
+            steering,
+        }
     }
 
     pub(super) fn is_crosswalk_underfoot(&self, candidate: &Candidate) -> bool {
@@ -130,8 +134,7 @@ impl Search<'_> {
         }
         let usual_offset = if entity.class.is_ridden() { FREE_OFFSET } else { USUAL_OFFSET };
         let yaw = angle_of(candidate.facing[1], candidate.facing[0]);
-        surprise(distance_squared / usual_offset.powi(2))
-            + surprise(yaw * yaw / USUAL_YAW.powi(2))
+        surprise(distance_squared / usual_offset.powi(2)) + surprise(yaw * yaw / USUAL_YAW.powi(2))
     }
 }
 

@@ -23,7 +23,8 @@ impl Search<'_> {
             self.map[index].center_pieces_around(candidate.nearest.along, 2.0 * distance + 0.1)
         });
         // At 45 degrees to the lane, the bar is 1.41 times as long as the distance.
-        self.crossing(index, pieces.clone(), 1.5 * distance).or_else(|| self.nearest_on_center(index, pieces, candidate.nearest.height))
+        self.crossing(index, pieces.clone(), 1.5 * distance)
+            .or_else(|| self.nearest_on_center(index, pieces, candidate.nearest.height))
     }
 
     /// Where an end is askew, a lanelet holds poses that only the next centre line is abreast of. This gives
@@ -39,7 +40,8 @@ impl Search<'_> {
         let mut best: Option<(bool, Fit)> = None;
         self.map.for_each_joined(fit.lanelet, end, 1e-4, 1, &mut |lane, entry, _| {
             let range = candidate.nearest.distance;
-            if let Some(joined) = self.candidate_around(lane.lanelet(), self.map.seen_along(lane, entry), range)
+            if let Some(joined) =
+                self.candidate_around(lane.lanelet(), self.map.seen_along(lane, entry), range)
                 && joined.outside <= slack
                 && let Some(fit) = self.project(&joined).filter(|fit| !self.is_at_an_end(fit))
                 && let is_on_route = route.contains(&self.map[fit.lanelet].id)

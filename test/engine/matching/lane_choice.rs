@@ -45,7 +45,10 @@ fn each_gate_names_itself() {
             id(&one_lane(), settings, &with(high.clone(), |car| car.altitude = Altitude::BoxCenter)),
             Ok(1)
         );
-        assert_eq!(id(&one_lane(), settings, &car(20.0, 1.9, 0.8, 0.0)), Err(if settings.is_empty() { Reason::Heading } else { Reason::NoLaneletNearby }));
+        assert_eq!(
+            id(&one_lane(), settings, &car(20.0, 1.9, 0.8, 0.0)),
+            Err(if settings.is_empty() { Reason::Heading } else { Reason::NoLaneletNearby })
+        );
         assert_eq!(id(&one_lane(), &[SIMULATOR], &car(20.0, 0.0, 0.8, 0.0)), Err(Reason::Heading));
         assert_eq!(id(&one_lane(), settings, &car(20.0, 0.0, PI - 0.7, 0.0)), Ok(1));
         assert_eq!(id(&one_lane(), settings, &car(20.0, 9.0, 0.0, 0.0)), Err(Reason::NoLaneletNearby));

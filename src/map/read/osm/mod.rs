@@ -11,6 +11,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::heights::{self, Evidence};
 use super::raw::{RawMap, RuleRole};
 use crate::geometry::Point3;
 use crate::map::problem::Problems;
@@ -24,6 +25,8 @@ pub(crate) struct OsmReader {
     node_ids: Vec<i64>,
     /// NaN where a node could not be placed.
     positions: Vec<Point3>,
+    /// The indices of the nodes that have no `ele`.
+    without_height: Vec<u32>,
     /// Node ids; each way owns a range.
     way_nodes: Vec<i64>,
     ways: Vec<Way>,
@@ -62,6 +65,7 @@ impl OsmReader {
             placement: Placement::new(projection)?,
             node_ids: Vec::new(),
             positions: Vec::new(),
+            without_height: Vec::new(),
             way_nodes: Vec::new(),
             ways: Vec::new(),
             lanelets: Vec::new(),
@@ -77,9 +81,14 @@ impl OsmReader {
     /// The map, and the projection that placed it.
     pub fn finish(mut self) -> Result<(RawMap, Projection), MapError> {
         let projection = self.placement.conclude(&mut self.problems);
+        let mut without_height = std::mem::take(&mut self.without_height);
+        if without_height.len() == self.positions.len() {
+            without_height.clear();
+        }
         let mut map = resolve::resolve(self, &projection);
         map.check_size()?;
         resolve::align_bounds(&mut map);
+        heights::fill_in(&mut map, without_height.into_iter().collect(), Evidence::Untagged);
         Ok((map, projection))
     }
 }

@@ -154,6 +154,9 @@ fn close(mut element: Element, map: &mut OsmReader) -> Result<(), MapError> {
     }
     match element {
         Element::Node(node) => {
+            if node.ele.is_none() {
+                map.without_height.push(map.positions.len() as u32);
+            }
             map.node_ids.push(node.id);
             map.placement.place(&node, &mut map.positions)?;
         }

@@ -8,6 +8,7 @@ mod archive;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::heights::{self, Evidence};
 use super::raw::{LineRef, RawLanelet, RawLine, RawMap, RawRule, RuleRole};
 use crate::map::error::{MAX_LANELETS, MAX_POINTS, check_limit};
 use crate::map::tags::{LineTags, RuleKind, RuleTags};
@@ -74,6 +75,17 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<RawMap> {
     };
     decoder.layers()?;
     decoder.map.check_size()?;
+    if decoder.map.points.iter().any(|point| point.z != 0.0) {
+        let at_zero = decoder
+            .map
+            .points
+            .iter()
+            .zip(0..)
+            .filter(|(point, _)| point.z == 0.0)
+            .map(|(_, index)| index)
+            .collect();
+        heights::fill_in(&mut decoder.map, at_zero, Evidence::AtZero);
+    }
     Ok(decoder.map)
 }
 

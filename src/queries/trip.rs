@@ -1,0 +1,162 @@
+//! Measures along and across the lanes of a route between two poses.
+
+use crate::geometry::{Bar, Pose, SplinePoint, Vector2, left_of, polyline};
+use crate::lanes::shortest_route::Move;
+use crate::map::{HEADROOM, Lane, LaneletPose, Side};
+use crate::matching::Matcher;
+
+/// Half the bar that carries s over a lane change.
+pub(super) const LANE_CHANGE_HALF_BAR: f64 = 10.0;
+
+/// A route, with both ends seen in its direction.
+pub(super) struct Trip {
+    pub from: LaneletPose,
+    pub to: LaneletPose,
+    pub moves: Vec<Move>,
+}
+
+/// A place on a lane, against the bound that it shares with the lane beside it.
+struct AtTheBound {
+    point: SplinePoint,
+    /// Metres from the centre line to the bound, and the bound's direction there.
+    distance: f64,
+    direction: Vector2,
+}
+
+impl Matcher<'_> {
+    /// The distance along the lanes, and that across them if it can be measured.
+    pub(super) fn measure(&self, trip: &Trip) -> Option<(f64, Option<f64>)> {
+        if self.is_robust() {
+            self.measure_where_the_poses_are(trip).map(|[along, across]| (along, Some(across)))
+        } else {
+            Some((self.simulator_longitudinal(trip)?, self.simulator_lateral(trip)))
+        }
+    }
+
+    /// Each lane change is made at the first place where the route allows it: abreast of the first
+    /// pose, or at the start of a lanelet. A lane's width counts where the trip enters or leaves it.
+    fn measure_where_the_poses_are(&self, trip: &Trip) -> Option<[f64; 2]> {
+        let mut s = trip.from.s;
+        let mut along = 0.0;
+        let mut across = trip.to.offset - trip.from.offset;
+        for (index, &Move { from, to, is_lane_change }) in trip.moves.iter().enumerate() {
+            if !is_lane_change {
+                along += self.lanes().length(from.lanelet()) - std::mem::take(&mut s);
+                continue;
+            }
+            let is_left = self.map.links(from).neighbors[0].is_some_and(|left| left.link.lane == to);
+            let side = if is_left { Side::Left } else { Side::Right };
+            let leaving = self.at_the_bound(from, s, side);
+            s = self.abreast(&leaving, to);
+            let last_place = match trip.moves.get(index + 1) {
+                None => trip.to.s,
+                Some(next) if next.is_lane_change => s,
+                Some(_) => self.lanes().length(to.lanelet()),
+            };
+            across += side.sign()
+                * (leaving.distance + self.at_the_bound(to, last_place, side.opposite()).distance);
+        }
+        along += trip.to.s - s;
+        // Between lanes that are not parallel, each of two poses abreast may be a little behind the other.
+        let is_sideways = trip.moves.iter().any(|step| step.is_lane_change);
+        (along >= 0.0 || is_sideways).then_some([along, across])
+    }
+
+    fn at_the_bound(&self, lane: Lane, s: f64, side: Side) -> AtTheBound {
+        let lanelet = &self.map[lane.lanelet()];
+        let inside = s.clamp(0.0, lanelet.center.length());
+        let mut point = lanelet.center.at(self.seen_along(lane, LaneletPose::new(0, inside, 0.0)).s);
+        let beyond = point.direction() * if lane.is_reversed() { inside - s } else { s - inside };
+        let bound = lanelet.bound(if lane.is_reversed() { side.opposite() } else { side });
+        let segments = bound.array_windows().map(|[from, to]| {
+            let (fraction, squared) = polyline::project(point.position.xy(), from.xy(), to.xy());
+            let is_on_another_level = (from.lerp(to, fraction).z - point.position.z).abs() > HEADROOM;
+            (is_on_another_level, squared, (to - from).xy())
+        });
+        let nearest = segments
+            .min_by_key(|&(is_on_another_level, squared, _)| (is_on_another_level, squared.to_bits()));
+        let (_, squared, direction) = nearest.unwrap_or_default();
+        point.position += beyond.push(0.0);
+        AtTheBound { point, distance: squared.sqrt(), direction }
+    }
+
+    /// The s on a lane that is abreast of a place on its neighbour. It may lie beyond the lane's ends.
+    ///
+    /// The way across is square to whichever centre line runs with the shared bound, so a lane that
+    /// opens or tapers does not tilt it.
+    fn abreast(&self, from: &AtTheBound, lane: Lane) -> f64 {
+        let center = self.lanes().center(lane.lanelet());
+        let origin = from.point.position;
+        let nearest = center.nearest(origin, HEADROOM);
+        let slant = |point: &SplinePoint| point.direction().perp(&from.direction).abs();
+        let square_to = if slant(&from.point) <= slant(&nearest) { from.point } else { nearest };
+        // Along the target's tangent, to where that meets the way across.
+        let across = left_of(square_to.direction());
+        let rate = across.perp(&nearest.direction());
+        let beyond =
+            if rate.abs() > 0.1 { across.perp(&(origin - nearest.position).xy()) / rate } else { 0.0 };
+        let per_metre = nearest.tangent.norm() / nearest.tangent.xy().norm().max(1e-9);
+        self.seen_along(lane, LaneletPose::new(0, nearest.s + beyond * per_metre, 0.0)).s
+    }
+
+    /// Whether s and offset run against the lane. The simulator does not know.
+    fn is_mirrored(&self, lane: Lane) -> bool {
+        self.is_robust() && lane.is_reversed()
+    }
+
+    pub(super) fn seen_along(&self, lane: Lane, pose: LaneletPose) -> LaneletPose {
+        if self.is_mirrored(lane) {
+            pose.seen_from_the_other_end(self.lanes().length(lane.lanelet()))
+        } else {
+            pose
+        }
+    }
+
+    /// The level pose on a lane's centre line, `along` from where the lane is entered.
+    fn frame(&self, lane: Lane, along: f64) -> Pose {
+        let s = self.seen_along(lane, LaneletPose::new(0, along, 0.0)).s;
+        let point = self.lanes().center(lane.lanelet()).at(s);
+        Pose { position: point.position, rotation: point.level_frame() }
+    }
+
+    /// How far along `lane` the bar through `other`, `along` from its entry, crosses it.
+    fn hit(&self, lane: Lane, other: Lane, along: f64) -> Option<f64> {
+        let bar = Bar::through(&self.frame(other, along));
+        let center = self.lanes().center(lane.lanelet());
+        let on_bar = |point: &SplinePoint| {
+            (bar.side(&point.position).abs() <= LANE_CHANGE_HALF_BAR).then_some(point.s)
+        };
+        let s = center.find_crossing(&bar, LANE_CHANGE_HALF_BAR, center.pieces(), on_bar)?;
+        Some(self.seen_along(lane, LaneletPose::new(0, s, 0.0)).s)
+    }
+
+    /// The simulator carries s over a lane change where the lanelets start. `None` if it is negative, or a lane change cannot be measured.
+    fn simulator_longitudinal(&self, trip: &Trip) -> Option<f64> {
+        let gain = |&Move { from, to, is_lane_change }: &Move| {
+            if !is_lane_change {
+                return Some(self.lanes().length(from.lanelet()));
+            }
+            let spline_length = |lane: Lane| self.lanes().center(lane.lanelet()).length();
+            let half = spline_length(from).min(spline_length(to)) / 2.0;
+            [0.0, half].into_iter().find_map(|along| {
+                self.hit(from, to, along)
+                    .map(|s| s - along)
+                    .or_else(|| self.hit(to, from, along).map(|s| along - s))
+            })
+        };
+        let total = trip.to.s - trip.from.s + trip.moves.iter().map(gain).sum::<Option<f64>>()?;
+        (total >= 0.0).then_some(total)
+    }
+
+    pub(super) fn simulator_lateral(&self, trip: &Trip) -> Option<f64> {
+        let offset_on = |lane: Lane, other: Lane| {
+            let crossing = self.cross(lane.lanelet(), self.frame(other, 0.0), LANE_CHANGE_HALF_BAR)?;
+            Some(self.seen_along(lane, crossing).offset)
+        };
+        let changes = trip.moves.iter().filter(|step| step.is_lane_change);
+        let shifts = changes.map(|step| {
+            offset_on(step.from, step.to).or_else(|| offset_on(step.to, step.from).map(|offset| -offset))
+        });
+        Some(trip.to.offset - trip.from.offset + shifts.sum::<Option<f64>>()?)
+    }
+}
