@@ -5,6 +5,7 @@ mod lanes;
 mod map;
 mod matching;
 mod prediction;
+mod queries;
 mod reference;
 #[path = "../support/mod.rs"]
 mod support;

@@ -212,3 +212,33 @@ fn tagged(tags: &str) -> String {
         .map(|(key, value)| format!(r#"<tag k="{key}" v="{value}"/>"#))
         .collect()
 }
+
+/// A map as text. A node without a height, or with NaN for it, has no `ele`.
+///
+/// Nodes are given by their coordinates, ways by their nodes, and lanelets by their left and right ways. All count from 1.
+pub fn sketch<const N: usize>(nodes: &[[f64; N]], ways: &[&[u32]], lanelets: &[[&[u32]; 2]]) -> String {
+    let nodes = nodes.iter().zip(1..).map(|(node, id)| {
+let [x, y] = [node[0], node[1]];
+let height = node.get(2).filter(|z| !z.is_nan()).map_or(String::new(), |z| tagged(&format!("ele={z}")));
+        format!(
+            r#"<node id="{id}" lat="0" lon="0"><tag k="local_x" v="{x}"/><tag k="local_y" v="{y}"/>{height}</node>"#
+        )
+    });
+    let ways = ways.iter().zip(1..).map(|(nodes, id)| {
+        format!(
+            r#"<way id="{id}">{}</way>"#,
+            nodes.iter().map(|node| format!(r#"<nd ref="{node}"/>"#)).collect::<String>()
+        )
+    });
+    let lanelets = lanelets.iter().zip(1..).map(|(bounds, id)| {
+        let sides = ["left", "right"].into_iter().zip(bounds);
+        let members = sides.flat_map(|(role, ways)| {
+            ways.iter().map(move |way| format!(r#"<member role="{role}" ref="{way}"/>"#))
+        });
+        format!(
+            r#"<relation id="{id}">{}<tag k="type" v="lanelet"/></relation>"#,
+            members.collect::<String>()
+        )
+    });
+    format!("<osm>{}</osm>", nodes.chain(ways).chain(lanelets).collect::<String>())
+}

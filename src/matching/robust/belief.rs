@@ -125,7 +125,7 @@ impl Belief {
         let all = candidates
             .iter()
             .map(|candidate| Hypothesis::new(candidate, None, true, (cost(candidate) - least).max(0.0)));
-        self.keep(all.map(|hypothesis| (hypothesis, true)).collect(), chosen);
+        self.keep(all.zip(candidates.iter().map(Candidate::holds)).collect(), chosen);
     }
 
     /// Takes in a later frame, and gives the index of the candidate to publish.

@@ -193,6 +193,9 @@ impl Search<'_> {
                 candidates.push(candidate);
             }
         });
+        if candidates.iter().any(|candidate| candidate.holds() && self.is_proper(candidate)) {
+            candidates.retain(|candidate| candidate.holds() || candidate.followed_from != 0);
+        }
         let route = match self.cascade {
             Cascade::Route(ids) => ids,
             _ => &[],

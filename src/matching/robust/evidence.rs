@@ -17,6 +17,9 @@ const USUAL_YAW: f64 = 0.1;
 /// Riders, pedestrians and objects use the whole lane, and are usually this many metres from its middle.
 const FREE_OFFSET: f64 = 1.5;
 
+/// Within a lanelet, however wide, no place counts as further from the line than this many metres.
+const HALF_A_WIDE_LANE: f64 = 2.25;
+
 /// The cost of being outside a lanelet's outline. It sets in over [`BOUND_SLACK`].
 const NOT_HELD: f64 = 3.0;
 
@@ -128,7 +131,8 @@ impl Search<'_> {
         let nearest = &candidate.nearest;
         // One who keeps to a side of the lane is not turning off because a branch sweeps under it.
         let explained = (nearest.offset.powi(2) - (nearest.offset - habit).powi(2)).max(0.0);
-        let distance_squared = nearest.distance.powi(2) - explained;
+        let most = if candidate.holds() { HALF_A_WIDE_LANE.powi(2) } else { f64::INFINITY };
+        let distance_squared = (nearest.distance.powi(2) - explained).min(most);
         if !entity.kind.is_vehicle() {
             return surprise(distance_squared / FREE_OFFSET.powi(2));
         }

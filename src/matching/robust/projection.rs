@@ -13,6 +13,9 @@ use crate::parameters::CenterProjection;
 /// the gap that maps leave between lanes, or between a lane and its shoulder. A judgement.
 pub(super) const BOUND_SLACK: f64 = 0.3;
 
+/// A pose this few metres beyond the end of a centre line is abreast of it, as far as rounding can tell.
+const ROUNDING: f64 = 5e-4;
+
 impl Search<'_> {
     /// Where the bar crosses the centre line, however long it must be for that. Where it cannot, the nearest point.
     pub(super) fn project(&self, candidate: &Candidate) -> Option<Fit> {
@@ -30,7 +33,8 @@ impl Search<'_> {
     /// Where an end is askew, a lanelet holds poses that only the next centre line is abreast of. This gives
     /// such a pose its coordinates on that line, if it is just over the joint.
     pub(super) fn over_the_joint(&self, candidate: &Candidate, fit: &Fit) -> Option<Fit> {
-        if !self.is_at_an_end(fit) {
+        let beyond = (self.probe.origin() - fit.point.position.xy()).dot(&fit.point.direction());
+        if !self.is_at_an_end(fit) || beyond.abs() <= ROUNDING {
             return None;
         }
         // Whoever asks for the nearest point asks for a pose that leads back to the same place.

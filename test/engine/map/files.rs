@@ -92,7 +92,7 @@ fn broken_lanelets_are_skipped_and_named() {
             r#"<relation id="{id}"><member role="left" ref="{left}"/><member role="right" ref="{right}"/><tag k="type" v="lanelet"/></relation>"#
         )
     };
-    let ways = r#"<way id="91"><nd ref="1"/></way><way id="92"><nd ref="1"/><nd ref="99"/></way><way id="93"><nd ref="1"/><nd ref="1"/></way>"#;
+    let ways = r#"<way id="91"></way><way id="92"><nd ref="1"/><nd ref="99"/></way><way id="93"><nd ref="1"/><nd ref="1"/></way>"#;
     let broken = [lanelet(11, 1, 90), lanelet(12, 1, 91), lanelet(13, 92, 1), lanelet(14, 93, 93)].concat();
     let map = LaneletMap::from_osm(
         one_lane().osm().replace("</osm>", &format!("{ways}{broken}</osm>")).as_bytes(),

@@ -4,3 +4,4 @@ mod files;
 mod model;
 mod mutation;
 mod payloads;
+mod repairs;

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use lane_matcher::*;
 use serde_json::{Value, json};
 
-use crate::support::builder::{MapBuilder, arc, map, straight};
+use crate::support::builder::{MapBuilder, arc, map, sketch, straight};
 use crate::support::command::{self, Folder};
 use crate::support::roads::points;
 use crate::support::*;
@@ -214,39 +214,13 @@ fn lanelet_that_holds_a_pose_goes_before_a_sliver_beside_it() {
     assert_eq!(locate(&road, &[], &car(50.0, 1.0, 0.0, 0.0)).lanelet_id, LaneletId(1));
 }
 
-/// Nodes by their coordinates, ways by their nodes, and lanelets by their left and right ways. All count from 1.
-fn osm(nodes: &[[f64; 2]], ways: &[&[u32]], lanelets: &[[&[u32]; 2]]) -> String {
-    let nodes = nodes.iter().zip(1..).map(|([x, y], id)| {
-        format!(
-            r#"<node id="{id}" lat="0" lon="0"><tag k="local_x" v="{x}"/><tag k="local_y" v="{y}"/></node>"#
-        )
-    });
-    let ways = ways.iter().zip(1..).map(|(nodes, id)| {
-        format!(
-            r#"<way id="{id}">{}</way>"#,
-            nodes.iter().map(|node| format!(r#"<nd ref="{node}"/>"#)).collect::<String>()
-        )
-    });
-    let lanelets = lanelets.iter().zip(1..).map(|(bounds, id)| {
-        let sides = ["left", "right"].into_iter().zip(bounds);
-        let members = sides.flat_map(|(role, ways)| {
-            ways.iter().map(move |way| format!(r#"<member role="{role}" ref="{way}"/>"#))
-        });
-        format!(
-            r#"<relation id="{id}">{}<tag k="type" v="lanelet"/></relation>"#,
-            members.collect::<String>()
-        )
-    });
-    format!("<osm>{}</osm>", nodes.chain(ways).chain(lanelets).collect::<String>())
-}
-
 const CORNERS: [[f64; 2]; 6] =
     [[0.0, 2.0], [30.0, 2.0], [300.0, 2.0], [0.0, -2.0], [30.0, -2.0], [300.0, -2.0]];
 
 #[test]
 fn map_with_zero_latitudes_is_local_and_a_bound_in_several_ways_is_joined() {
     let nodes = [&CORNERS[..], &[[10.0, 2.0], [20.0, 2.0]]].concat();
-    let map = load(&osm(
+    let map = load(&sketch(
         &nodes,
         &[&[7, 8], &[2, 8], &[1, 7], &[4, 5], &[2, 3], &[5, 6]],
         &[[&[1, 2, 3], &[4]], [&[5], &[6]]],
@@ -260,7 +234,7 @@ fn map_with_zero_latitudes_is_local_and_a_bound_in_several_ways_is_joined() {
 #[test]
 fn hooked_bound_turns_no_pose_round() {
     let nodes = [&CORNERS[..], &[[36.0, 2.0]]].concat();
-    let map = load(&osm(&nodes, &[&[1, 7, 2], &[4, 5], &[2, 3], &[5, 6]], &[[&[1], &[2]], [&[3], &[4]]]));
+    let map = load(&sketch(&nodes, &[&[1, 7, 2], &[4, 5], &[2, 3], &[5, 6]], &[[&[1], &[2]], [&[3], &[4]]]));
     let result = Drive::on(map, Parameters::default()).step(car(5.0, 0.0, 0.0, 3.0));
     assert!(result.prediction.paths().flat_map(|path| path.poses).all(|pose| pose.yaw().abs() < 0.01));
 }
@@ -269,7 +243,7 @@ fn hooked_bound_turns_no_pose_round() {
 fn bound_that_first_runs_back_turns_no_path_round() {
     let nodes = [&CORNERS[..], &[[10.0, 2.0], [10.0, 5.0], [45.0, 3.0]]].concat();
     let map =
-        load(&osm(&nodes, &[&[1, 2], &[4, 5], &[2, 7, 8, 9, 3], &[5, 6]], &[[&[1], &[2]], [&[3], &[4]]]));
+        load(&sketch(&nodes, &[&[1, 2], &[4, 5], &[2, 7, 8, 9, 3], &[5, 6]], &[[&[1], &[2]], [&[3], &[4]]]));
     let result = Drive::on(map, Parameters::default()).step(car(15.0, 0.0, 0.0, 10.0));
     assert!(points(likeliest(&result)).windows(2).all(|pair| pair[1][0] > pair[0][0] + 4.0));
 }
@@ -315,7 +289,7 @@ fn map_at_null_island_loads_with_that_origin_and_is_one_problem_without() {
 #[test]
 fn flaw_of_one_cause_is_one_problem() {
     let lanelets = [[&[1][..], &[2]], [&[1], &[7]], [&[1], &[8]], [&[1], &[9]]];
-    let problems: Vec<_> = load(&osm(&CORNERS, &[&[1, 2], &[4, 5]], &lanelets))
+    let problems: Vec<_> = load(&sketch(&CORNERS, &[&[1, 2], &[4, 5]], &lanelets))
         .problems()
         .iter()
         .map(Problem::to_string)

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use lane_matcher::*;
 
-use crate::support::builder::{MapBuilder, map, ramp, straight};
+use crate::support::builder::{MapBuilder, map, ramp, sketch, straight};
 use crate::support::*;
 
 fn locate(map: &MapBuilder, settings: Settings, entity: &Entity) -> Result<LaneletPose, Reason> {
@@ -131,4 +131,51 @@ fn bar_length_follows_the_tread_the_width_and_the_parameter() {
     assert_eq!(id(&one_lane(), &[SIMULATOR], &aside), Ok(1));
     assert!(id(&one_lane(), &[SIMULATOR], &with(aside.clone(), |car| car.tread = Some(1.6))).is_err());
     assert!(id(&one_lane(), &[SIMULATOR, ("matching.bar_extra.vehicle_spawn", "1")], &aside).is_err());
+}
+
+#[test]
+fn what_stands_on_a_lanelet_has_a_pose_on_it_whichever_way_it_faces() {
+    let crosswalk = map().lanelet(1, straight([0.0, 0.0], [500.0, 0.0]), "subtype=crosswalk");
+    for yaw in [0.9, FRAC_PI_2, -2.0] {
+        for entity in
+            [car(150.0, -1.6, yaw, 0.0), pedestrian(150.0, -1.6, yaw, 1.4), cyclist(150.0, -1.6, yaw, 3.0)]
+        {
+            for road in [&one_lane(), &crosswalk] {
+                let pose = locate(road, &[], &entity).unwrap();
+                assert_near(pose.s, 150.0, 1e-9);
+                assert_near(pose.offset, -1.6, 1e-9);
+                assert_near(pose.rpy[2], yaw, 1e-9);
+            }
+        }
+    }
+}
+
+#[test]
+fn wide_lanelet_that_holds_a_pose_goes_before_a_narrow_one_whose_middle_is_nearer() {
+    let road = map()
+        .width(12.0)
+        .road(1, straight([0.0, 0.0], [99.0, 0.0]))
+        .width(1.0)
+        .road(2, straight([0.0, 6.5], [99.0, 6.5]));
+    for entity in [car(50.0, 5.9, 0.0, 8.0), pedestrian(50.0, 5.9, 0.0, 1.0)] {
+        assert_eq!(id(&road, &[], &entity), Ok(1));
+        assert_eq!(lanelet(&Drive::new(&road, &[]).run(2.0, |_| entity.clone())), Some(1));
+    }
+}
+
+#[test]
+fn height_is_that_of_the_surface_on_a_banked_road() {
+    let banked = sketch(
+        &[[0.0, 6.0, 3.0], [99.0, 6.0, 3.0], [0.0, -6.0, -3.0], [99.0, -6.0, -3.0]],
+        &[&[1, 2], &[3, 4]],
+        &[[&[1], &[2]]],
+    );
+    let map = LaneletMap::from_osm(banked.as_bytes(), None).unwrap();
+    let at_height = |z| {
+        let car = with(car(0.0, 0.0, 0.0, 0.0), |car| car.pose = Pose::new([50.0, 5.0, z], [0.0; 3]));
+        Matcher::new(&map, &Parameters::default())
+            .locate(&car, Cascade::Spawn)
+            .map(|found| found.pose.offset.round())
+    };
+    assert_eq!([2.5, 4.0, -2.5].map(at_height), [Ok(5.0), Err(Reason::Altitude), Err(Reason::Altitude)]);
 }

@@ -1,4 +1,6 @@
 //! Which lanelet an entity is on.
 
+mod following;
+mod hindsight;
 mod lane_choice;
 mod memory;

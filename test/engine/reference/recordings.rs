@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use crate::support::command::Folder;
+use crate::support::command::{Folder, PROGRAM};
 use crate::support::random::Random;
 use crate::support::shared;
 
@@ -45,6 +45,35 @@ fn noisy_drives_are_never_lost_or_astray_and_rarely_late() {
             serde_json::from_str(&tool("score_drives.py", &["drives.csv", "matched.csv"])).unwrap();
         println!("{name}, seed {seed}: {score:?}");
         assert!(score["lost"] == 0 && score["astray"] == 0 && score["late"] <= 3);
+    }
+}
+
+#[test]
+fn lane_choice_on_recorded_town_traffic_meets_the_manuals_figures() {
+    let Some(shared) = shared::folder() else { return };
+    let names = [
+        "vehicles lost",
+        "riders lost",
+        "pedestrians lost",
+        "misplaced",
+        "astray",
+        "wrong_branch",
+        "flicker",
+    ];
+    let causal = [0.0, 0.0, 0.0, 0.0015, 0.008, 0.06, 0.25];
+    let with_hindsight = [0.0, 0.0, 0.0, 0.001, 0.008, 0.006, 0.05];
+    let [scorer, urban] = ["tools/score_matches.py", "urban"].map(|name| shared.join(name));
+    let program = format!("LANE_MATCHER={PROGRAM}");
+    for (flags, limits) in [(&[][..], causal), (&["--hindsight"], with_hindsight)] {
+        let words = [&[&program, "python3", "-B", text(&scorer), text(&urban), "--json"], flags].concat();
+        let rates =
+            serde_json::from_str::<Value>(&Folder::new().run_program("env", &words).ok()).unwrap()["rates"]
+                .take();
+        println!("{flags:?}: {rates}");
+        assert!(
+            names.iter().zip(limits).all(|(name, limit)| rates[name].as_f64().unwrap() <= limit),
+            "{flags:?}: {rates}"
+        );
     }
 }
 

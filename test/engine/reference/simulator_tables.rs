@@ -199,8 +199,8 @@ fn robust_profile_has_the_simulators_s_and_offset_on_the_same_lanelet() {
             Some(found) if found.pose.lanelet_id != row.id("lanelet_id") => Some("other lanelet"),
             Some(found) => {
                 let was_clamped = row.flag("used_2m_retry") && found.pose.s > row.number("s");
-                // The table of routes does not mark an overflow, which leaves a small s.
-                let may_have_overflowed = table == "route_match" && row.number("s") < 0.5;
+                // The other tables do not mark an overflow, which leaves a small s.
+                let may_have_overflowed = table != "match" && row.number("s") < 0.5;
                 (row.flag("overflow") || was_clamped || may_have_overflowed)
                     .then_some("the simulator's s overflowed")
             }

@@ -1,0 +1,3 @@
+//! Questions about lanelet poses.
+
+mod distance;
