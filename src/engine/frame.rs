@@ -17,12 +17,18 @@ pub struct Frame {
     pub delay: f64,
     /// Results come in the same order.
     pub entities: Vec<Entity>,
+    /// For each entity, what its source wants back with the results. The engine does not read it.
+    pub(crate) notes: Vec<Vec<String>>,
 }
 
 impl Frame {
+    pub(crate) fn notes_of(&self, index: usize) -> &[String] {
+        self.notes.get(index).map_or(&[], Vec::as_slice)
+    }
+
     /// A frame without delay.
     pub fn new(time: f64, entities: Vec<Entity>) -> Self {
-        Self { time, delay: 0.0, entities }
+        Self { time, delay: 0.0, entities, notes: Vec::new() }
     }
 }
 

@@ -24,6 +24,15 @@ impl Bar {
         }
     }
 
+    /// The bar that lies on a segment, and half its length. `None` if the segment has no length.
+    pub fn on([from, to]: [Point2; 2]) -> Option<(Self, f64)> {
+        let length = (to - from).norm();
+        let ahead = Vector2::new(to.y - from.y, from.x - to.x) / length;
+        (length > 0.0).then(|| {
+            (Self { origin: nalgebra::center(&from, &to), ahead, foreshortening: 1.0 }, length / 2.0)
+        })
+    }
+
     /// The unit vector at right angles to the bar, pointing forward.
     pub fn ahead(&self) -> Vector2 {
         self.ahead

@@ -9,12 +9,14 @@ pub(crate) mod minimum_jerk;
 mod path;
 pub(crate) mod polyline;
 mod pose;
+mod quadrilateral;
 mod spline;
 
 pub(crate) use bar::Bar;
 pub use path::{Path, PathError, PathPoint, Thresholds};
 pub use pose::Pose;
 pub(crate) use pose::unit_quaternion;
+pub(crate) use quadrilateral::Quadrilateral;
 pub(crate) use spline::{Spline, SplinePoint};
 
 pub(crate) type Point2 = nalgebra::Point2<f64>;

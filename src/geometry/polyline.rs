@@ -1,6 +1,6 @@
 //! Measures of polylines and polygons. All are in 2D unless they say otherwise.
 
-use super::{Point2, Point3, direction_of, greater, lesser};
+use super::{Point2, Point3, Vector2, direction_of, greater, lesser};
 
 pub(crate) fn length_2d(points: &[Point3]) -> f64 {
     points.windows(2).map(|pair| (pair[1] - pair[0]).xy().norm()).sum()
@@ -121,4 +121,53 @@ pub(crate) fn polygon_is_near_segment(polygon: &[Point3], [from, to]: [Point2; 2
             || intersection(edge, [from, to]).is_some()
     };
     contains(polygon, from) || edges(polygon).any(touches)
+}
+
+/// The area that two polygons share.
+///
+/// A polygon is the signed sum of the trapezoids under its edges, so this is the signed sum of what each
+/// pair of trapezoids shares. Edges that coincide need no care.
+pub(crate) fn shared_area(first: &[Point3], second: &[Point3]) -> f64 {
+    let corners = |polygon: &[Point3]| {
+        polygon.iter().fold([polygon[0].xy(); 2], |[low, high], at| [low.inf(&at.xy()), high.sup(&at.xy())])
+    };
+    let [[low, high], [other_low, other_high]] = [first, second].map(corners);
+    let origin = low.sup(&other_low);
+    let size = high.inf(&other_high) - origin;
+    if size.min() <= 0.0 {
+        return 0.0;
+    }
+    // Fewer edges lie over each other along the longer side of the box that both share.
+    let local = |point: Point2| if size.x >= size.y { point - origin } else { (point - origin).yx() };
+    let over_the_box = |polygon| -> Vec<_> {
+        let all = edges(polygon).map(|edge| edge.map(local));
+        all.filter(|[from, to]| from.x != to.x && from.x.max(to.x) > 0.0 && from.x.min(to.x) < size.max())
+            .collect()
+    };
+    let others = over_the_box(second);
+    let mut area = 0.0;
+    for edge in over_the_box(first) {
+        area += others.iter().map(|other| under_both(edge, *other)).sum::<f64>();
+    }
+    area.abs()
+}
+
+/// The integral of the lower of two edges where both are, signed by whether they run the same way.
+fn under_both(first: [Vector2; 2], second: [Vector2; 2]) -> f64 {
+    let from = first[0].x.min(first[1].x).max(second[0].x.min(second[1].x));
+    let to = first[0].x.max(first[1].x).min(second[0].x.max(second[1].x));
+    if from >= to {
+        return 0.0;
+    }
+    let heights = |[a, b]: [Vector2; 2]| [from, to].map(|x| a.y + (b.y - a.y) * ((x - a.x) / (b.x - a.x)));
+    let [[a0, a1], [b0, b1]] = [first, second].map(heights);
+    // The lower of two values is their mean less half their distance.
+    let [start, end] = [a0 - b0, a1 - b1];
+    let mean_distance = if start * end < 0.0 {
+        (start * start + end * end) / (2.0 * (start - end).abs())
+    } else {
+        (start + end).abs() / 2.0
+    };
+    let sign = ((first[1].x - first[0].x) * (second[1].x - second[0].x)).signum();
+    sign * (to - from) * ((a0 + a1 + b0 + b1) / 4.0 - mean_distance / 2.0)
 }

@@ -1,6 +1,6 @@
 //! The centre line of a lanelet, as scenario_simulator_v2 defines it.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use nalgebra::{Matrix3, Rotation3};
 
@@ -144,6 +144,22 @@ impl Spline {
             }
         }
         None
+    }
+
+    /// The pieces that hold a range of s.
+    pub fn pieces_between(&self, from: f64, to: f64) -> Range<usize> {
+        let inner = &self.knots[1..self.knots.len() - 1];
+        let first = inner.partition_point(|knot| knot.s < from);
+        first..first.max(inner.partition_point(|knot| knot.s <= to)) + 1
+    }
+
+    /// The least s within a range at which it crosses a segment, seen from above.
+    pub fn first_crossing(&self, segment: [Point2; 2], range: RangeInclusive<f64>) -> Option<f64> {
+        let (bar, reach) = Bar::on(segment)?;
+        let on_it = |point: &SplinePoint| {
+            (bar.side(&point.position).abs() <= reach && range.contains(&point.s)).then_some(point.s)
+        };
+        self.find_crossing(&bar, reach, self.pieces_between(*range.start(), *range.end()), on_it)
     }
 
     /// The points of `pieces` where the 2D distance to `target` has a local minimum.

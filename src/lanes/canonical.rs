@@ -11,7 +11,7 @@ use crate::map::{Lane, LaneletId, LaneletIndex, LaneletPose, MAX_COORDINATE, Par
 pub(crate) const MAX_STEPS: usize = 10_000;
 
 /// An s that is this little beyond a lanelet's end is at that end, as far as rounding can tell.
-const ROUNDING: f64 = 1e-8;
+pub(super) const ROUNDING: f64 = 1e-8;
 
 /// Whether a map pose is tilted by the slope of its lane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,10 +24,10 @@ pub enum Slope {
 
 /// A pose on its way along the lanes. Its values are seen in the direction of `lane`.
 #[derive(Clone, Copy)]
-struct Walker {
-    lane: Lane,
-    pose: LaneletPose,
-    users: Participants,
+pub(super) struct Walker {
+    pub lane: Lane,
+    pub pose: LaneletPose,
+    pub users: Participants,
 }
 
 impl Lanes<'_> {
@@ -102,14 +102,14 @@ impl Lanes<'_> {
         pose
     }
 
-    fn index_of(&self, pose: &LaneletPose) -> Result<LaneletIndex, LaneError> {
+    pub(super) fn index_of(&self, pose: &LaneletPose) -> Result<LaneletIndex, LaneError> {
         if !(pose.s.is_finite()
             && pose.offset.abs() <= MAX_COORDINATE
             && pose.rpy.iter().all(|angle| angle.is_finite()))
         {
             return Err(LaneError::NotFinite);
         }
-        self.map.find(pose.lanelet_id).ok_or(LaneError::UnknownLanelet(pose.lanelet_id))
+        self.find(pose.lanelet_id)
     }
 
     fn walker(&self, index: LaneletIndex, pose: &LaneletPose) -> Walker {
@@ -133,7 +133,7 @@ impl Lanes<'_> {
         }
     }
 
-    fn step(&self, Walker { lane: from, pose, users }: Walker, to: Lane) -> Walker {
+    pub(super) fn step(&self, Walker { lane: from, pose, users }: Walker, to: Lane) -> Walker {
         let s = if pose.s < 0.0 {
             pose.s + self.length(to.lanelet())
         } else {
@@ -144,7 +144,7 @@ impl Lanes<'_> {
         Walker { lane, pose: LaneletPose { lanelet_id: self.map[to.lanelet()].id, s, ..pose }, users }
     }
 
-    fn settle(&self, Walker { lane, mut pose, .. }: Walker) -> CanonicalPose {
+    pub(super) fn settle(&self, Walker { lane, mut pose, .. }: Walker) -> CanonicalPose {
         let index = lane.lanelet();
         // Only rounding is taken off: an alternative that ends too soon keeps its s.
         let inside = pose.s.clamp(0.0, self.length(index));

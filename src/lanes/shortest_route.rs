@@ -2,91 +2,99 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::collections::hash_map::Entry;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::FxHashMap;
 
-use crate::map::{Lane, LaneletMap, Participants, Side};
+use super::Lanes;
+use crate::map::{Found, LANE_CHANGE_COST, Lane, Move, Request, Routing, Side};
 
-/// A lane change costs as much as this many metres.
-const LANE_CHANGE_COST: f64 = 10.0;
+/// A search in a hurry gives up after this many lanes, which takes about a millisecond.
+const QUICK_SEARCH: usize = 4_000;
 
-/// One move of a route.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Move {
-    pub from: Lane,
-    pub to: Lane,
-    pub is_lane_change: bool,
+/// Makes long searches give up, and tells whether one did. Its answer is then of no use.
+#[derive(Debug, Default)]
+pub(crate) struct Hurry(AtomicBool);
+
+impl Hurry {
+    #[cfg(any(test, feature = "ros"))]
+    pub fn has_given_up(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
 }
 
-/// Dijkstra's search from one lane. It goes only as far as the questions so far have needed.
-pub(crate) struct ShortestRoutes<'m> {
-    map: &'m LaneletMap,
-    users: Participants,
-    may_change_lanes: bool,
-    /// The lanes whose cheapest route is known, each with its last step and its order of arrival.
-    settled: FxHashMap<Lane, (Option<Move>, usize)>,
-    /// The cost's bits, which sort as the cost does; the lane; the lane before; whether by a change.
-    frontier: BinaryHeap<Reverse<(u64, Lane, Lane, bool)>>,
+/// The cheapest way to a lane that is known so far.
+#[derive(Clone, Copy)]
+struct Reached {
+    cost: f64,
+    /// The lane before, and the side of a lane change from it. `None` for a start.
+    from: Option<(Lane, Option<Side>)>,
 }
 
-impl<'m> ShortestRoutes<'m> {
-    pub fn new(map: &'m LaneletMap, start: Lane, users: Participants, may_change_lanes: bool) -> Self {
-        Self {
-            map,
-            users,
-            may_change_lanes,
-            settled: FxHashMap::default(),
-            frontier: [Reverse((0, start, start, false))].into(),
-        }
+impl Lanes<'_> {
+    /// As in the simulator, any shared bound may be crossed, whatever its marking.
+    pub fn shortest_route(&self, request: Request) -> Option<Found> {
+        let routing = self.map.routing();
+        routing.recall(&request).unwrap_or_else(|| {
+            let found = self.search(routing, &request)?;
+            routing.remember(request, found.clone());
+            found
+        })
     }
 
-    /// The cheapest route to any of `goals`: the goal that it reaches, and its moves.
-    pub fn to(&mut self, goals: &[Lane]) -> Option<(Lane, Vec<Move>)> {
-        loop {
-            if let Some((_, goal)) =
-                goals.iter().filter_map(|goal| Some((self.settled.get(goal)?.1, *goal))).min()
-            {
-                let moves = std::iter::successors(self.settled[&goal].0, |step| self.settled[&step.from].0);
-                return Some((goal, moves.collect::<Vec<_>>().into_iter().rev().collect()));
+    /// The A* search, led by the straight distance to the goal. `None` if it gave up.
+    fn search(&self, routing: &Routing, request: &Request) -> Option<Option<Found>> {
+        let &Request { starts, goals, users, may_change_lanes } = request;
+        // The bits of a cost sort as the cost does.
+        let estimate = |lane, cost: f64| {
+            let mut rest = routing.least_cost(lane, goals[0]);
+            if goals[1] != goals[0] {
+                rest = rest.min(routing.least_cost(lane, goals[1]));
             }
-            self.settle_next()?;
-        }
-    }
-
-    fn settle_next(&mut self) -> Option<()> {
-        let Reverse((cost, lane, from, is_lane_change)) = self.frontier.pop()?;
-        let order = self.settled.len();
-        if let Entry::Vacant(entry) = self.settled.entry(lane) {
-            entry.insert(((order > 0).then_some(Move { from, to: lane, is_lane_change }), order));
-            let Self { map, users, .. } = *self;
-            let links = map.links(lane);
-            let onward = links
-                .next(users)
-                .map(|next| (next, (rough_length(map, lane) + rough_length(map, next)) / 2.0, false));
-            // As in the simulator, any shared bound may be crossed, whatever its marking.
-            let sides = Side::BOTH
-                .iter()
-                .filter(|_| self.may_change_lanes)
-                .filter_map(|&side| links.adjacent(side, users));
-            for (next, price, is_change) in
-                onward.chain(sides.map(|neighbor| (neighbor.link.lane, LANE_CHANGE_COST, true)))
+            (cost + rest).to_bits()
+        };
+        let mut reached = FxHashMap::with_capacity_and_hasher(56, Default::default());
+        reached.extend(starts.map(|start| (start, Reached { cost: 0.0, from: None })));
+        let mut frontier: BinaryHeap<_> =
+            reached.keys().map(|&start| Reverse((estimate(start, 0.0), start))).collect();
+        while let Some(Reverse((estimated, lane))) = frontier.pop() {
+            let cost = reached[&lane].cost;
+            if estimated > estimate(lane, cost) {
+                continue;
+            }
+            if goals.contains(&lane) {
+                return Some(Some(route_to(lane, &reached)));
+            }
+            if let Some(hurry) = self.hurry
+                && reached.len() > QUICK_SEARCH
             {
-                self.frontier.push(Reverse((
-                    (f64::from_bits(cost) + price).to_bits(),
-                    next,
-                    lane,
-                    is_change,
-                )));
+                hurry.0.store(true, Ordering::Relaxed);
+                return None;
+            }
+            let mut offer = |next: Lane, price: f64, change| {
+                let known = reached.entry(next).or_insert(Reached { cost: f64::INFINITY, from: None });
+                if cost + price < known.cost {
+                    *known = Reached { cost: cost + price, from: Some((lane, change)) };
+                    frontier.push(Reverse((estimate(next, known.cost), next)));
+                }
+            };
+            let links = self.map.links(lane);
+            links.next(users).for_each(|next| offer(next, routing.cost(lane, next), None));
+            if may_change_lanes {
+                for side in Side::BOTH {
+                    if let Some(neighbor) = links.adjacent(side, users) {
+                        offer(neighbor.link.lane, LANE_CHANGE_COST, Some(side));
+                    }
+                }
             }
         }
-        Some(())
+        Some(None)
     }
 }
 
-/// Lanelet2's estimate of a length: that of the left bound through about ten of its points.
-fn rough_length(map: &LaneletMap, lane: Lane) -> f64 {
-    let bound = map[lane.lanelet()].bound(if lane.is_reversed() { Side::Right } else { Side::Left });
-    let points = || bound.iter().step_by((bound.len() / 10).max(1)).chain(bound.last());
-    points().zip(points().skip(1)).map(|(from, to)| (to - from).xy().norm()).sum()
+fn route_to(goal: Lane, reached: &FxHashMap<Lane, Reached>) -> Found {
+    let move_to = |to: Lane| reached[&to].from.map(|(from, change)| Move { from, to, change });
+    let mut moves: Vec<_> = std::iter::successors(move_to(goal), |later| move_to(later.from)).collect();
+    moves.reverse();
+    Found { start: moves.first().map_or(goal, |first| first.from), goal, moves: moves.into() }
 }

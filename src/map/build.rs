@@ -26,6 +26,8 @@ impl LaneletMap {
             links,
             rules: Vec::new(),
             conflicts: Vec::new(),
+            elements: Default::default(),
+            routing: Default::default(),
             lights: Vec::new(),
             projection,
             problems: Vec::new(),

@@ -13,8 +13,13 @@ mod rules;
 mod tags;
 mod view;
 
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
 pub use error::MapError;
 pub(crate) use graph::branch_shape::BranchShape;
+pub(crate) use graph::routing::{Found, LANE_CHANGE_COST, Move, Request, Routing};
 pub(crate) use graph::{DeadEnd, Lane, Link, Links, Neighbor, Relation};
 pub use lanelet::LaneletId;
 pub(crate) use lanelet::along::Along;
@@ -28,13 +33,14 @@ pub(crate) use read::Payload;
 pub(crate) use read::raw::MAX_COORDINATE;
 pub(crate) use rules::conflicts::{Conflict, ConflictKind, Priority};
 pub use rules::stop_lines::{StopLine, StopRule};
-pub(crate) use tags::{Side, Subtype, Turn};
+pub(crate) use tags::{RuleKind, Side, Subtype, Turn};
 pub use view::{Adjacent, Crosswalk, LaneletView};
 
 use crate::geometry::Point3;
 use index::SpatialIndex;
 use rules::Rules;
 use rules::barriers::Barriers;
+use rules::elements::Element;
 
 /// Lanes whose heights differ by more than this many metres pass over each other. A judgement.
 pub(crate) const HEADROOM: f64 = 2.5;
@@ -48,6 +54,9 @@ pub struct LaneletMap {
     /// One for each lanelet.
     rules: Vec<Rules>,
     conflicts: Vec<Conflict>,
+    /// The regulatory elements by id.
+    elements: FxHashMap<i64, Element>,
+    routing: OnceLock<Routing>,
     /// The id of each traffic light's own line with that of its group, ascending.
     lights: Vec<(i64, i64)>,
     barriers: Barriers,

@@ -2,7 +2,7 @@
 
 bitflags::bitflags! {
     /// A set of the kinds of road user that a map tells apart.
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub(crate) struct Participants: u8 {
         /// Any motor vehicle.
         const CAR = 1;

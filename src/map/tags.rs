@@ -51,9 +51,12 @@ pub(crate) struct LaneletTags {
     pub subtype: Subtype,
     pub turn: Turn,
     /// Metres per second.
-    pub speed_limit: Option<f32>,
+    pub speed_limit: Option<f64>,
     /// Whether that is from the tag `speed_limit:vehicle`, which overrides `speed_limit`.
     has_limit_for_vehicles: bool,
+    /// The limits in km/h that Lanelet2 gives its subtype, in town and outside. Zero where it gives none.
+    usual_limits: [u8; 2],
+    is_out_of_town: bool,
     /// Those whom the subtype admits. `None` without a subtype.
     usual_users: Option<Participants>,
     participants: Overrides,
@@ -81,7 +84,15 @@ impl LaneletTags {
                 };
                 self.subtype = subtype;
                 self.usual_users = Some(users);
+                self.usual_limits = match value {
+                    "road" | "bus_lane" => [50, 100],
+                    "highway" => [130, 130],
+                    "play_street" => [7, 7],
+                    "exit" => [50, 0],
+                    _ => [0, 0],
+                };
             }
+            "location" => self.is_out_of_town = value == "nonurban",
             "turn_direction" => {
                 self.turn = match value {
                     "straight" => Turn::Straight,
@@ -104,6 +115,13 @@ impl LaneletTags {
                 }
             }
         }
+    }
+
+    /// In metres per second: the limit of a tag or a sign, or else Lanelet2's for the subtype and location.
+    pub fn speed_limit_or_usual(&self) -> Option<f64> {
+        let limits = if self.subtype == Subtype::Untagged { [50, 100] } else { self.usual_limits };
+        let usual = limits[usize::from(self.is_out_of_town)];
+        self.speed_limit.or((usual > 0).then(|| f64::from(usual) / 3.6))
     }
 
     /// Any `participant` tag overrides the subtype.
@@ -161,6 +179,10 @@ pub(crate) struct LineTags {
     barrier: Option<u8>,
     /// What it shows if it is a sign.
     pub sign: Sign,
+    /// Whether its subtype is `stop_sign`, which is the only stop sign that the simulator knows.
+    pub is_named_stop_sign: bool,
+    /// For a light's bulbs, the id of the light's own line.
+    pub light_id: Option<i64>,
     is_painted: bool,
     /// By the side that a vehicle crosses towards.
     dashed: [bool; 2],
@@ -179,7 +201,9 @@ impl LineTags {
                 self.dashed =
                     [matches!(value, "dashed" | "solid_dashed"), matches!(value, "dashed" | "dashed_solid")];
                 self.sign = Sign::named(value);
+                self.is_named_stop_sign = value == "stop_sign";
             }
+            "traffic_light_id" => self.light_id = value.parse().ok(),
             "lane_change" => self.lane_change = boolean(value),
             "lane_change:left" => self.lane_change_towards[Side::Left as usize] = boolean(value),
             "lane_change:right" => self.lane_change_towards[Side::Right as usize] = boolean(value),
@@ -211,7 +235,7 @@ pub(crate) enum Sign {
     Stop,
     GiveWay,
     /// Metres per second.
-    Limit(f32),
+    Limit(f64),
 }
 
 impl Sign {
@@ -287,7 +311,7 @@ fn boolean(value: &str) -> Option<bool> {
 }
 
 /// A number in km/h, or with a unit.
-fn speed(value: &str) -> Option<f32> {
+fn speed(value: &str) -> Option<f64> {
     let (number, unit) = value.split_at(value.find(char::is_alphabetic).unwrap_or(value.len()));
     let scale = match unit.trim() {
         "" | "km/h" | "kmh" | "kph" => 1.0 / 3.6,
@@ -295,7 +319,12 @@ fn speed(value: &str) -> Option<f32> {
         "m/s" | "mps" => 1.0,
         _ => return None,
     };
-    number.trim().parse::<f32>().ok().map(|number| number * scale).filter(|speed| *speed > 0.0)
+    number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .map(|number| number * scale)
+        .filter(|speed| speed.is_finite() && *speed > 0.0)
 }
 
 #[cfg(test)]

@@ -85,7 +85,7 @@ impl<'m> LaneletView<'m> {
 
     /// In metres per second. `None` if neither a tag nor a sign gives one.
     pub fn speed_limit(self) -> Option<f64> {
-        self.map[self.index].tags.speed_limit.map(f64::from)
+        self.map[self.index].tags.speed_limit
     }
 
     /// The points that its centre line runs through, as `[x, y, z]`.

@@ -11,6 +11,7 @@ pub(crate) use memory::Memory;
 pub use outcome::{Match, Reason, Step};
 
 use crate::entity::{Entity, Kind};
+use crate::lanes::Hurry;
 use crate::lanes::{CanonicalPose, LaneError, Lanes};
 use crate::map::{LaneletId, LaneletMap, LaneletPose};
 use crate::motion::MotionMemory;
@@ -61,12 +62,13 @@ impl Cascade<'_> {
 pub struct Matcher<'a> {
     pub(crate) map: &'a LaneletMap,
     pub(crate) parameters: &'a MatchingParameters,
+    pub(crate) hurry: Option<&'a Hurry>,
 }
 
 impl<'a> Matcher<'a> {
     /// Uses the `matching.*` parameters.
     pub fn new(map: &'a LaneletMap, parameters: &'a Parameters) -> Self {
-        Self { map, parameters: &parameters.matching }
+        Self { map, parameters: &parameters.matching, hurry: None }
     }
 
     /// Matches an entity's pose, with the bar that the parameters give its kind in this cascade.
@@ -84,7 +86,7 @@ impl<'a> Matcher<'a> {
     }
 
     pub(crate) fn lanes(&self) -> Lanes<'a> {
-        Lanes::new(self.map, self.parameters.profile)
+        Lanes::new(self.map, self.parameters.profile, self.hurry)
     }
 
     pub(crate) fn is_robust(&self) -> bool {

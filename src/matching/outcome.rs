@@ -110,8 +110,8 @@ impl From<LaneError> for Reason {
         match error {
             LaneError::UnknownLanelet(_) => Self::UnknownLanelet,
             LaneError::DeadEnd(_) | LaneError::NoRoute(..) => Self::DeadEnd,
-            LaneError::TooFar => Self::OutOfRange,
             LaneError::NotFinite => Self::NotFinite,
+            _ => Self::OutOfRange,
         }
     }
 }

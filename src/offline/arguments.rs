@@ -27,7 +27,7 @@ pub(crate) struct Arguments {
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
 pub(crate) struct Common {
-    /// An .osm file, a folder of them, or a LaneletMapBin payload [default: the parameter map_path, or a bag's own]
+    /// An .osm file, a folder of them, a LaneletMapBin payload, or a rosbag that holds a map [default: the parameter map_path, or a bag's own]
     #[arg(long, global = true, value_name = "PATH")]
     pub map: Option<PathBuf>,
     /// A ROS parameter file; later ones override earlier ones
@@ -39,6 +39,9 @@ pub(crate) struct Common {
     /// Write here instead of to standard output; the file is replaced only on success
     #[arg(short, long, global = true, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Columns of the input table to copy to the end of each row of the output
+    #[arg(long, global = true, value_name = "COLUMNS", value_delimiter = ',')]
+    pub keep: Vec<String>,
     #[command(flatten)]
     pub topics: TopicNames,
 }
@@ -169,6 +172,44 @@ pub(crate) enum Command {
         /// include_opposite_direction. `-` is standard input
         pairs: PathBuf,
     },
+    /// Find the lanelets from one to another
+    #[command(after_help = "Example:\n  lane-matcher route --map town.osm rows.csv --keep name")]
+    Route {
+        /// CSV with from_lanelet_id, to_lanelet_id; optionally allow_lane_change. `-` is standard input
+        rows: PathBuf,
+    },
+    /// Move each lanelet pose some metres on or back, and some lanes aside
+    #[command(after_help = "Example:\n  lane-matcher along --map town.osm rows.csv --keep name")]
+    Along {
+        /// CSV with lanelet_id, s, distance; optionally offset, rel_yaw, route, lane_shift. `-` is standard input
+        rows: PathBuf,
+    },
+    /// Tell what follows, precedes, crosses and governs each lanelet
+    #[command(after_help = "Example:\n  lane-matcher relations --map town.osm rows.csv --keep name")]
+    Relations {
+        /// CSV with lanelet_id; optionally horizon. `-` is standard input
+        rows: PathBuf,
+    },
+    /// Measure to the next stop line, light, crosswalk and place to yield
+    #[command(after_help = "Example:\n  lane-matcher ahead --map town.osm rows.csv --keep name")]
+    Ahead {
+        /// CSV with lanelet_id, s; optionally rel_yaw, horizon, route, occupied. `-` is standard input
+        rows: PathBuf,
+    },
+    /// Measure from each box to the left and right bound
+    #[command(after_help = "Example:\n  lane-matcher bounds --map town.osm rows.csv --keep name")]
+    Bounds {
+        /// CSV with x, y, yaw; optionally z, roll, pitch, bbox_length, bbox_width, bbox_center_x,
+        /// bbox_center_y, route. `-` is standard input
+        rows: PathBuf,
+    },
+    /// Measure the free space, headway and time to collision between pairs of entities
+    #[command(after_help = "Example:\n  lane-matcher gap --map town.osm rows.csv --keep name")]
+    Gap {
+        /// CSV with from_lanelet_id, from_s, to_lanelet_id, to_s; optionally allow_lane_change, and after
+        /// from_ and to_ each of offset, rel_yaw, speed, bbox_length, bbox_width, bbox_center_x, bbox_center_y. `-` is standard input
+        rows: PathBuf,
+    },
     /// Match tracks over time, remembering each entity's last match
     #[command(after_help = "Example:\n  lane-matcher track --map town.osm tracks.csv -o matches.csv")]
     Track {
@@ -220,6 +261,11 @@ pub(crate) enum Command {
 }
 
 impl Command {
+    /// Whether it writes a row for each row of a table.
+    pub fn answers_rows(&self) -> bool {
+        !matches!(self, Self::Score { .. } | Self::Replay { .. } | Self::Render { .. } | Self::Info { .. })
+    }
+
     pub fn recording(&self) -> Option<&Recording> {
         match self {
             Self::Track { recording, .. }
@@ -227,7 +273,7 @@ impl Command {
             | Self::Score { recording, .. }
             | Self::Replay { recording, .. } => Some(recording),
             Self::Render { recording, .. } => recording.as_ref(),
-            Self::Locate { .. } | Self::Distance { .. } | Self::Info { .. } => None,
+            _ => None,
         }
     }
 }

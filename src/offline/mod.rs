@@ -18,10 +18,12 @@ use tracing::Level;
 
 use crate::log;
 use crate::map::LaneletMap;
+use crate::matching::Matcher;
 use crate::parameters::{ParameterError, Startup, is_our_node};
 use crate::text::quoted;
 use arguments::{Arguments, Command, Common};
 use bag::input::BagInput;
+use commands::queries::Queries;
 use commands::{distance, info, lanelets, locate, predict, render, replay, score, track};
 use failure::{Failure, Result};
 use output::Output;
@@ -61,9 +63,15 @@ fn run(Arguments { command, common }: Arguments) -> Result<()> {
             bag.add_predictions(&common.topics)?;
         }
     }
+    if !common.keep.is_empty() && (bag.is_some() || !command.answers_rows()) {
+        return Err(Failure::Usage(
+            "--keep goes with a command that writes a row for each row of a table".into(),
+        ));
+    }
     let parameters = &parameters;
     let path = common.map.as_deref().unwrap_or(Path::new(&parameters.map.path));
     let map = &Arc::new(match &mut bag {
+        _ if bag::is_bag_and_no_map(path) => bag::input::read_map(path, &common.topics)?,
         _ if !path.as_os_str().is_empty() => LaneletMap::load(path, parameters.map.projection()?.as_ref())?,
         Some(bag) => bag.read_map(&common.topics)?,
         None => return Err(without_a_map(&command)),
@@ -71,12 +79,21 @@ fn run(Arguments { command, common }: Arguments) -> Result<()> {
     if !matches!(command, Command::Info { lanelets: false }) {
         map.report();
     }
-    let playback = |recording| Playback { map, parameters, recording, bag: bag.as_ref() };
+    let keep = &common.keep[..];
+    let queries = Queries { matcher: Matcher::new(map, parameters), keep };
+    let playback = |recording| Playback { map, parameters, recording, bag: bag.as_ref(), keep };
     let write =
         |produce: &dyn Fn(&mut Output) -> Result<()>| output::write_to(common.output.as_deref(), produce);
     match &command {
-        Command::Locate { poses } => write(&|output| locate::run(map, parameters, poses, output)),
-        Command::Distance { pairs } => write(&|output| distance::run(map, parameters, pairs, output)),
+        Command::Locate { poses } => write(&|output| locate::run(map, parameters, poses, keep, output)),
+        Command::Distance { pairs } => write(&|output| distance::run(map, parameters, pairs, keep, output)),
+        Command::Route { rows } => write(&|output| queries.route(rows, output)),
+        Command::Along { rows } => write(&|output| queries.along(rows, output)),
+        Command::Relations { rows } => write(&|output| queries.relations(rows, output)),
+        Command::Ahead { rows } => write(&|output| queries.ahead(rows, output)),
+        Command::Bounds { rows } => write(&|output| queries.bounds(rows, output)),
+        Command::Gap { rows } => write(&|output| queries.gap(rows, output)),
+
         Command::Track { recording, hindsight } => {
             write(&|output| track::run(&playback(recording), *hindsight, output))
         }

@@ -13,7 +13,6 @@ use super::output::summary::Summary;
 use super::table::signals::SignalTable;
 use super::table::tracks;
 use crate::engine::{Engine, EntityResult, Frame, Work};
-use crate::entity::Entity;
 use crate::map::LaneletMap;
 use crate::parameters::Parameters;
 
@@ -23,6 +22,8 @@ pub(crate) struct Playback<'a> {
     pub recording: &'a Recording,
     /// `None` for a table.
     pub bag: Option<&'a BagInput>,
+    /// The columns of a table that each frame carries as its notes.
+    pub keep: &'a [String],
 }
 
 pub(crate) enum Played<'a> {
@@ -45,7 +46,7 @@ impl Playback<'_> {
         let mut engine = Engine::new(self.parameters.clone());
         engine.set_map(self.map.clone());
         let mut signals = self.recording.signals.as_deref().map(SignalTable::read).transpose()?;
-        tracks::for_each_frame(&self.recording.tracks, work, |frame| {
+        tracks::for_each_frame(&self.recording.tracks, work, self.keep, |frame| {
             if let Some(signals) = &mut signals {
                 engine.set_signals(signals.at(frame.time), None);
             }
@@ -59,14 +60,14 @@ impl Playback<'_> {
         &self,
         work: Work,
         output: &mut Output,
-        mut write_row: impl FnMut(&mut Output, f64, &Entity, &EntityResult) -> io::Result<()>,
+        mut write_row: impl FnMut(&mut Output, &Frame, usize, &EntityResult) -> io::Result<()>,
     ) -> Result<()> {
         let mut summary = Summary::new(self.map);
         self.play(work, |played| {
             let Played::Frame(frame, engine) = played else { return Ok(ControlFlow::Continue(())) };
-            for (entity, result) in frame.entities.iter().zip(engine.results()) {
-                summary.count(entity.pose.position, &result.matched);
-                write_row(output, frame.time, entity, result)?;
+            for (index, result) in engine.results().iter().enumerate() {
+                summary.count(frame.entities[index].pose.position, &result.matched);
+                write_row(output, frame, index, result)?;
             }
             Ok(ControlFlow::Continue(()))
         })?;

@@ -1,12 +1,10 @@
 //! Distances along and across the lanes.
 
-use rustc_hash::FxHashMap;
-
 use super::trip::{LANE_CHANGE_HALF_BAR, Trip};
 use crate::entity::{Entity, Kind};
 use crate::geometry::Pose;
-use crate::lanes::shortest_route::ShortestRoutes;
 use crate::lanes::{CanonicalPose, LaneError, Slope};
+use crate::map::Request;
 use crate::map::{Lane, LaneletIndex, LaneletPose, Participants, Side};
 use crate::matching::Matcher;
 use crate::matching::probe::Probe;
@@ -40,12 +38,31 @@ pub struct Distance {
     pub lateral: Option<f64>,
 }
 
-/// One request, with the route searches that its pairs of poses share.
-struct RouteSearch<'a> {
-    matcher: &'a Matcher<'a>,
-    users: Participants,
-    may_change_lanes: bool,
-    routes: FxHashMap<Lane, ShortestRoutes<'a>>,
+/// Whose routes one request is measured over.
+#[derive(Clone, Copy)]
+pub(super) struct RouteSearch<'a> {
+    pub matcher: &'a Matcher<'a>,
+    pub users: Participants,
+    pub may_change_lanes: bool,
+}
+
+/// A distance, with the route that it was measured over.
+pub(super) struct Measured {
+    pub distance: Distance,
+    trip: Trip,
+    /// -1 if that leads from the second pose to the first, and else 1.
+    sign: f64,
+}
+
+impl Measured {
+    fn length(&self) -> f64 {
+        self.distance.longitudinal.abs()
+    }
+
+    /// The first and the second pose, seen in the direction of the route.
+    pub fn poses(&self) -> [LaneletPose; 2] {
+        if self.sign > 0.0 { [self.trip.from, self.trip.to] } else { [self.trip.to, self.trip.from] }
+    }
 }
 
 impl Matcher<'_> {
@@ -67,11 +84,10 @@ impl Matcher<'_> {
         options: DistanceOptions,
     ) -> Result<Distance, LaneError> {
         let from = self.canonicalize(from, &[])?;
-        let mut search = RouteSearch {
+        let search = RouteSearch {
             matcher: self,
-            users: self.shared_users(from.index, self.canonicalize(to, &[])?.index),
+            users: self.lanes().shared_users(from.index, self.canonicalize(to, &[])?.index),
             may_change_lanes: options.allow_lane_change,
-            routes: FxHashMap::default(),
         };
         let to = search.nearest_alternative(&from, to)?;
 
@@ -82,31 +98,19 @@ impl Matcher<'_> {
         }
         let pairs = starts.iter().flat_map(|start| ends.iter().map(move |end| (start, end)));
         let measured = pairs.filter_map(|(start, end)| Some((search.either_way(start, end)?, start)));
-        let (nearest, start) = measured
-            .min_by(|a, b| a.0.longitudinal.abs().total_cmp(&b.0.longitudinal.abs()))
+        let (Measured { distance: nearest, trip, sign }, start) = measured
+            .min_by(|a, b| a.0.length().total_cmp(&b.0.length()))
             .ok_or(LaneError::NoRoute(from.lanelet_id, to.lanelet_id))?;
-
-        let direct = search
-            .trip(&from, &to, self.lanes().lane_of(from.index, &from))
-            .and_then(|trip| self.simulator_lateral(&trip));
         let lateral = if self.is_robust() {
             nearest.lateral
         } else if options.include_opposite_direction && start.index == from.index {
-            direct.or(nearest.lateral)
+            search
+                .simulator_lateral(&from, &to)
+                .or_else(|| self.simulator_lateral(&trip).map(|metres| metres * sign))
         } else {
-            direct
+            search.simulator_lateral(&from, &to)
         };
         Ok(Distance { lateral, ..nearest })
-    }
-
-    /// The first kind of road user who may use both lanelets, or else the first lanelet.
-    fn shared_users(&self, from: LaneletIndex, to: LaneletIndex) -> Participants {
-        let shared = self.map[from].users & self.map[to].users;
-        if self.is_robust() && shared != Participants::empty() {
-            shared.first()
-        } else {
-            self.lanes().users(from)
-        }
     }
 
     /// The pose itself, last, and before it its matches on adjacent lanelets if those count.
@@ -130,6 +134,9 @@ impl Matcher<'_> {
             indices.extend(sideways.chain(lengthways).map(Lane::lanelet));
             indices.sort();
             indices.dedup();
+        }
+        if indices.is_empty() {
+            return vec![*pose];
         }
         let place = self.lanes().place(pose, Slope::Ignore);
         indices
@@ -175,75 +182,69 @@ impl Matcher<'_> {
 
 impl RouteSearch<'_> {
     /// The branch of `to` that is the fewest lanelets from `from`.
-    fn nearest_alternative(
-        &mut self,
+    pub fn nearest_alternative(
+        &self,
         from: &CanonicalPose,
         to: &LaneletPose,
     ) -> Result<CanonicalPose, LaneError> {
         let matcher = self.matcher;
         let preferred = matcher.canonicalize(to, &[])?;
+        if *preferred == *to {
+            return Ok(preferred);
+        }
         let alternatives = matcher.alternatives(to).unwrap_or_default();
-        let reachable = alternatives.iter().filter(|_| alternatives.len() > 1).filter_map(|pose| {
+        if alternatives.len() < 2 {
+            return Ok(preferred);
+        }
+        let reachable = alternatives.iter().filter_map(|pose| {
             let pose = matcher.canonicalize(pose, &[]).ok()?;
-            Some((self.trip(from, &pose, matcher.lanes().lane_of(from.index, from))?.moves.len(), pose))
+            Some((self.forward(from, &pose)?.moves.len(), pose))
         });
         Ok(reachable.min_by_key(|(moves, _)| *moves).map_or(preferred, |(_, pose)| pose))
     }
 
     /// Forward, unless backward is strictly shorter. `from` keeps its direction of travel in both,
     /// while a two-way lanelet under `to` is taken in whichever direction serves.
-    fn either_way(&mut self, from: &CanonicalPose, to: &CanonicalPose) -> Option<Distance> {
-        let matcher = self.matcher;
-        let lane = matcher.lanes().lane_of(from.index, from);
+    pub fn either_way(&self, from: &CanonicalPose, to: &CanonicalPose) -> Option<Measured> {
+        let lanes = self.matcher.lanes();
         let measure = |trip: Trip, sign: f64| {
-            let (longitudinal, lateral) = matcher.measure(&trip)?;
-            Some(Distance {
+            let (longitudinal, lateral) = self.matcher.measure(&trip)?;
+            let distance = Distance {
                 longitudinal: sign * longitudinal,
                 lateral: lateral.map(|lateral| sign * lateral),
-            })
+            };
+            Some(Measured { distance, trip, sign })
         };
-        let forward = self.trip(from, to, lane).and_then(|trip| measure(trip, 1.0));
-        let backward = self
-            .directions(to)
-            .into_iter()
-            .filter_map(|start| measure(self.trip_to(to, from, start, &[lane])?, -1.0));
-        forward
-            .into_iter()
-            .chain(backward)
-            .min_by(|a, b| a.longitudinal.abs().total_cmp(&b.longitudinal.abs()))
+        let forward = self.forward(from, to).and_then(|trip| measure(trip, 1.0));
+        let own = lanes.lane_of(from.index, from);
+        let starts = lanes.directions(to.index, self.users);
+        let starts = &starts[..1 + usize::from(starts[0] != starts[1])];
+        let backward =
+            starts.iter().filter_map(|&start| measure(self.trip(to, from, start, [own; 2])?, -1.0));
+        forward.into_iter().chain(backward).min_by(|a, b| a.length().total_cmp(&b.length()))
     }
 
-    fn directions(&self, pose: &CanonicalPose) -> Vec<Lane> {
-        let both =
-            self.matcher.is_robust() && self.matcher.map[pose.index].reverse_users.intersects(self.users);
-        [false, true]
-            .into_iter()
-            .filter(|&reverse| both || !reverse)
-            .map(|reverse| Lane::forward(pose.index).reversed_if(reverse))
-            .collect()
+    /// The simulator has it only over a route that leads forward.
+    pub fn simulator_lateral(&self, from: &CanonicalPose, to: &CanonicalPose) -> Option<f64> {
+        self.matcher.simulator_lateral(&self.forward(from, to)?)
     }
 
-    fn trip(&mut self, from: &CanonicalPose, to: &CanonicalPose, start: Lane) -> Option<Trip> {
-        self.trip_to(from, to, start, &self.directions(to))
+    fn forward(&self, from: &CanonicalPose, to: &CanonicalPose) -> Option<Trip> {
+        let lanes = self.matcher.lanes();
+        self.trip(from, to, lanes.lane_of(from.index, from), lanes.directions(to.index, self.users))
     }
 
-    fn trip_to(
-        &mut self,
-        from: &CanonicalPose,
-        to: &CanonicalPose,
-        start: Lane,
-        goals: &[Lane],
-    ) -> Option<Trip> {
-        let matcher = self.matcher;
-        // The simulator has no route on a lanelet that is closed to vehicles, not even to itself.
-        if !matcher.is_robust() && !matcher.map[from.index].is_drivable {
+    fn trip(&self, from: &CanonicalPose, to: &CanonicalPose, start: Lane, goals: [Lane; 2]) -> Option<Trip> {
+        let lanes = self.matcher.lanes();
+        if !lanes.has_routes(from.index) {
             return None;
         }
-        let routes = self
-            .routes
-            .entry(start)
-            .or_insert_with(|| ShortestRoutes::new(matcher.map, start, self.users, self.may_change_lanes));
-        let (goal, moves) = routes.to(goals)?;
-        Some(Trip { from: matcher.seen_along(start, **from), to: matcher.seen_along(goal, **to), moves })
+        let Self { users, may_change_lanes, .. } = *self;
+        let found = lanes.shortest_route(Request { starts: [start; 2], goals, users, may_change_lanes })?;
+        Some(Trip {
+            from: lanes.seen_along(start, **from),
+            to: lanes.seen_along(found.goal, **to),
+            moves: found.moves,
+        })
     }
 }

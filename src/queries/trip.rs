@@ -1,7 +1,9 @@
 //! Measures along and across the lanes of a route between two poses.
 
+use std::sync::Arc;
+
 use crate::geometry::{Bar, Pose, SplinePoint, Vector2, left_of, polyline};
-use crate::lanes::shortest_route::Move;
+use crate::map::Move;
 use crate::map::{HEADROOM, Lane, LaneletPose, Side};
 use crate::matching::Matcher;
 
@@ -12,7 +14,7 @@ pub(super) const LANE_CHANGE_HALF_BAR: f64 = 10.0;
 pub(super) struct Trip {
     pub from: LaneletPose,
     pub to: LaneletPose,
-    pub moves: Vec<Move>,
+    pub moves: Arc<[Move]>,
 }
 
 /// A place on a lane, against the bound that it shares with the lane beside it.
@@ -24,12 +26,12 @@ struct AtTheBound {
 }
 
 impl Matcher<'_> {
-    /// The distance along the lanes, and that across them if it can be measured.
+    /// The distance along the lanes, and in the profile `robust` that across them.
     pub(super) fn measure(&self, trip: &Trip) -> Option<(f64, Option<f64>)> {
         if self.is_robust() {
             self.measure_where_the_poses_are(trip).map(|[along, across]| (along, Some(across)))
         } else {
-            Some((self.simulator_longitudinal(trip)?, self.simulator_lateral(trip)))
+            Some((self.simulator_longitudinal(trip)?, None))
         }
     }
 
@@ -39,18 +41,16 @@ impl Matcher<'_> {
         let mut s = trip.from.s;
         let mut along = 0.0;
         let mut across = trip.to.offset - trip.from.offset;
-        for (index, &Move { from, to, is_lane_change }) in trip.moves.iter().enumerate() {
-            if !is_lane_change {
+        for (index, &Move { from, to, change }) in trip.moves.iter().enumerate() {
+            let Some(side) = change else {
                 along += self.lanes().length(from.lanelet()) - std::mem::take(&mut s);
                 continue;
-            }
-            let is_left = self.map.links(from).neighbors[0].is_some_and(|left| left.link.lane == to);
-            let side = if is_left { Side::Left } else { Side::Right };
+            };
             let leaving = self.at_the_bound(from, s, side);
             s = self.abreast(&leaving, to);
             let last_place = match trip.moves.get(index + 1) {
                 None => trip.to.s,
-                Some(next) if next.is_lane_change => s,
+                Some(next) if next.change.is_some() => s,
                 Some(_) => self.lanes().length(to.lanelet()),
             };
             across += side.sign()
@@ -58,14 +58,19 @@ impl Matcher<'_> {
         }
         along += trip.to.s - s;
         // Between lanes that are not parallel, each of two poses abreast may be a little behind the other.
-        let is_sideways = trip.moves.iter().any(|step| step.is_lane_change);
+        let is_sideways = trip.moves.iter().any(|step| step.change.is_some());
         (along >= 0.0 || is_sideways).then_some([along, across])
+    }
+
+    /// The s on a lane that is abreast of a place on its neighbour, both seen along their lanes.
+    pub(super) fn carry_over(&self, from: Lane, s: f64, side: Side, to: Lane) -> f64 {
+        self.abreast(&self.at_the_bound(from, s, side), to)
     }
 
     fn at_the_bound(&self, lane: Lane, s: f64, side: Side) -> AtTheBound {
         let lanelet = &self.map[lane.lanelet()];
         let inside = s.clamp(0.0, lanelet.center.length());
-        let mut point = lanelet.center.at(self.seen_along(lane, LaneletPose::new(0, inside, 0.0)).s);
+        let mut point = lanelet.center.at(self.lanes().s_along(lane, inside));
         let beyond = point.direction() * if lane.is_reversed() { inside - s } else { s - inside };
         let bound = lanelet.bound(if lane.is_reversed() { side.opposite() } else { side });
         let segments = bound.array_windows().map(|[from, to]| {
@@ -96,25 +101,12 @@ impl Matcher<'_> {
         let beyond =
             if rate.abs() > 0.1 { across.perp(&(origin - nearest.position).xy()) / rate } else { 0.0 };
         let per_metre = nearest.tangent.norm() / nearest.tangent.xy().norm().max(1e-9);
-        self.seen_along(lane, LaneletPose::new(0, nearest.s + beyond * per_metre, 0.0)).s
-    }
-
-    /// Whether s and offset run against the lane. The simulator does not know.
-    fn is_mirrored(&self, lane: Lane) -> bool {
-        self.is_robust() && lane.is_reversed()
-    }
-
-    pub(super) fn seen_along(&self, lane: Lane, pose: LaneletPose) -> LaneletPose {
-        if self.is_mirrored(lane) {
-            pose.seen_from_the_other_end(self.lanes().length(lane.lanelet()))
-        } else {
-            pose
-        }
+        self.lanes().s_along(lane, nearest.s + beyond * per_metre)
     }
 
     /// The level pose on a lane's centre line, `along` from where the lane is entered.
     fn frame(&self, lane: Lane, along: f64) -> Pose {
-        let s = self.seen_along(lane, LaneletPose::new(0, along, 0.0)).s;
+        let s = self.lanes().s_along(lane, along);
         let point = self.lanes().center(lane.lanelet()).at(s);
         Pose { position: point.position, rotation: point.level_frame() }
     }
@@ -127,13 +119,13 @@ impl Matcher<'_> {
             (bar.side(&point.position).abs() <= LANE_CHANGE_HALF_BAR).then_some(point.s)
         };
         let s = center.find_crossing(&bar, LANE_CHANGE_HALF_BAR, center.pieces(), on_bar)?;
-        Some(self.seen_along(lane, LaneletPose::new(0, s, 0.0)).s)
+        Some(self.lanes().s_along(lane, s))
     }
 
     /// The simulator carries s over a lane change where the lanelets start. `None` if it is negative, or a lane change cannot be measured.
     fn simulator_longitudinal(&self, trip: &Trip) -> Option<f64> {
-        let gain = |&Move { from, to, is_lane_change }: &Move| {
-            if !is_lane_change {
+        let gain = |&Move { from, to, change }: &Move| {
+            if change.is_none() {
                 return Some(self.lanes().length(from.lanelet()));
             }
             let spline_length = |lane: Lane| self.lanes().center(lane.lanelet()).length();
@@ -151,9 +143,9 @@ impl Matcher<'_> {
     pub(super) fn simulator_lateral(&self, trip: &Trip) -> Option<f64> {
         let offset_on = |lane: Lane, other: Lane| {
             let crossing = self.cross(lane.lanelet(), self.frame(other, 0.0), LANE_CHANGE_HALF_BAR)?;
-            Some(self.seen_along(lane, crossing).offset)
+            Some(self.lanes().seen_along(lane, crossing).offset)
         };
-        let changes = trip.moves.iter().filter(|step| step.is_lane_change);
+        let changes = trip.moves.iter().filter(|step| step.change.is_some());
         let shifts = changes.map(|step| {
             offset_on(step.from, step.to).or_else(|| offset_on(step.to, step.from).map(|offset| -offset))
         });

@@ -2,6 +2,7 @@
 
 pub(super) mod branch_shape;
 mod inferred_links;
+pub(super) mod routing;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -91,7 +92,7 @@ pub(crate) struct Links {
 }
 
 impl Link {
-    fn is_mapped_for(&self, users: Participants) -> bool {
+    pub fn is_mapped_for(&self, users: Participants) -> bool {
         self.users.intersects(users) && !self.is_inferred
     }
 }

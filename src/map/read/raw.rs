@@ -71,6 +71,10 @@ pub(crate) struct RawRule {
     pub stop_lines: SmallVec<[LineRef; 1]>,
     /// The ids of the lines that it refers to, such as a group's lights.
     pub signs: SmallVec<[i64; 2]>,
+    /// Whether the first of those is named `stop_sign`.
+    pub is_named_stop_sign: bool,
+    /// The ids of the lights that its bulbs belong to.
+    pub lit: SmallVec<[i64; 2]>,
     /// The ids of the lanelets that have the right of way, and of those that yield.
     pub preceding: Vec<i64>,
     pub yielding: Vec<i64>,
@@ -81,6 +85,7 @@ pub(crate) struct RawRule {
 pub(crate) enum RuleRole {
     StopLine,
     Sign,
+    Bulbs,
     Precedes,
     Yields,
 }
@@ -90,6 +95,7 @@ impl RuleRole {
         match name {
             "ref_line" => Some(Self::StopLine),
             "refers" => Some(Self::Sign),
+            "light_bulbs" => Some(Self::Bulbs),
             "right_of_way" | "internal" => Some(Self::Precedes),
             "yield" | "entry" => Some(Self::Yields),
             _ => None,
@@ -101,7 +107,9 @@ impl RawRule {
     pub fn add_line(&mut self, role: RuleRole, line: LineRef, RawLine { id, tags, .. }: &RawLine) {
         match role {
             RuleRole::StopLine => self.stop_lines.push(line),
+            RuleRole::Bulbs => self.lit.extend(tags.light_id),
             RuleRole::Sign => {
+                self.is_named_stop_sign |= self.signs.is_empty() && tags.is_named_stop_sign;
                 self.signs.push(*id);
                 if tags.sign != Sign::Other {
                     self.tags.sign = tags.sign;

@@ -2,9 +2,12 @@
 
 pub(super) mod barriers;
 pub(super) mod conflicts;
+pub(super) mod elements;
+pub(super) mod overlaps;
 pub(super) mod stop_lines;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -13,6 +16,8 @@ use super::read::raw::{RawLanelet, RawMap, RawRule};
 use super::tags::{RuleKind, Sign};
 use super::{Lane, LaneletId, LaneletIndex, LaneletMap};
 use conflicts::{Conflict, ConflictKind, Priority};
+use elements::Element;
+use overlaps::Overlap;
 use stop_lines::{LineReader, StopLine, StopRule};
 
 /// No lanelet is named by more rules. It bounds the work.
@@ -26,6 +31,11 @@ pub(super) struct Rules {
     /// In order of s.
     stop_lines: Vec<StopLine>,
     conflicts: Range<u32>,
+    /// The ids of the regulatory elements that it refers to, and of those that make it give way.
+    cited: Box<[i64]>,
+    yields_by: Box<[i64]>,
+    /// Few lanelets are ever asked about, so these are found at the first question.
+    overlaps: OnceLock<Box<[Overlap]>>,
 }
 
 /// For each lanelet, the right-of-way rules that name it, with its part in each.
@@ -45,6 +55,16 @@ impl LaneletMap {
     /// The group id of a lanelet's first traffic light.
     pub(crate) fn traffic_light(&self, index: LaneletIndex) -> Option<i64> {
         self.stop_lines(index).iter().find(|line| !line.is_sign()).map(|line| line.element_id)
+    }
+
+    /// The regulatory elements that a lanelet refers to.
+    pub(crate) fn cited_elements(&self, index: LaneletIndex) -> impl Iterator<Item = &Element> {
+        self.rules[index.0 as usize].cited.iter().filter_map(|id| self.elements.get(id))
+    }
+
+    /// The regulatory elements that name a lanelet as one that gives way, whether it refers to them or not.
+    pub(crate) fn elements_yielded_to(&self, index: LaneletIndex) -> impl Iterator<Item = &Element> {
+        self.rules[index.0 as usize].yields_by.iter().filter_map(|id| self.elements.get(id))
     }
 
     /// In the order in which the lanelet meets them.
@@ -72,9 +92,13 @@ impl LaneletMap {
             self.rules[of_lanelet[0].own.0 as usize].conflicts = std::mem::replace(&mut start, end)..end;
         }
         let mut lines = LineReader::new(raw);
+        self.elements =
+            raw.rules.iter().map(|(&id, rule)| (id, Element::new(id, rule, &mut lines))).collect();
         for (index, source) in sources.iter().enumerate() {
             let mut ids = source.rules.clone();
             ids.sort_unstable();
+            self.rules[index].cited =
+                ids.iter().copied().filter(|id| raw.rules.contains_key(id)).take(MAX_RULES).collect();
             for (id, rule) in ids.into_iter().filter_map(|id| Some((id, raw.rules.get(&id)?))).take(MAX_RULES)
             {
                 self.apply_own_rule(index, id, rule, &mut lines);
@@ -85,6 +109,10 @@ impl LaneletMap {
         let mut parts = Parts::default();
         for (&id, rule) in shared {
             self.apply_shared_rule(id, rule, &mut lines, &mut parts);
+        }
+        for (index, parts) in &parts {
+            let yielding = parts.iter().filter(|(_, part)| *part == Priority::Yields);
+            self.rules[index.0 as usize].yields_by = yielding.map(|(id, _)| *id).collect();
         }
         self.rules.iter_mut().for_each(|rules| stop_lines::put_in_order(&mut rules.stop_lines));
         if !parts.is_empty() || self.rules.iter().any(|rules| rules.stop_lines.iter().any(StopLine::is_sign))

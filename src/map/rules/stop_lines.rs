@@ -84,6 +84,16 @@ impl<'a> LineReader<'a> {
         Self { raw, points: FxHashMap::default() }
     }
 
+    /// The id and the points of each line that is sound.
+    pub fn read(&mut self, lines: &[LineRef]) -> impl Iterator<Item = (i64, Arc<[Point3]>)> {
+        let raw = self.raw;
+        lines.iter().take(MAX_LINES).filter_map(move |&line| {
+            let points =
+                self.points.entry(line).or_insert_with(|| raw.checked_positions(line).ok().map(Arc::from));
+            Some((raw.line(line).id, points.clone()?))
+        })
+    }
+
     /// The stop lines that a rule gives a lanelet: each of `lines` that crosses it, or else the nearest.
     pub fn on(
         &mut self,
@@ -93,18 +103,14 @@ impl<'a> LineReader<'a> {
         rule: &RawRule,
         lines: &[LineRef],
     ) -> Vec<StopLine> {
-        let raw = self.raw;
         let stop_line = |line_id, along, points| {
             let is_fallback = rule.tags.is_fallback && kind != StopRule::TrafficLight;
             StopLine { rule: kind, element_id, line_id, s: lanelet.s_at(along), is_fallback, along, points }
         };
         let mut drawn = Vec::new();
-        for &line in lines.iter().take(MAX_LINES) {
-            let read = || raw.checked_positions(line).ok().map(Arc::from);
-            if let Some(points) = self.points.entry(line).or_insert_with(read)
-                && let Some((miss, along)) = passing(lanelet, [points[0].xy(), points[points.len() - 1].xy()])
-            {
-                drawn.push((miss, stop_line(Some(raw.line(line).id), along, points.clone())));
+        for (id, points) in self.read(lines) {
+            if let Some((miss, along)) = passing(lanelet, [points[0].xy(), points[points.len() - 1].xy()]) {
+                drawn.push((miss, stop_line(Some(id), along, points)));
             }
         }
         drawn.sort_by(|a, b| a.0.total_cmp(&b.0));

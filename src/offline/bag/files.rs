@@ -60,6 +60,14 @@ pub(crate) fn is_bag(path: &Path) -> bool {
         || magic(path).is_ok_and(|start| magics.iter().any(|magic| start.starts_with(magic)))
 }
 
+/// Whether what is given as a map is a bag. A folder with an `.osm` file is a map, whatever else it holds.
+pub(crate) fn is_bag_and_no_map(path: &Path) -> bool {
+    let Ok(entries) = fs::read_dir(path) else { return is_bag(path) };
+    let files: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+    let is_osm = |file: &PathBuf| file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("osm"));
+    !files.iter().any(is_osm) && files.iter().any(|file| file.ends_with(METADATA) || has_bag_ending(file))
+}
+
 fn has_bag_ending(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     ENDINGS.iter().any(|ending| name.ends_with(ending))

@@ -2,6 +2,7 @@
 
 use std::hash::BuildHasher;
 use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::topics::{Choice, Finder, Role};
@@ -46,16 +47,8 @@ impl BagInput {
 
     /// The bag's first map serves from the start, as the recorder may have heard of it late.
     pub fn read_map(&mut self, names: &TopicNames) -> Result<LaneletMap> {
-        let choices = Finder { counts: &self.bag.counts, names }.map()?;
-        let mut map = Err("it could not be read".to_owned());
-        self.bag.read(&choices.iter().map(|choice| &choice.channel).collect::<Vec<_>>(), |message| {
-            let layout = choices[message.channel].layout;
-            self.first_map = fingerprint(message.bytes, layout);
-            map = messages::map::decode(message.bytes, layout).map_err(|cause| cause.to_string());
-            Ok(if map.is_ok() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-        })?;
-        let topic = &choices[0].channel.topic;
-        let map = map.map_err(|cause| Failure::Input(format!("the map on {topic} was refused: {cause}")))?;
+        let (map, choices, fingerprint) = first_map(&self.bag, names)?;
+        self.first_map = fingerprint;
         self.choices.extend(choices);
         Ok(map)
     }
@@ -170,4 +163,25 @@ impl Player {
 
 fn fingerprint(message: &[u8], layout: Layout) -> Option<u64> {
     messages::map::payload(message, layout).ok().map(|payload| rustc_hash::FxBuildHasher.hash_one(payload))
+}
+
+/// The first map of a bag that is read for nothing else.
+pub(crate) fn read_map(path: &Path, names: &TopicNames) -> Result<LaneletMap> {
+    Ok(first_map(&Bag::open(path)?, names)?.0)
+}
+
+/// A bag's first sound map, with the map's channels and the fingerprint of its payload.
+fn first_map(bag: &Bag, names: &TopicNames) -> Result<(LaneletMap, Vec<Choice>, Option<u64>)> {
+    let mut taken = None;
+    let choices = Finder { counts: &bag.counts, names }.map()?;
+    let mut map = Err("it could not be read".to_owned());
+    bag.read(&choices.iter().map(|choice| &choice.channel).collect::<Vec<_>>(), |message| {
+        let layout = choices[message.channel].layout;
+        taken = fingerprint(message.bytes, layout);
+        map = messages::map::decode(message.bytes, layout).map_err(|cause| cause.to_string());
+        Ok(if map.is_ok() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    })?;
+    let topic = &choices[0].channel.topic;
+    let map = map.map_err(|cause| Failure::Input(format!("the map on {topic} was refused: {cause}")))?;
+    Ok((map, choices, taken))
 }

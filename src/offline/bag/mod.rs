@@ -15,8 +15,8 @@ use std::path::Path;
 
 use super::failure::{Failure, Result};
 use super::output::progress;
-pub(super) use files::is_bag;
 use files::{Storage, StorageFile, ZSTD_MAGIC};
+pub(super) use files::{is_bag, is_bag_and_no_map};
 pub(super) use writer::{BagWriter, Durability};
 
 /// The most bytes of one message, or of one chunk of them. The largest maps take a fifth of this.

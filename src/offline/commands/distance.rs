@@ -3,45 +3,37 @@
 use std::io::Write;
 use std::path::Path;
 
+use super::answers::MAX_WARNINGS;
 use crate::lanes::LaneError;
-use crate::map::{LaneletMap, LaneletPose};
+use crate::map::LaneletMap;
 use crate::matching::Matcher;
 use crate::offline::failure::Result;
 use crate::offline::output::{Output, write_number};
 use crate::offline::table::Table;
+use crate::offline::table::kept::{end_row, write_header};
+use crate::offline::table::lane_columns::PAIR;
 use crate::parameters::Parameters;
 use crate::queries::DistanceOptions;
-
-/// This many rows are named when they fail for another cause than that no route joins them.
-const MAX_WARNINGS: u64 = 10;
 
 pub(crate) fn run(
     map: &LaneletMap,
     parameters: &Parameters,
     pairs: &Path,
+    keep: &[String],
     output: &mut Output,
 ) -> Result<()> {
     let mut table = Table::open(pairs, &["from_lanelet_id", "from_s", "to_lanelet_id", "to_s"])?;
-    let ends = [
-        table.columns(["from_lanelet_id", "from_s", "from_offset", "from_rel_yaw"])?,
-        table.columns(["to_lanelet_id", "to_s", "to_offset", "to_rel_yaw"])?,
-    ];
+    let ends = [table.columns(PAIR[0])?, table.columns(PAIR[1])?];
+    let kept = table.kept(keep)?;
     let [change, adjacent, opposite] =
         table.columns(["allow_lane_change", "include_adjacent_lanelet", "include_opposite_direction"])?;
     let matcher = Matcher::new(map, parameters);
     let mut measured = 0;
     let mut unjoined = 0;
     let mut refused = 0;
-    writeln!(output, "status,longitudinal,lateral")?;
+    write_header(output, "status,longitudinal,lateral", keep)?;
     while table.next_row()? {
-        let [from, to] = ends.map(|[id, s, offset, yaw]| -> Result<_> {
-            let pose = LaneletPose::new(
-                table.id(id)?,
-                table.number(s)?,
-                table.optional_number(offset)?.unwrap_or(0.0),
-            );
-            Ok(LaneletPose { rpy: [0.0, 0.0, table.optional_number(yaw)?.unwrap_or(0.0)], ..pose })
-        });
+        let [from, to] = ends.map(|end| table.lanelet_pose(end));
         let options = DistanceOptions {
             allow_lane_change: table.flag(change)?,
             include_adjacent_lanelet: table.flag(adjacent)?,
@@ -54,10 +46,9 @@ pub(crate) fn run(
                 write_number::<9>(output, distance.longitudinal)?;
                 output.write_all(b",")?;
                 distance.lateral.map_or(Ok(()), |lateral| write_number::<9>(output, lateral))?;
-                output.write_all(b"\n")?;
             }
             Err(error) => {
-                output.write_all(b"none,,\n")?;
+                output.write_all(b"none,,")?;
                 let is_unjoined = matches!(error, LaneError::NoRoute(..));
                 *(if is_unjoined { &mut unjoined } else { &mut refused }) += 1;
                 if !is_unjoined && refused <= MAX_WARNINGS {
@@ -65,6 +56,7 @@ pub(crate) fn run(
                 }
             }
         }
+        end_row(output, &kept.cells(&table)?)?;
     }
     output.flush()?;
     drop(table);

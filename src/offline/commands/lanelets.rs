@@ -113,7 +113,7 @@ fn record(map: &LaneletMap, index: LaneletIndex, lanelet: &Lanelet) -> Record {
         two_way: lanelet.two_way,
         length: lanelet.center.length(),
         length_2d: lanelet.center_length_2d(),
-        speed_limit: lanelet.tags.speed_limit,
+        speed_limit: lanelet.tags.speed_limit.map(|limit| limit as f32),
         traffic_light: map.traffic_light(index),
         stop_lines: stop_lines(map, index),
         conflicts: map.conflicts(index).iter().map(|conflict| listed(map, forward, conflict)).collect(),

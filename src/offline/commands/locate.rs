@@ -3,14 +3,15 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::entity::{Altitude, BoundingBox, Entity, Kind};
-use crate::geometry::Pose;
-use crate::map::{LaneletId, LaneletMap};
+use crate::entity::{Altitude, Entity, Kind};
+use crate::map::LaneletMap;
 use crate::matching::{Cascade, Match, Matcher};
 use crate::offline::failure::Result;
 use crate::offline::output::summary::Summary;
 use crate::offline::output::{Output, write_number};
 use crate::offline::table::Table;
+use crate::offline::table::kept::{end_row, write_header};
+use crate::offline::table::lane_columns::{BOX, POSE};
 use crate::parameters::Parameters;
 
 pub(crate) const MATCH_HEADER: &str = "matched,lanelet_id,s,offset,rel_roll,rel_pitch,rel_yaw";
@@ -19,32 +20,28 @@ pub(crate) fn run(
     map: &LaneletMap,
     parameters: &Parameters,
     poses: &Path,
+    keep: &[String],
     output: &mut Output,
 ) -> Result<()> {
     let mut table = Table::open(poses, &["x", "y", "yaw"])?;
-    let [x, y, z, roll, pitch, yaw] = table.columns(["x", "y", "z", "roll", "pitch", "yaw"])?;
-    let [length, width, center_x, center_y] =
-        table.columns(["bbox_length", "bbox_width", "bbox_center_x", "bbox_center_y"])?;
+    let pose = table.columns(POSE)?;
+    let bounding_box = table.columns(BOX)?;
+    let kept = table.kept(keep)?;
     let [half_bar, crosswalks, route] = table.columns(["matching_distance", "include_crosswalk", "route"])?;
     let matcher = Matcher::new(map, parameters);
     let mut summary = Summary::new(map);
     let mut entity = Entity::default();
-    writeln!(output, "{MATCH_HEADER}")?;
+    write_header(output, MATCH_HEADER, keep)?;
     while table.next_row()? {
-        let or_zero = |column| table.optional_number(column).map(Option::unwrap_or_default);
-        let height = table.optional_number(z)?;
-        let position = [table.number(x)?, table.number(y)?, height.unwrap_or(0.0)];
-        entity.pose = Pose::new(position, [or_zero(roll)?, or_zero(pitch)?, table.number(yaw)?]);
-        entity.altitude = if height.is_some() { Altitude::Ground } else { Altitude::Unknown };
+        entity.pose = table.pose(pose)?;
+        entity.altitude =
+            if table.optional_number(pose[2])?.is_some() { Altitude::Ground } else { Altitude::Unknown };
         entity.kind = if table.flag(crosswalks)? { Kind::Pedestrian } else { Kind::Vehicle };
-        entity.bounding_box = BoundingBox {
-            center: [or_zero(center_x)?, or_zero(center_y)?, 0.0],
-            size: [or_zero(length)?, or_zero(width)?, 0.0],
-        };
+        entity.bounding_box = table.bounding_box(bounding_box)?;
         let route_ids: Vec<_>;
         let mut cascade = Cascade::Spawn;
         if route.is_present() {
-            route_ids = table.ids(route)?.map(|id| id.map(LaneletId)).collect::<Result<_>>()?;
+            route_ids = table.lanelets(route)?;
             cascade = Cascade::Route(&route_ids);
         }
         let result = match table.optional_number(half_bar)? {
@@ -53,7 +50,7 @@ pub(crate) fn run(
         };
         summary.count(entity.pose.position, &result);
         write_match(output, result.as_ref().ok())?;
-        output.write_all(b"\n")?;
+        end_row(output, &kept.cells(&table)?)?;
     }
     output.flush()?;
     drop(table);

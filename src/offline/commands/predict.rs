@@ -1,5 +1,6 @@
 //! The command `predict`: a line of JSON for each entity of each frame.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use crate::engine::{EntityResult, Work};
@@ -10,12 +11,17 @@ use crate::offline::playback::Playback;
 
 pub(crate) fn run(playback: &Playback, output: &mut Output) -> Result<()> {
     let mut buffer = Vec::new();
-    playback.write_rows(Work::MatchAndPredict, output, |output, time, entity, result| {
-        write_prediction(output, &mut buffer, time, entity, result)
+    playback.write_rows(Work::MatchAndPredict, output, |output, frame, index, result| {
+        write_prediction(output, &mut buffer, frame.time, &frame.entities[index], result)?;
+        if !playback.keep.is_empty() {
+            let kept: BTreeMap<_, _> = playback.keep.iter().zip(frame.notes_of(index)).collect();
+            write!(output, r#","kept":{}"#, serde_json::to_string(&kept)?)?;
+        }
+        output.write_all(b"}\n")
     })
 }
 
-/// One line of JSON.
+/// An object of JSON, without its closing brace.
 fn write_prediction(
     output: &mut Output,
     buffer: &mut Vec<u8>,
@@ -38,5 +44,5 @@ fn write_prediction(
         output.write_all(pose_text::poses(buffer, path.poses))?;
         output.write_all(b"]}")?;
     }
-    output.write_all(b"]}\n")
+    output.write_all(b"]")
 }

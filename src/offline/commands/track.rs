@@ -4,17 +4,17 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 use super::locate::{MATCH_HEADER, write_match};
-use crate::engine::{EntityResult, Work};
-use crate::entity::Entity;
+use crate::engine::{EntityResult, Frame, Work};
 use crate::offline::failure::Result;
 use crate::offline::output::summary::Summary;
 use crate::offline::output::{Output, write_cell, write_number};
 use crate::offline::playback::{Playback, Played};
+use crate::offline::table::kept::{end_row, write_header};
 use crate::parameters::Profile;
 use crate::recording::{Hindsight, MatchedFrame};
 
 pub(crate) fn run(playback: &Playback, has_hindsight: bool, output: &mut Output) -> Result<()> {
-    writeln!(output, "t,id,{MATCH_HEADER},step,reason,path_distance")?;
+    write_header(output, &format!("t,id,{MATCH_HEADER},step,reason,path_distance"), playback.keep)?;
     if has_hindsight {
         with_hindsight(playback, output)
     } else {
@@ -30,8 +30,7 @@ fn with_hindsight(playback: &Playback, output: &mut Output) -> Result<()> {
     let mut summary = Summary::new(playback.map);
     let mut write_frame = |MatchedFrame { frame, results }| {
         summary.count_frame(&frame, &results);
-        let mut rows = frame.entities.iter().zip(&results);
-        rows.try_for_each(|(entity, result)| write_row(output, frame.time, entity, result))
+        results.iter().enumerate().try_for_each(|(index, result)| write_row(output, &frame, index, result))
     };
     playback.play(Work::Match, |played| {
         if let Played::Frame(frame, engine) = played {
@@ -51,9 +50,9 @@ fn with_hindsight(playback: &Playback, output: &mut Output) -> Result<()> {
     Ok(())
 }
 
-fn write_row(output: &mut Output, time: f64, entity: &Entity, result: &EntityResult) -> io::Result<()> {
-    write!(output, "{time:?},")?;
-    write_cell(output, &entity.name.0)?;
+fn write_row(output: &mut Output, frame: &Frame, index: usize, result: &EntityResult) -> io::Result<()> {
+    write!(output, "{:?},", frame.time)?;
+    write_cell(output, &frame.entities[index].name.0)?;
     output.write_all(b",")?;
     write_match(output, result.matched.as_ref().ok())?;
     let (step, reason) =
@@ -64,5 +63,5 @@ fn write_row(output: &mut Output, time: f64, entity: &Entity, result: &EntityRes
     if let Some(metres) = result.path_distance {
         write_number::<9>(output, metres)?;
     }
-    output.write_all(b"\n")
+    end_row(output, frame.notes_of(index))
 }

@@ -1,5 +1,7 @@
 //! Streams a table as spreadsheets and people save it, and refuses what could be misread.
 
+pub(super) mod kept;
+pub(super) mod lane_columns;
 mod records;
 pub(super) mod signals;
 pub(super) mod tracks;
@@ -203,6 +205,11 @@ impl Table {
     pub fn time(&self, column: Column) -> Result<f64> {
         let time = self.number(column)?;
         if time.abs() <= 1e12 { Ok(time) } else { Err(self.refuse(column, "a time in seconds")) }
+    }
+
+    /// Zero for an empty cell or an absent column.
+    pub fn number_or_zero(&self, column: Column) -> Result<f64> {
+        Ok(self.optional_number(column)?.unwrap_or(0.0))
     }
 
     /// False for an empty cell or an absent column.

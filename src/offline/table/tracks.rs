@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use super::kept::Kept;
 use super::{Column, Table};
 use crate::engine::{Frame, MAX_ENTITIES, Work};
 use crate::entity::{Altitude, Class, Entity, Kind};
@@ -23,6 +24,9 @@ const CLASSES: [(&str, Class); 8] = [
     ("unknown", Class::Unknown),
 ];
 
+/// A time, an entity, and the cells that are kept.
+type Row = (f64, Entity, Vec<String>);
+
 struct Rows {
     table: Table,
     time: Column,
@@ -30,11 +34,12 @@ struct Rows {
     identity: [Column; 4],
     pose: [Column; 4],
     motion: [Column; 4],
+    kept: Kept,
     work: Work,
 }
 
 impl Rows {
-    fn open(path: &Path, work: Work) -> Result<Self> {
+    fn open(path: &Path, work: Work, keep: &[String]) -> Result<Self> {
         let required: &[&str] = match work {
             Work::Match => &["t", "id", "x", "y", "yaw"],
             Work::MatchAndPredict => &["t", "id", "x", "y", "yaw", "vx", "vy"],
@@ -45,6 +50,7 @@ impl Rows {
             identity: table.columns(["id", "class", "length", "width"])?,
             pose: table.columns(["x", "y", "z", "yaw"])?,
             motion: table.columns(["vx", "vy", "acceleration", "yaw_rate"])?,
+            kept: table.kept(keep)?,
             table,
             work,
         })
@@ -54,12 +60,16 @@ impl Rows {
         self.table.next_row()?.then(|| self.table.time(self.time)).transpose()
     }
 
+    fn row(&self, time: f64) -> Result<Row> {
+        Ok((time, self.entity()?, self.kept.cells(&self.table)?))
+    }
+
     fn entity(&self) -> Result<Entity> {
         let table = &self.table;
         let [id, class, length, width] = self.identity;
         let [x, y, z, yaw] = self.pose;
         let [vx, vy, acceleration, yaw_rate] = self.motion;
-        let or_zero = |column| table.optional_number(column).map(Option::unwrap_or_default);
+        let or_zero = |column| table.number_or_zero(column);
         let speed = |column| if self.work == Work::Match { or_zero(column) } else { table.number(column) };
         let height = table.optional_number(z)?;
         let pose = Pose::new(
@@ -101,7 +111,7 @@ impl Rows {
         Ok(true)
     }
 
-    fn sorted(&mut self) -> Result<Vec<(f64, Entity)>> {
+    fn sorted(&mut self) -> Result<Vec<Row>> {
         let mut rows = Vec::new();
         while let Some(time) = self.next_time()? {
             if rows.len() == MAX_UNSORTED_ROWS {
@@ -109,7 +119,7 @@ impl Rows {
                     .table
                     .error(format!("a file of more than {MAX_UNSORTED_ROWS} rows must be sorted by t")));
             }
-            rows.push((time, self.entity()?));
+            rows.push(self.row(time)?);
         }
         rows.sort_by(|a, b| a.0.total_cmp(&b.0));
         Ok(rows)
@@ -120,25 +130,28 @@ impl Rows {
 pub(crate) fn for_each_frame(
     path: &Path,
     work: Work,
+    keep: &[String],
     mut visit: impl FnMut(&Frame) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
     // A pipe can be read only once, so only a file is checked for its order beforehand.
-    let must_sort = path != Path::new("-") && path.is_file() && !Rows::open(path, work)?.check_order()?;
-    let mut rows = Rows::open(path, work)?;
+    let must_sort =
+        path != Path::new("-") && path.is_file() && !Rows::open(path, work, keep)?.check_order()?;
+    let mut rows = Rows::open(path, work, keep)?;
     let mut sorted = must_sort.then(|| rows.sorted()).transpose()?.map(Vec::into_iter);
     let mut frame = Frame::new(f64::NEG_INFINITY, Vec::new());
     loop {
         let row = match &mut sorted {
             Some(sorted) => sorted.next(),
-            None => rows.next_time()?.map(|time| rows.entity().map(|entity| (time, entity))).transpose()?,
+            None => rows.next_time()?.map(|time| rows.row(time)).transpose()?,
         };
-        if !frame.entities.is_empty() && row.as_ref().is_none_or(|(time, _)| *time > frame.time) {
+        if !frame.entities.is_empty() && row.as_ref().is_none_or(|(time, ..)| *time > frame.time) {
             if visit(&frame)?.is_break() {
                 return Ok(());
             }
             frame.entities.clear();
+            frame.notes.clear();
         }
-        let Some((time, entity)) = row else { return Ok(()) };
+        let Some((time, entity, kept)) = row else { return Ok(()) };
         if time < frame.time {
             return Err(rows.table.error(format!(
                 "t goes back from {} to {time}; sort the rows by t, or give them as a file",
@@ -151,5 +164,6 @@ pub(crate) fn for_each_frame(
         }
         frame.time = time;
         frame.entities.push(entity);
+        frame.notes.push(kept);
     }
 }

@@ -79,7 +79,7 @@ impl ReferencePath {
         let grip = GRIP.max(usual);
         let limit_on = |lane: Lane| {
             let limit = map[lane.lanelet()].tags.speed_limit;
-            limit.map_or(NO_LIMIT, |limit| f64::from(limit) * parameters.speed_limit_multiplier)
+            limit.map_or(NO_LIMIT, |limit| limit * parameters.speed_limit_multiplier)
         };
         // A driver who ignores this limit will not slow down for the next, but gets no faster.
         let least_limit = if motion.speed > limit_on(route.start.lane) { motion.speed } else { 0.0 };

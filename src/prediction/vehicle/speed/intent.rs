@@ -212,7 +212,7 @@ fn street_speed(map: &LaneletMap, user: RoadUser, route: &WeightedRoute, flow: O
     if user.body.is_reversing {
         return user.vehicle.kinematics.speed;
     }
-    let limit = map[route.start.lane.lanelet()].tags.speed_limit.map(f64::from);
+    let limit = map[route.start.lane.lanelet()].tags.speed_limit;
     let usual = flow.or(limit).unwrap_or(TOWN_SPEED);
     let own = if user.body.class == Class::Bicycle { usual.min(CYCLING_SPEED) } else { usual };
     own.max(user.vehicle.kinematics.peak_speed)
