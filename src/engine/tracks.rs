@@ -58,7 +58,12 @@ impl Track {
         };
         let matched = self.matching.advance(&matcher, entity, &self.motion, route, elapsed);
         let binding = if matcher.is_robust() { matched.as_ref().ok() } else { None };
-        self.motion.update(parameters, time, entity, binding.map(|found| (matcher.map, &found.pose)));
+        self.motion.update(
+            parameters,
+            time,
+            entity,
+            binding.map(|found| (matcher.map, &found.pose, self.matching.place_of(matcher.map, &found.pose))),
+        );
         matched
     }
 

@@ -4,7 +4,9 @@ use super::robust::belief::{Belief, Hypothesis};
 use super::{Cascade, Match, Matcher, Reason, Step};
 use crate::entity::{Entity, Kind, Motion};
 use crate::geometry::Pose;
+use crate::lanes::CanonicalPose;
 use crate::map::LaneletId;
+use crate::map::{Along, LaneletMap};
 use crate::motion::MotionMemory;
 
 /// What matching remembers of one entity. The default is an entity never seen.
@@ -61,6 +63,14 @@ impl Memory {
     /// The lanelets that it may be on, if the profile `robust` weighed them in the last frame.
     pub fn hypotheses(&self) -> Option<&[Hypothesis]> {
         self.is_weighed.then(|| self.belief.hypotheses())
+    }
+
+    /// The place on the driving line of the pose that was last matched.
+    pub fn place_of(&self, map: &LaneletMap, pose: &CanonicalPose) -> Along {
+        match self.hypotheses() {
+            Some([chosen, ..]) if chosen.lanelet == pose.index => chosen.along,
+            _ => map[pose.index].along_at(pose.s),
+        }
     }
 
     /// Keeps the evidence, but makes an entity that stands be matched again.

@@ -13,7 +13,7 @@ use std::f64::consts::PI;
 use crate::entity::Entity;
 use crate::geometry::wrap_angle;
 use crate::lanes::{CanonicalPose, LanePosition};
-use crate::map::{Lane, LaneletIndex, LaneletMap};
+use crate::map::{Along, Lane, LaneletIndex, LaneletMap};
 use crate::parameters::Parameters;
 use body::REVERSING_SPEED;
 use filter::{Kinematics, MotionFilter};
@@ -34,19 +34,20 @@ pub(crate) struct MotionMemory {
 }
 
 impl MotionMemory {
-    /// Takes in one frame. `matched` is the pose that is published, if the first path must agree with it.
+    /// Takes in one frame. `matched` is the pose that is published, with its place on the driving
+    /// line, if the first path must agree with it.
     pub fn update(
         &mut self,
         parameters: &Parameters,
         time: f64,
         entity: &Entity,
-        matched: Option<(&LaneletMap, &CanonicalPose)>,
+        matched: Option<(&LaneletMap, &CanonicalPose, Along)>,
     ) {
         if Role::by_label(entity) == Role::Vehicle {
             self.kinematics = self.filter.update(parameters, time, entity);
-            self.matched = matched.map(|(_, pose)| pose.index);
-            if let Some((map, pose)) = matched {
-                self.weigh_branches(parameters, map, time, entity, pose);
+            self.matched = matched.map(|(_, pose, _)| pose.index);
+            if let Some(matched) = matched {
+                self.weigh_branches(parameters, time, entity, matched);
             }
         } else if let Some(driven) = role::as_vehicle(entity, self.role) {
             self.kinematics = self.filter.update(parameters, time, &driven);
@@ -62,15 +63,14 @@ impl MotionMemory {
     fn weigh_branches(
         &mut self,
         parameters: &Parameters,
-        map: &LaneletMap,
         time: f64,
         entity: &Entity,
-        pose: &CanonicalPose,
+        (map, pose, place): (&LaneletMap, &CanonicalPose, Along),
     ) {
         let is_reversed = pose.faces_backwards() != (entity.velocity[0] < -REVERSING_SPEED);
         let lane = Lane::forward(pose.index).reversed_if(is_reversed);
         let lanelet = &map[pose.index];
-        let along = map.seen_along(lane, lanelet.along_at(pose.s));
+        let along = map.seen_along(lane, place);
         let position = LanePosition { lane, users: users_on(lanelet, entity.class), along };
         let yaw = if pose.faces_backwards() { wrap_angle(pose.rpy[2] + PI) } else { pose.rpy[2] };
         self.fork.update(parameters, map, time, &self.kinematics, position, yaw);

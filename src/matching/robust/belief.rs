@@ -141,8 +141,12 @@ impl Belief {
         let mut best: Option<(usize, f64)> = None;
         for (index, candidate) in candidates.iter().enumerate() {
             let mut cheapest = (0, f64::INFINITY);
-            let mut is_reachable = false;
+            let mut is_reachable = candidate.followed_from != 0;
             for (parent, from) in (0..).zip(&self.hypotheses) {
+                let is_a_move_across = candidate.followed_from & (1 << parent) == 0;
+                if is_a_move_across && is_reachable && f64::from(from.cost) + LANE_CHANGE >= cheapest.1 {
+                    continue;
+                }
                 let price = price(search, fork, from, parent, candidate);
                 is_reachable |= price < JUMP;
                 if f64::from(from.cost) + price < cheapest.1 {
@@ -163,6 +167,11 @@ impl Belief {
             next.push((Hypothesis::new(candidate, Some(parent), is_reachable, total), is_worth_keeping));
         }
         let (chosen, _) = best?;
+        if candidates[chosen].holds() && candidates[chosen].runs_its_way() {
+            next.iter_mut()
+                .zip(candidates)
+                .for_each(|((_, is_worth_keeping), it)| *is_worth_keeping &= !it.is_out_of_reach);
+        }
         let least = next.iter().map(|(hypothesis, _)| hypothesis.cost).fold(f32::INFINITY, f32::min);
         next.iter_mut().for_each(|(hypothesis, _)| hypothesis.cost -= least);
         self.keep(next, chosen);

@@ -88,10 +88,25 @@ impl Search<'_> {
         !self.probe.entity.kind.is_vehicle() || (candidate.is_usable && candidate.runs_its_way())
     }
 
+    /// Whether a vehicle drives along a lanelet that holds it and that goes on from its last one. No other
+    /// lanelet could then make up for the price of getting to it.
+    pub(super) fn goes_on_as_it_was(&self, followed: &[Candidate]) -> bool {
+        let fits = |candidate: &Candidate| {
+            candidate.holds() && self.is_proper(candidate) && candidate.facing[1].abs() <= UNDOUBTED_ANGLE
+        };
+        self.may_trust_its_track()
+            && followed.iter().any(|candidate| candidate.followed_from & 1 == 1 && fits(candidate))
+    }
+
+    /// A route that is given goes before a track, and so does a crosswalk.
+    fn may_trust_its_track(&self) -> bool {
+        self.probe.entity.kind.is_vehicle() && !matches!(self.cascade, Cascade::Route([_, ..]))
+    }
+
     /// The only lanelet that a vehicle is believed to be on, if it still drives along the middle of that.
     pub(super) fn undoubted(&self, belief: &Belief, travel: f64) -> Option<Candidate> {
         let [only] = belief.hypotheses() else { return None };
-        if matches!(self.cascade, Cascade::Route(_)) || !self.probe.entity.kind.is_vehicle() {
+        if !self.may_trust_its_track() {
             return None;
         }
         let lanelet = &self.map[only.lanelet];
@@ -110,6 +125,9 @@ impl Search<'_> {
         for (hypothesis, bit) in belief.hypotheses().iter().zip((0..).map(|number| 1 << number)) {
             if let Some(own) = self.followed(hypothesis.lanelet, hypothesis.along, range, candidates) {
                 own.followed_from |= bit;
+                if is_clear_of_the_ends(&self.map[own.lanelet], &own.nearest) {
+                    continue;
+                }
             }
             self.map.for_each_joined(
                 hypothesis.lanelet,
@@ -296,7 +314,7 @@ impl Search<'_> {
     /// Metres from the pose to the lanelet's outline, which is read only where it is in doubt.
     #[inline]
     fn outside(&self, lanelet: &Lanelet, nearest: &NearestPoint) -> f64 {
-        if is_well_inside(lanelet, nearest, 0.7) {
+        if is_well_inside(lanelet, nearest, 0.85) {
             0.0
         } else if nearest.distance > lanelet.driving_reach() + CRACK {
             (nearest.distance - nearest.half_width()).max(2.0 * CRACK)
@@ -326,9 +344,14 @@ impl Search<'_> {
     }
 }
 
-/// Whether a point is within this fraction of the way to a bound, and clear of the ends, which may be askew.
+/// Whether a point is within this fraction of the way to a bound, and clear of the ends.
 #[inline]
 fn is_well_inside(lanelet: &Lanelet, nearest: &NearestPoint, fraction: f64) -> bool {
-    let to_an_end = (nearest.along - Along::START).min(lanelet.end() - nearest.along);
-    nearest.distance < fraction * nearest.half_width() && to_an_end > nearest.distance + 0.5
+    nearest.distance < fraction * nearest.half_width() && is_clear_of_the_ends(lanelet, nearest)
+}
+
+/// Whether a point is abreast of a lanelet, however askew its ends are.
+#[inline]
+fn is_clear_of_the_ends(lanelet: &Lanelet, nearest: &NearestPoint) -> bool {
+    (nearest.along - Along::START).min(lanelet.end() - nearest.along) > nearest.distance + 0.5
 }

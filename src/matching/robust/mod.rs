@@ -74,7 +74,9 @@ impl Search<'_> {
             return Some(0);
         }
         self.gather_followed(belief, interval.travel, candidates);
-        self.gather(candidates);
+        if !self.goes_on_as_it_was(candidates) {
+            self.gather(candidates);
+        }
         let chosen = if belief.hypotheses().is_empty() {
             let chosen = self.best_at_first_sight(candidates)?;
             belief.begin(candidates, chosen, |candidate| self.first_cost(candidate));
