@@ -1,6 +1,7 @@
 //! Measures of polylines and polygons. All are in 2D unless they say otherwise.
 
 use super::{Point2, Point3, Vector2, direction_of, greater, lesser};
+use std::ops::Range;
 
 pub(crate) fn length_2d(points: &[Point3]) -> f64 {
     points.windows(2).map(|pair| (pair[1] - pair[0]).xy().norm()).sum()
@@ -170,4 +171,38 @@ fn under_both(first: [Vector2; 2], second: [Vector2; 2]) -> f64 {
     };
     let sign = ((first[1].x - first[0].x) * (second[1].x - second[0].x)).signum();
     sign * (to - from) * ((a0 + a1 + b0 + b1) / 4.0 - mean_distance / 2.0)
+}
+
+/// Of these pieces of a line, the nearest that `admits` takes: its index, the fraction along it, and the
+/// square of the distance. `admits` is given the first two.
+#[inline(always)]
+pub(crate) fn nearest_piece(
+    knot: impl Fn(usize) -> Point2,
+    pieces: Range<usize>,
+    point: Point2,
+    admits: impl Fn(usize, f64) -> bool,
+) -> Option<(usize, f64, f64)> {
+    let last = pieces.clone().next_back()?;
+    let mut nearest = (last, 0.0, f64::INFINITY);
+    let mut to = knot(pieces.start) - point;
+    for piece in pieces.clone() {
+        let from = std::mem::replace(&mut to, knot(piece + 1) - point);
+        let chord = to - from;
+        // Beyond the end of a piece, the next one is at least as near.
+        if to.dot(&chord) < 0.0 && piece < last {
+            continue;
+        }
+        let ahead = -from.dot(&chord);
+        let share = if ahead > 0.0 { (ahead / chord.norm_squared()).min(1.0) } else { 0.0 };
+        let squared = (from + chord * share).norm_squared();
+        if squared < nearest.2 {
+            nearest = (piece, share, squared);
+        }
+    }
+    if nearest.2.is_finite() && admits(nearest.0, nearest.1) {
+        return Some(nearest);
+    }
+    let all = pieces.map(|piece| (piece, project(point, knot(piece), knot(piece + 1))));
+    let admitted = all.filter(|&(piece, (share, squared))| squared.is_finite() && admits(piece, share));
+    admitted.map(|(piece, (share, squared))| (piece, share, squared)).min_by(|a, b| a.2.total_cmp(&b.2))
 }

@@ -25,7 +25,9 @@ impl Pose {
 
     /// The level pose at `x`, `y` and height zero.
     pub fn planar(x: f64, y: f64, yaw: f64) -> Self {
-        Self::new([x, y, 0.0], [0.0, 0.0, yaw])
+        let (sin, cos) = yaw.sin_cos();
+        let matrix = nalgebra::Matrix3::new(cos, -sin, 0.0, sin, cos, 0.0, 0.0, 0.0, 1.0);
+        Self { position: Point3::new(x, y, 0.0), rotation: Rotation3::from_matrix_unchecked(matrix) }
     }
 
     /// `[x, y, z]`

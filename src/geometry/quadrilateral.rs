@@ -1,6 +1,6 @@
 //! A box seen from above.
 
-use super::{Point2, Pose, Vector2, Vector3, left_of, polyline};
+use super::{Point2, Pose, Vector2, Vector3, greater, left_of, lesser, polyline};
 
 /// A parallelogram, which is a rectangle unless the box is rolled or pitched. It may have no width or length.
 #[derive(Clone, Copy, Debug)]
@@ -68,12 +68,24 @@ impl Quadrilateral {
         if !self.normals.iter().chain(&other.normals).any(is_apart_along) {
             return None;
         }
-        let ways = other
-            .corners()
-            .map(|corner| self.way_to(corner))
-            .into_iter()
-            .chain(self.corners().map(|corner| -other.way_to(corner)));
-        ways.min_by_key(|way| way.norm_squared().to_bits())
+        let mut shortest = Vector2::zeros();
+        let mut least = f64::INFINITY;
+        for (shape, corners, sign) in [(self, other.corners(), 1.0), (other, self.corners(), -1.0)] {
+            let reaches = shape.normals.map(|normal| shape.reach(normal));
+            for corner in corners {
+                // A corner is at least as far away as it lies beyond each pair of edges.
+                let beyond =
+                    |pair: usize| (corner - shape.center).dot(&shape.normals[pair]).abs() - reaches[pair];
+                if beyond(0) < least
+                    && beyond(1) < least
+                    && let way = shape.way_to(corner)
+                    && way.norm() < least
+                {
+                    (shortest, least) = (way * sign, way.norm());
+                }
+            }
+        }
+        Some(shortest)
     }
 
     /// The seconds until it first touches another while it moves at `velocity` against that. Infinite if it never does.
@@ -84,9 +96,9 @@ impl Quadrilateral {
             let reach = self.reach(normal) + other.reach(normal);
             let speed = velocity.dot(&normal);
             if speed != 0.0 {
-                let [a, b] = [distance - reach, distance + reach].map(|metres| metres / speed);
-                first = a.min(b).max(first);
-                last = a.max(b).min(last);
+                let reach = reach.copysign(speed);
+                first = greater((distance - reach) / speed, first);
+                last = lesser((distance + reach) / speed, last);
             } else if distance.abs() > reach {
                 return f64::INFINITY;
             }
@@ -107,7 +119,13 @@ impl Quadrilateral {
                 if across.dot(&normal) * away.dot(&normal) >= 0.0 { away - across } else { away + across };
             from_middle
                 - edge
-                    * (from_middle.dot(&edge) / edge.norm_squared().max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0)
+                    * lesser(
+                        greater(
+                            from_middle.dot(&edge) / greater(edge.norm_squared(), f64::MIN_POSITIVE),
+                            -1.0,
+                        ),
+                        1.0,
+                    )
         };
         let [first, second] = [to_edge(0), to_edge(1)];
         if first.norm_squared() <= second.norm_squared() { first } else { second }

@@ -185,11 +185,34 @@ impl Spline {
         let remoteness = |point: Point3| {
             ((point.z - target.z).abs() > headroom, (point - target).xy().norm_squared().to_bits())
         };
-        let knot = (0..self.knots.len()).min_by_key(|&knot| remoteness(self.knot(knot))).unwrap_or(0);
+        let knot = match self.nearest_knot(target.xy()) {
+            knot if !remoteness(self.knot(knot)).0 => knot,
+            _ => (0..self.knots.len()).min_by_key(|&knot| remoteness(self.knot(knot))).unwrap_or(0),
+        };
         let around = knot.saturating_sub(1)..self.pieces().end.min(knot + 1);
         self.feet(target.xy(), around)
             .min_by_key(|point| remoteness(point.position))
             .unwrap_or_else(|| self.at_knot(knot))
+    }
+
+    /// Starts from a guess, and passes over the knots that are too few metres on from a far one to be nearer.
+    fn nearest_knot(&self, target: Point2) -> usize {
+        let last = self.knots.len() - 1;
+        let distance = |index: usize| (self.knot(index).xy() - target).norm();
+        let (share, _) = super::polyline::project(target, self.knot(0).xy(), self.knot(last).xy());
+        let mut nearest = (share * last as f64) as usize;
+        let mut least = distance(nearest);
+        let mut resume = 0.0;
+        for (index, knot) in self.knots.iter().enumerate() {
+            if knot.s >= resume {
+                let metres = (knot.position.xy() - target).norm();
+                if metres < least {
+                    (nearest, least) = (index, metres);
+                }
+                resume = knot.s + metres - least;
+            }
+        }
+        nearest
     }
 
     #[inline]

@@ -80,10 +80,14 @@ impl Lanes<'_> {
     pub fn place(&self, pose: &CanonicalPose, slope: Slope) -> Pose {
         let point = self.center_point(pose);
         let frame = if slope == Slope::Follow { point.frame() } else { point.level_frame() };
-        let [roll, pitch, yaw] = pose.rpy;
+        let turn = match pose.rpy {
+            // This common case spares two sines.
+            [0.0, 0.0, yaw] => Pose::planar(0.0, 0.0, yaw).rotation,
+            [roll, pitch, yaw] => Rotation3::from_euler_angles(roll, pitch, yaw),
+        };
         Pose {
             position: point.position + (left_of(point.direction()) * pose.offset).push(0.0),
-            rotation: frame * Rotation3::from_euler_angles(roll, pitch, yaw),
+            rotation: frame * turn,
         }
     }
 

@@ -73,14 +73,18 @@ impl Matcher<'_> {
         let mut point = lanelet.center.at(self.lanes().s_along(lane, inside));
         let beyond = point.direction() * if lane.is_reversed() { inside - s } else { s - inside };
         let bound = lanelet.bound(if lane.is_reversed() { side.opposite() } else { side });
-        let segments = bound.array_windows().map(|[from, to]| {
-            let (fraction, squared) = polyline::project(point.position.xy(), from.xy(), to.xy());
-            let is_on_another_level = (from.lerp(to, fraction).z - point.position.z).abs() > HEADROOM;
-            (is_on_another_level, squared, (to - from).xy())
+        let is_on_this_level = |piece: usize, share| {
+            (bound[piece].lerp(&bound[piece + 1], share).z - point.position.z).abs() <= HEADROOM
+        };
+        let nearest = polyline::nearest_piece(
+            |index| bound[index].xy(),
+            0..bound.len() - 1,
+            point.position.xy(),
+            is_on_this_level,
+        );
+        let (squared, direction) = nearest.map_or_else(Default::default, |(piece, _, squared)| {
+            (squared, (bound[piece + 1] - bound[piece]).xy())
         });
-        let nearest = segments
-            .min_by_key(|&(is_on_another_level, squared, _)| (is_on_another_level, squared.to_bits()));
-        let (_, squared, direction) = nearest.unwrap_or_default();
         point.position += beyond.push(0.0);
         AtTheBound { point, distance: squared.sqrt(), direction }
     }
