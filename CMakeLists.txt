@@ -12,8 +12,14 @@ set(interfaces
   msg/LaneletPose.msg
   msg/MatchedEntity.msg
   msg/MatchedEntityArray.msg
+  srv/Ahead.srv
+  srv/Along.srv
+  srv/Bounds.srv
   srv/Canonicalize.srv
   srv/Distance.srv
+  srv/Gap.srv
+  srv/Relations.srv
+  srv/Route.srv
   srv/ToLaneletPose.srv
   srv/ToMapPose.srv
 )

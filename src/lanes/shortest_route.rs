@@ -17,7 +17,7 @@ const QUICK_SEARCH: usize = 4_000;
 pub(crate) struct Hurry(AtomicBool);
 
 impl Hurry {
-    #[cfg(any(test, feature = "ros"))]
+    #[cfg(feature = "ros")]
     pub fn has_given_up(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }

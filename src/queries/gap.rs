@@ -123,10 +123,9 @@ impl Matcher<'_> {
             gap.ttc_euclidean = Some(if is_on_another_level { f64::INFINITY } else { time });
         } else {
             gap.gap_distance = way.map(|way| way.norm());
-            gap.ttc_euclidean =
-                way.map(
-                    |way| if way.dot(&velocity) > 0.0 { way.norm() / velocity.norm() } else { f64::INFINITY },
-                );
+            let recedes = |way: Vector2| way.dot(&velocity) < -1e-9 * way.norm() * velocity.norm();
+            gap.ttc_euclidean = way
+                .map(|way| if recedes(way) { f64::INFINITY } else { time_for(way.norm(), velocity.norm()) });
             // The simulator's headway knows neither lanes nor boxes.
             let behind = others_heading.dot(&apart.xy());
             gap.time_headway = (behind >= 0.0 && from.speed >= 0.0).then(|| time_for(behind, from.speed));

@@ -4,7 +4,7 @@ use r2r::builtin_interfaces::msg::Time;
 use r2r::geometry_msgs::msg as geometry;
 use r2r::lane_matcher::msg as own;
 
-use crate::entity::Flaw;
+use crate::entity::{BoundingBox, Flaw};
 use crate::geometry::Pose;
 use crate::map::{LaneletId, LaneletPose};
 use crate::messages::pose;
@@ -20,6 +20,10 @@ pub(super) fn point(point: &geometry::Point) -> [f64; 3] {
 
 pub(super) fn vector(vector: &geometry::Vector3) -> [f64; 3] {
     [vector.x, vector.y, vector.z]
+}
+
+pub(super) fn bounding_box(center: &geometry::Point, dimensions: &geometry::Vector3) -> BoundingBox {
+    BoundingBox { center: point(center), size: vector(dimensions) }
 }
 
 pub(super) fn pose(geometry::Pose { position, orientation }: &geometry::Pose) -> Result<Pose, Flaw> {

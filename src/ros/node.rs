@@ -8,8 +8,8 @@ use super::inbox::Event;
 use super::interfaces::Interfaces;
 use super::map_loader::{Loaded, MapLoader, MapSource};
 use super::outputs::Outputs;
+use super::services::Dispatcher;
 use crate::engine::Work;
-use crate::matching::Matcher;
 use crate::messages::Stamp;
 use crate::parameters::{Parameters, Source};
 use crate::pipeline::{Now, Outcome, Pipeline, Topic};
@@ -20,6 +20,7 @@ pub(super) struct Node {
     /// What the last frame took.
     pub frame_cost: Duration,
     outputs: Outputs,
+    services: Dispatcher,
     clock: Arc<Mutex<r2r::Clock>>,
     start: Instant,
     /// When the last frame arrived.
@@ -43,6 +44,7 @@ impl Node {
             maps: MapLoader::default(),
             frame_cost: Duration::ZERO,
             outputs,
+            services: Dispatcher::new(),
             clock: node.get_ros_clock(),
             start: Instant::now(),
             arrival: Instant::now(),
@@ -75,11 +77,7 @@ impl Node {
     pub fn handle(&mut self, event: Event) {
         match event {
             Event::Call(call) => {
-                let map = self.pipeline.engine().map().cloned();
-                let parameters = self.parameters().clone();
-                tokio::task::spawn_blocking(move || {
-                    call(map.as_deref().map(|map| Matcher::new(map, &parameters)))
-                });
+                self.services.answer(call, self.pipeline.engine().map().cloned(), self.parameters().clone())
             }
             Event::Message(Topic::Map, layout, bytes) if self.parameters().map.path.is_empty() => {
                 self.maps.request(MapSource::Message(bytes, layout));
