@@ -6,6 +6,7 @@ mod builder;
 #[path = "../support/city_traffic.rs"]
 mod city_traffic;
 mod memory;
+mod queries;
 
 use std::collections::{BTreeMap, HashMap};
 use std::hint::black_box;
@@ -219,6 +220,10 @@ fn main() {
                 |(count, threads)| (0..3).map(|_| frames(&map, count, threads)).fold(f64::INFINITY, f64::min);
             [(100, "1"), (1_000, "1"), (10_000, "1"), (1_000, "2")].map(least).into()
         }
+        ["query", map, folder, name, profile, passes] => {
+            queries::run(map, folder, name, profile, passes.parse().unwrap())
+        }
+        ["far", map, pairs] => queries::far(map, pairs.parse().unwrap()),
         ["churn", map] => churn(map),
         _ => panic!("this is run by scripts/bench"),
     };

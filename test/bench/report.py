@@ -33,6 +33,17 @@ SIMULATOR_INSTRUCTIONS = {
     "lanelet2_example": 232_400,
 }
 
+# What it takes for a query on kashiwanoha, ss_intersection and aw_road_shoulder. Each is the sum of those of its calls
+# that take over 10,000 instructions. The route is found for the first time, and the gap has its routes cached.
+SIMULATOR_QUERIES: dict[str, tuple[int | None, ...]] = {
+    "route": (333_100, 210_300, 221_200),
+    "lane shift": (15_200, 19_900, 20_300),
+    "relations": (56_900, 113_300, None),
+    "ahead": (673_800, 1_440_100, 306_500),
+    "bounds": (94_400, 182_200, 99_900),
+    "gap": (80_200, 51_400, 60_700),
+}
+
 # What Autoware's map_based_prediction 0.48.0 takes for one object in one frame, and the rows that were counted.
 AUTOWARE_INSTRUCTIONS = {
     "ngsim_lanker_1": (454_600, 10**6),
@@ -92,7 +103,7 @@ def matches() -> None:
 
 
 def tracked() -> None:
-    print("instructions per match on noisy drives (required: tracked at most 1 of stateless)")
+    print("instructions per match on noisy drives (required: tracked at most 4,000)")
     for name in ("kashiwanoha", "ss_intersection"):
         drives = SCRATCH / "drives.csv"
         drives.write_bytes(
@@ -102,6 +113,35 @@ def tracked() -> None:
         [count] = figures(*command, "tracked", 1)
         with_memory, without = (per_pass(*command, mode) / count for mode in ("tracked", "stateless"))
         print(f"  {name}: stateless {without:.0f}, tracked {with_memory:.0f} ({with_memory / without:.2f})")
+
+
+def queries() -> None:
+    print("instructions per query in the profiles simulator and robust (times fewer than the simulator; required 10)")
+    for column, name in enumerate(("kashiwanoha", "ss_intersection", "aw_road_shoulder")):
+        print(f"  {name}:")
+        for query, baselines in SIMULATOR_QUERIES.items():
+            if (baseline := baselines[column]) is None:
+                continue
+            ours = [per_query(name, query, profile) for profile in ("simulator", "robust")]
+            counts = ", ".join(f"{count:.0f} ({baseline / count:.1f})" for count in ours)
+            print(f"    {query}: simulator {baseline}; ours {counts}")
+
+
+def per_query(name: str, query: str, profile: str) -> float:
+    def command(table: str) -> tuple[object, ...]:
+        return ENGINE, "query", shared_files(name)[0], SHARED / "queries" / name, table, profile
+
+    table = "along" if query == "lane shift" else query
+    [rows] = figures(*command(table), 0)
+    if query == "route":
+        return (instructions(*command(table), 1) - instructions(*command(table), 0)) / rows
+    return (per_pass(*command(table)) - (per_pass(*command("along-only")) if table == "along" else 0)) / rows
+
+
+def far_distances() -> None:
+    command = (ENGINE, "far", city(50))
+    count = (instructions(*command, 21) - instructions(*command, 1)) / 20
+    print(f"instructions per distance between lanelets strewn over 40,000: {count:.0f}")
 
 
 def predictions() -> None:
@@ -269,11 +309,11 @@ def node_memory() -> None:
     print(f"  {early:.1f} MB after 1,000 frames, {late:.1f} after 100,000 ({late / early:.3f}; required 1.05, aim 1)")
 
 
-NEED_SHARED: list[Callable[[], None]] = [matches, tracked, predictions, against_lanelet2]
+NEED_SHARED: list[Callable[[], None]] = [matches, tracked, queries, predictions, against_lanelet2]
 
 if __name__ == "__main__":
     SCRATCH.mkdir(exist_ok=True)
-    for section in [*NEED_SHARED, command_line, scale, memory, node, node_memory]:
+    for section in [*NEED_SHARED, far_distances, command_line, scale, memory, node, node_memory]:
         if sys.argv[3:] and section.__name__ not in sys.argv[3:]:
             continue
         if section in NEED_SHARED and not SHARED.is_dir():
