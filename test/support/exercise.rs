@@ -16,6 +16,7 @@ pub fn exercise(map: LaneletMap) {
         if let Ok(distance) = matcher.distance(&pose, &LaneletPose::new(ids[0].0, 0.0, 0.0), options) {
             assert!(distance.longitudinal.is_finite());
         }
+        ask_each_query(&matcher, &pose, ids[0]);
         for (kind, speed) in [(Kind::Vehicle, 9.0), (Kind::Vehicle, -3.0), (Kind::Pedestrian, 1.0)] {
             let Ok(pose) = matcher.to_map_pose(&pose, Slope::Follow) else { continue };
             let mut entity = Entity::new(entities.len().to_string(), kind, pose);
@@ -40,4 +41,26 @@ pub fn exercise(map: LaneletMap) {
             }
         }
     }
+}
+
+fn ask_each_query(matcher: &Matcher, pose: &LaneletPose, other: LaneletId) {
+    let body = BoundingBox { center: [1.0, 0.0, 0.0], size: [4.0, 1.8, 1.5] };
+    let route = matcher.route(pose.lanelet_id, other, true).map_or(Vec::new(), |route| route.lanelets);
+    let mut numbers = Vec::new();
+    for (metres, shift) in [(30.0, 0), (-30.0, 1), (3.0, -1)] {
+        numbers.push(matcher.along(pose, metres, &route, shift).ok().map(|moved| moved.pose.s));
+    }
+    numbers.push(matcher.relations(pose.lanelet_id, 100.0).ok().and_then(|relations| relations.speed_limit));
+    if let Ok(ahead) = matcher.ahead(pose, 100.0, &route, &[other]) {
+        numbers.extend([ahead.stop_line, ahead.traffic_light_stop_line, ahead.crosswalk, ahead.yield_stop]);
+    }
+    let place = matcher.to_map_pose(pose, Slope::Ignore).ok();
+    let margins = place.and_then(|place| matcher.bounds(&place, &body, &route).ok());
+    numbers.push(margins.map(|margins| margins.left + margins.right));
+    let [from, to] =
+        [*pose, LaneletPose::on(other, 0.0, 0.0)].map(|pose| queries::Mover::new(pose, body, 5.0));
+    if let Ok(gap) = matcher.gap(&from, &to, true) {
+        numbers.extend([gap.gap_longitudinal, gap.gap_lateral, gap.gap_distance]);
+    }
+    assert!(numbers.iter().flatten().all(|number| number.is_finite()), "{numbers:?}");
 }

@@ -1,4 +1,5 @@
 //! The real command line, on files.
 
 mod command_line;
+mod kept_columns;
 mod tables;

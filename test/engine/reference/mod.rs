@@ -1,4 +1,5 @@
 //! Comparisons that need data from outside the repository.
 
+mod query_tables;
 mod recordings;
 mod simulator_tables;
