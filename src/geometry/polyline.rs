@@ -98,10 +98,11 @@ pub(crate) fn edges(polygon: &[Point3]) -> impl Iterator<Item = [Point2; 2]> {
 }
 
 pub(crate) fn contains(polygon: &[Point3], point: Point2) -> bool {
-    let passes_to_the_right = |[from, to]: &[Point2; 2]| {
-        (from.y > point.y) != (to.y > point.y) && ((to - from).perp(&(point - from)) > 0.0) == (to.y > from.y)
-    };
-    edges(polygon).filter(passes_to_the_right).count() % 2 == 1
+    edges(polygon).filter(|&edge| passes_to_the_right(edge, point)).count() % 2 == 1
+}
+
+fn passes_to_the_right([from, to]: [Point2; 2], point: Point2) -> bool {
+    (from.y > point.y) != (to.y > point.y) && ((to - from).perp(&(point - from)) > 0.0) == (to.y > from.y)
 }
 
 /// Zero inside the polygon.
@@ -110,6 +111,24 @@ pub(crate) fn distance_to_polygon(polygon: &[Point3], point: Point2) -> f64 {
         return 0.0;
     }
     edges(polygon).map(|[from, to]| project(point, from, to).1).fold(f64::INFINITY, lesser).sqrt()
+}
+
+/// The same, but infinite beyond `limit`, which spares most edges.
+pub(crate) fn distance_to_polygon_within(polygon: &[Point3], point: Point2, limit: f64) -> f64 {
+    let band = [point.y - limit, point.y + limit];
+    let mut is_inside = false;
+    let mut least = f64::INFINITY;
+    for edge @ [from, to] in edges(polygon) {
+        if greater(from.y, to.y) >= band[0] && lesser(from.y, to.y) <= band[1] {
+            is_inside ^= passes_to_the_right(edge, point);
+            least = lesser(project(point, from, to).1, least);
+        }
+    }
+    match least {
+        _ if is_inside => 0.0,
+        squared if squared <= limit * limit => squared.sqrt(),
+        _ => f64::INFINITY,
+    }
 }
 
 /// Whether any point of the segment is within `distance` of the polygon.

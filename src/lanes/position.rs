@@ -49,6 +49,7 @@ impl LanePosition {
     }
 
     /// The first lane that ends in a fork or a dead end, if it does so within `range` metres.
+    #[inline]
     fn last_without_a_choice(self, map: &LaneletMap, range: f64) -> Option<Leg> {
         let last = self.walk(map, |leg, is_fork| is_fork || leg.exit(map) >= range);
         (last.exit(map) < range && map.onward(last.lane, self.users).count() != 1).then_some(last)

@@ -98,6 +98,7 @@ impl Fit {
         self.facing[1].abs() <= self.facing[0].abs()
     }
 
+    #[inline]
     pub fn lanelet_pose(&self, lanelet: &Lanelet, pose: &Pose) -> LaneletPose {
         let relative = Pose { rotation: self.point.frame().inverse() * pose.rotation, ..*pose };
         LaneletPose { lanelet_id: lanelet.id, s: self.point.s, offset: self.offset, rpy: relative.rpy() }

@@ -32,16 +32,20 @@ impl NearestPoint {
         pieces: Range<usize>,
         admits_height: impl Fn(f64) -> bool,
     ) -> Option<Self> {
-        let height_at =
-            |piece: usize, share: f64| knot(piece).z + (knot(piece + 1).z - knot(piece).z) * share;
-        let is_at_its_height = |piece: usize, share: f64| {
-            let offset = || sections[piece].direction().perp(&(point - knot(piece).xy()));
-            let height = height_at(piece, share);
-            admits_height(height) || admits_height(height + sections[piece].rise_at(offset()))
-        };
-        let (piece, share, least_squared) =
-            polyline::nearest_piece(|index| knot(index).xy(), pieces, point, is_at_its_height)?;
-        let height = height_at(piece, share);
+        let mut least_squared = f64::INFINITY;
+        let mut nearest = None;
+        for piece in pieces {
+            let [from, to] = [knot(piece), knot(piece + 1)];
+            let (share, squared) = polyline::project(point, from.xy(), to.xy());
+            let height = from.z + (to.z - from.z) * share;
+            let surface =
+                || height + sections[piece].rise_at(sections[piece].direction().perp(&(point - from.xy())));
+            if squared < least_squared && (admits_height(height) || admits_height(surface())) {
+                least_squared = squared;
+                nearest = Some((piece, share, height));
+            }
+        }
+        let (piece, share, height) = nearest?;
         let from = &sections[piece];
         let to = &sections[piece + 1];
         let away = point - knot(piece).xy().lerp(&knot(piece + 1).xy(), share);

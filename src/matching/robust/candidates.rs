@@ -56,7 +56,7 @@ pub(super) struct Candidate {
     pub nearest: NearestPoint,
     /// The pieces of the centre line that are near, if the map's index told them.
     pub pieces: Option<Range<usize>>,
-    /// Metres from the pose to the outline; zero if the lanelet holds it.
+    /// Metres from the pose to the outline; zero if the lanelet holds it. Past [`BOUND_SLACK`] it may be infinite.
     pub outside: f64,
     /// The cosine and sine of the entity's yaw against the lanelet. Where the entity may face either
     /// way on it, they are taken against the nearer direction.
@@ -260,6 +260,7 @@ impl Search<'_> {
         Some(self.candidate(index, nearest, self.outside(lanelet, &nearest)))
     }
 
+    #[inline(always)]
     fn nearest_around(&self, lanelet: &Lanelet, place: Along, range: f64) -> Option<NearestPoint> {
         lanelet.nearest_around(self.probe.origin(), place, range, |z| self.probe.passes_height(z))
     }
@@ -319,7 +320,9 @@ impl Search<'_> {
         } else if nearest.distance > lanelet.driving_reach() + CRACK {
             (nearest.distance - nearest.half_width()).max(2.0 * CRACK)
         } else {
-            (polyline::distance_to_polygon(&lanelet.outline, self.probe.origin()) - ON_THE_EDGE).max(0.0)
+            let limit = BOUND_SLACK + ON_THE_EDGE;
+            (polyline::distance_to_polygon_within(&lanelet.outline, self.probe.origin(), limit) - ON_THE_EDGE)
+                .max(0.0)
         }
     }
 

@@ -60,6 +60,7 @@ impl Search<'_> {
     }
 
     /// Gives the index of the chosen candidate.
+    #[inline(always)]
     fn update(
         &self,
         belief: &mut Belief,

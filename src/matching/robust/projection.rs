@@ -18,6 +18,7 @@ const ROUNDING: f64 = 5e-4;
 
 impl Search<'_> {
     /// Where the bar crosses the centre line, however long it must be for that. Where it cannot, the nearest point.
+    #[inline(always)]
     pub(super) fn project(&self, candidate: &Candidate) -> Option<Fit> {
         let index = candidate.lanelet;
         let distance = candidate.nearest.distance;
@@ -93,7 +94,7 @@ impl Search<'_> {
         on_bar.or(extended)
     }
 
-    #[inline]
+    #[inline(always)]
     fn gate(&self, index: LaneletIndex, point: &SplinePoint, reach: f64) -> Option<Fit> {
         let away = self.probe.origin() - point.position.xy();
         if away.norm_squared() > reach * reach {
@@ -109,7 +110,7 @@ impl Search<'_> {
     }
 
     /// The altitude gate passes the height of the centre line, and that of the surface under the pose.
-    #[inline]
+    #[inline(always)]
     fn at_height(&self, index: LaneletIndex, point: &SplinePoint) -> Option<Fit> {
         let fit = self.probe.fit(index, point);
         let surface = || point.position.z + self.map[index].sections[point.piece].rise_at(fit.offset);
