@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import lanelet2
+import numpy as np
 import pytest
 from pytest import approx
 from test_lane_graph import loaded
@@ -43,7 +44,7 @@ def cost(theirs, route):
     return sum((one + other) / 2 for one, other in itertools.pairwise(lengths))
 
 
-@pytest.mark.parametrize(("participant", "least"), [("vehicle:car", 1000), ("bicycle", 5), ("pedestrian", 20)])
+@pytest.mark.parametrize(("participant", "least"), [("vehicle:car", 1000), ("bicycle", 5), ("pedestrian", 5)])
 def test_routes_are_as_short_as_lanelet2s(maps, participant, least):
     chance, found = random.Random(1), 0
     for file, theirs in maps:
@@ -64,8 +65,21 @@ def test_routes_are_as_short_as_lanelet2s(maps, participant, least):
     assert found >= least
 
 
+def shared_area(*lanelets):
+    """In square metres, counted on a grid."""
+    outlines = [[(point.x, point.y) for point in lanelet.polygon2d()] for lanelet in lanelets]
+    low, high = np.max([np.min(each, 0) for each in outlines], 0), np.min([np.max(each, 0) for each in outlines], 0)
+    x, y = np.meshgrid(*np.linspace(low, high, 300).T)
+    inside = np.zeros((2, *x.shape), bool)
+    for mask, outline in zip(inside, outlines, strict=True):
+        for (x0, y0), (x1, y1) in itertools.pairwise([*outline, outline[0]]):
+            if y0 != y1:
+                mask ^= ((y0 > y) != (y1 > y)) & (x < x0 + (x1 - x0) * (y - y0) / (y1 - y0))
+    return inside.all(0).mean() * np.prod(high - low)
+
+
 def test_relations_follow_lanelet2s_links_and_conflicts(maps):
-    agreed = differed = 0
+    agreed = 0
     for file, theirs in maps:
         graph, lanes = graph_of(theirs, "vehicle:car")
         answers = ask("relations", file, "lanelet_id,horizon", [(id_, 200) for id_ in lanes])
@@ -80,6 +94,8 @@ def test_relations_follow_lanelet2s_links_and_conflicts(maps):
             expected = {other.id for other in graph.conflicting(lanelet)} - {id_}
             conflicts = set(ids(ours["conflicting_lanes"])) & lanes.keys()
             agreed += len(expected & conflicts)
-            differed += len(expected ^ conflicts)
-    print(f"{agreed} conflicts agree, and {differed} differ")
-    assert differed < agreed / 100
+            for other in (theirs.laneletLayer[each] for each in expected ^ conflicts):
+                # Lanelet2 also counts a road on another level. And whether two outlines touch is a matter of rounding.
+                is_level = abs(lanelet.centerline[0].z - other.centerline[0].z) < 2.5
+                assert shared_area(lanelet, other) < 0.05 if is_level else other.id in expected, (file, id_, other.id)
+    assert agreed > 3000

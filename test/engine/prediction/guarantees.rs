@@ -453,6 +453,7 @@ fn small_change_of_a_steady_cars_state_seldom_moves_its_first_path_far() {
 #[test]
 fn lamps_stop_and_release_only_those_that_they_speak_to() {
     let mut maps_with_stops = 0;
+    let mut maps_with_some_released = [0; 3];
     for roads in MAPS.iter().filter(|roads| roads.file.exists()) {
         let mut tracks = String::from("t,id,x,y,z,yaw,vx,vy\n");
         for (time, seed) in (0..4).map(|seed| (10 * seed, seed)) {
@@ -480,7 +481,13 @@ fn lamps_stop_and_release_only_those_that_they_speak_to() {
         }
         assert!(predict(&["red,circle,,", "green,down_arrow,,"]) == red);
         let arrows = ["red,circle,,", "green,left_arrow,,", "green,up_arrow,,", "green,right_arrow,,"];
-        assert!(predict(&arrows) == predict(&["green,circle,,"]));
+        let green = predict(&["green,circle,,"]);
+        assert!(predict(&arrows) == green);
+        for (arrow, count) in arrows[1..].iter().zip(&mut maps_with_some_released) {
+            let released = predict(&[arrows[0], arrow]);
+            *count += usize::from(released != red && released != green);
+        }
     }
     assert!(maps_with_stops > 0);
+    assert!(maps_with_some_released.iter().all(|&count| count > 0), "{maps_with_some_released:?}");
 }
