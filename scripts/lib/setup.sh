@@ -97,10 +97,10 @@ need_package() {
   need_ros
   # What was built against another ROS is of no use.
   if [[ -e $WORK/base && $(<"$WORK/base") != "${AMENT_PREFIX_PATH##*:}" ]]; then
-    rm -rf "$WORK/stand_ins" "$WORK/package"
+    rm -rf "$WORK/stand_ins" "$WORK/package" "$WORK/base"
   fi
   mkdir -p "$WORK"
-  echo "${AMENT_PREFIX_PATH##*:}" >"$WORK/base"
+  [[ -e $WORK/base ]] || echo "${AMENT_PREFIX_PATH##*:}" >"$WORK/base"
   need_stand_ins "$WORK/stand_ins" "$ROOT"/test/stand_ins/current/*
   local workspace=$WORK/package
   local sources=("$ROOT"/{src,msg,srv,cmake,config,launch,Cargo.toml,Cargo.lock,CMakeLists.txt,package.xml})
@@ -129,8 +129,9 @@ unoptimized_below() {
 }
 
 # Keeps ROS traffic on loopback, in a domain that another run on this machine is unlikely to share.
+# LANE_MATCHER_DOMAIN names another.
 isolate_ros() {
-  export ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST ROS_DOMAIN_ID=$((20 + $$ % 80))
+  export ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST ROS_DOMAIN_ID=${LANE_MATCHER_DOMAIN:-$((20 + $$ % 80))}
   unset ROS_STATIC_PEERS ROS_DISCOVERY_SERVER
   [[ $ROS_DISTRO != humble ]] || export ROS_LOCALHOST_ONLY=1
   export ROS_LOG_DIR=$WORK/log

@@ -29,7 +29,7 @@ _numbers = itertools.count()
 def start_ros() -> None:
     """On loopback, and in a domain of this run's own."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    os.environ["ROS_DOMAIN_ID"] = str(20 + os.getpid() % 80)
+    os.environ["ROS_DOMAIN_ID"] = os.environ.get("LANE_MATCHER_DOMAIN", str(20 + os.getpid() % 80))
     if os.environ["ROS_DISTRO"] == "humble":
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
     rclpy.init()
