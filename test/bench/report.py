@@ -44,6 +44,9 @@ SIMULATOR_QUERIES: dict[str, tuple[int | None, ...]] = {
     "gap": (80_200, 51_400, 60_700),
 }
 
+# What the same 20 far distances take each by Dijkstra's search, counted once on the release d0f2e9f.
+UNGUIDED_SEARCH = 70_050_000
+
 # What Autoware's map_based_prediction 0.48.0 takes for one object in one frame, and the rows that were counted.
 AUTOWARE_INSTRUCTIONS = {
     "ngsim_lanker_1": (454_600, 10**6),
@@ -141,7 +144,8 @@ def per_query(name: str, query: str, profile: str) -> float:
 def far_distances() -> None:
     command = (ENGINE, "far", city(50))
     count = (instructions(*command, 21) - instructions(*command, 1)) / 20
-    print(f"instructions per distance between lanelets strewn over 40,000: {count:.0f}")
+    print("instructions per distance between lanelets strewn over 40,000 (required: at most 0.2 of an unguided search)")
+    print(f"  {count:.0f} ({count / UNGUIDED_SEARCH:.2f})")
 
 
 def predictions() -> None:

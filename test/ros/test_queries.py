@@ -140,12 +140,14 @@ def write_carriageway(file, lanes, sections):
                 parts.append(f'<way id="{id_}"><nd ref="{id_}"/><nd ref="{id_ + 1}"/></way>')
             if end < sections and line < lanes:
                 bounds = f'<member role="left" ref="{id_ + sections + 1}"/><member role="right" ref="{id_}"/>'
-                parts.append(f'<relation id="{line * sections + end + 1}">{bounds}<tag k="type" v="lanelet"/></relation>')
+                parts.append(
+                    f'<relation id="{line * sections + end + 1}">{bounds}<tag k="type" v="lanelet"/></relation>'
+                )
     file.write_text(f"<osm>{''.join(parts)}</osm>")
 
 
 def test_frames_and_quick_calls_overtake_slow_calls(client, tmp_path):
-    write_carriageway(tmp_path / "map.osm", lanes=100, sections=400)
+    write_carriageway(tmp_path / "map.osm", lanes=50, sections=400)
     client.start({"map_path": tmp_path / "map.osm"})
     client.wait(lambda: "lanelets; projection" in client.log(), "the map being loaded")
     client.frame(entities(1.0, [entity("car", pose(10.0, 1.75))]))
@@ -156,7 +158,7 @@ def test_frames_and_quick_calls_overtake_slow_calls(client, tmp_path):
         return caller.call_async(Route.Request(from_lanelet_id=start, to_lanelet_id=goal, allow_lane_change=True))
 
     # Each goal lies behind its start, which only a search of the whole map can tell.
-    slow = [route(400 * lane + 2, 1) for lane in range(80)]
+    slow = [route(400 * lane + section, 1) for lane in range(45) for section in (2, 3)]
     quick = route(1, 3)
     matches, _ = client.frame(entities(1.1, [entity("car", pose(10.5, 1.75))]))
     client.wait(quick.done, "the quick answer")
