@@ -10,7 +10,7 @@ mod travel;
 pub use crate::map::{Adjacent, Crosswalk, LaneletView, StopLine, StopRule};
 pub use canonical::Slope;
 pub use pose::{CanonicalPose, LaneError};
-pub(crate) use position::{Fork, LanePosition};
+pub(crate) use position::{Fork, LanePosition, Lookout};
 pub(crate) use route::{Leg, Route};
 pub(crate) use shortest_route::Hurry;
 pub(crate) use travel::{MAX_HORIZON, Way};

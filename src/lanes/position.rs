@@ -23,6 +23,31 @@ pub(crate) struct Fork {
     pub distance: f64,
 }
 
+/// Remembers the way to the next fork, which stays the same while a vehicle is on one lane.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Lookout {
+    from: Option<(Lane, Participants)>,
+    /// How far it has looked and what it has found, both from where that lane is entered.
+    range: f64,
+    fork: Option<Fork>,
+}
+
+impl Lookout {
+    /// Gives what [`LanePosition::next_fork`] does.
+    #[inline]
+    pub fn next_fork(&mut self, map: &LaneletMap, position: LanePosition, range: f64) -> Option<Fork> {
+        let from = Some((position.lane, position.users));
+        let passed = position.along - Along::START;
+        if self.from != from || (self.fork.is_none() && passed + range > self.range) {
+            let range = 2.0 * (passed.abs() + range);
+            let fork = LanePosition { along: Along::START, ..position }.next_fork(map, range);
+            *self = Self { from, range, fork };
+        }
+        let fork = self.fork.map(|fork| Fork { distance: fork.distance - passed, ..fork });
+        fork.filter(|fork| fork.distance < range)
+    }
+}
+
 impl LanePosition {
     /// The first leg of any route from here.
     pub fn leg(self) -> Leg {
@@ -49,7 +74,6 @@ impl LanePosition {
     }
 
     /// The first lane that ends in a fork or a dead end, if it does so within `range` metres.
-    #[inline]
     fn last_without_a_choice(self, map: &LaneletMap, range: f64) -> Option<Leg> {
         let last = self.walk(map, |leg, is_fork| is_fork || leg.exit(map) >= range);
         (last.exit(map) < range && map.onward(last.lane, self.users).count() != 1).then_some(last)

@@ -8,6 +8,7 @@ use super::filter::Kinematics;
 use super::limits::GRIP;
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
+use crate::lanes::Lookout;
 use crate::lanes::{Fork, LanePosition};
 use crate::map::LaneletIndex;
 use crate::map::{BranchShape, Lane, Lanelet, LaneletMap, Participants, Subtype};
@@ -75,6 +76,7 @@ pub(crate) fn prior(map: &LaneletMap, lane: Lane) -> f64 {
 /// The evidence for each branch of a vehicle's next fork, gathered over frames.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ForkBelief {
+    lookout: Lookout,
     /// The lane that ends in the fork; `None` while no fork is near.
     approach: Option<Lane>,
     /// Each branch with its weight.
@@ -119,7 +121,7 @@ impl ForkBelief {
     ) {
         let elapsed = time - std::mem::replace(&mut self.time, time);
         let Some(Fork { approach, distance }) =
-            position.next_fork(map, greater(motion.speed, 3.0) * EVIDENCE_TIME)
+            self.lookout.next_fork(map, position, greater(motion.speed, 3.0) * EVIDENCE_TIME)
         else {
             self.approach = None;
             return;

@@ -218,7 +218,7 @@ impl Lanelet {
     }
 
     /// The pieces of the centre line that are abreast of the driving line within `range` metres of a place.
-    #[inline]
+    #[inline(always)]
     pub fn center_pieces_around(&self, place: Along, range: f64) -> Range<usize> {
         let length = self.sections[self.sections.len() - 1].along;
         let slack =

@@ -260,7 +260,6 @@ impl Search<'_> {
         Some(self.candidate(index, nearest, self.outside(lanelet, &nearest)))
     }
 
-    #[inline(always)]
     fn nearest_around(&self, lanelet: &Lanelet, place: Along, range: f64) -> Option<NearestPoint> {
         lanelet.nearest_around(self.probe.origin(), place, range, |z| self.probe.passes_height(z))
     }
