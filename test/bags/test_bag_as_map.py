@@ -29,4 +29,4 @@ def test_a_bag_without_a_map_takes_that_of_another_and_is_refused_as_one(run, ba
     bare = write(tmp_path / "bare", (entry for entry in drive(0.3) if MAP not in entry))
     assert run("track", bare, "--map", bag).stdout == run("track", bag).stdout
     run("replay", bare, "--map", bag, "-o", tmp_path / "out")
-    assert "no map" in run("info", "--map", bare, code=2).stderr
+    assert "it cannot serve as --map" in run("info", "--map", bare, code=2).stderr

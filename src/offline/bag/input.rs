@@ -47,7 +47,7 @@ impl BagInput {
 
     /// The bag's first map serves from the start, as the recorder may have heard of it late.
     pub fn read_map(&mut self, names: &TopicNames) -> Result<LaneletMap> {
-        let (map, choices, fingerprint) = first_map(&self.bag, names)?;
+        let (map, choices, fingerprint) = first_map(&self.bag, names, "add --map PATH")?;
         self.first_map = fingerprint;
         self.choices.extend(choices);
         Ok(map)
@@ -167,13 +167,13 @@ fn fingerprint(message: &[u8], layout: Layout) -> Option<u64> {
 
 /// The first map of a bag that is read for nothing else.
 pub(crate) fn read_map(path: &Path, names: &TopicNames) -> Result<LaneletMap> {
-    Ok(first_map(&Bag::open(path)?, names)?.0)
+    Ok(first_map(&Bag::open(path)?, names, "it cannot serve as --map")?.0)
 }
 
 /// A bag's first sound map, with the map's channels and the fingerprint of its payload.
-fn first_map(bag: &Bag, names: &TopicNames) -> Result<(LaneletMap, Vec<Choice>, Option<u64>)> {
+fn first_map(bag: &Bag, names: &TopicNames, advice: &str) -> Result<(LaneletMap, Vec<Choice>, Option<u64>)> {
     let mut taken = None;
-    let choices = Finder { counts: &bag.counts, names }.map()?;
+    let choices = Finder { counts: &bag.counts, names }.map(advice)?;
     let mut map = Err("it could not be read".to_owned());
     bag.read(&choices.iter().map(|choice| &choice.channel).collect::<Vec<_>>(), |message| {
         let layout = choices[message.channel].layout;

@@ -61,13 +61,14 @@ pub(crate) struct Finder<'a> {
 }
 
 impl Finder<'_> {
-    pub fn map(&self) -> Result<Vec<Choice>> {
+    /// `advice` tells what to do about a bag that has none.
+    pub fn map(&self, advice: &str) -> Result<Vec<Choice>> {
         let named = self.names.map_topic.as_deref();
         let search =
             Search { what: "a map", roles: &[Role::Input(Topic::Map)], option: "--map-topic", named };
         match self.find(&search)? {
             Found::Topic(map) if map.is_empty() => {
-                Err(Failure::Usage(format!("the bag has no map; add --map PATH. {}", self.contents())))
+                Err(Failure::Usage(format!("the bag has no map; {advice}. {}", self.contents())))
             }
             Found::Topic(map) => Ok(map),
             Found::Several(text) => Err(Failure::Usage(text)),
