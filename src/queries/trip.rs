@@ -10,6 +10,9 @@ use crate::matching::Matcher;
 /// Half the bar that carries s over a lane change.
 pub(super) const LANE_CHANGE_HALF_BAR: f64 = 10.0;
 
+/// Between centre lines at less than this angle, in radians, either one's way across ends within a centimetre of the other's.
+const PARALLEL: f64 = 0.002;
+
 /// A route, with both ends seen in its direction.
 pub(super) struct Trip {
     pub from: LaneletPose,
@@ -47,7 +50,7 @@ impl Matcher<'_> {
                 continue;
             };
             let leaving = self.at_the_bound(from, s, side);
-            s = self.abreast(&leaving, to);
+            s = self.abreast(leaving.point, || leaving.direction, to);
             let last_place = match trip.moves.get(index + 1) {
                 None => trip.to.s,
                 Some(next) if next.change.is_some() => s,
@@ -64,7 +67,12 @@ impl Matcher<'_> {
 
     /// The s on a lane that is abreast of a place on its neighbour, both seen along their lanes.
     pub(super) fn carry_over(&self, from: Lane, s: f64, side: Side, to: Lane) -> f64 {
-        self.abreast(&self.at_the_bound(from, s, side), to)
+        let lanes = self.lanes();
+        let center = lanes.center(from.lanelet());
+        let at_the_bound = || self.at_the_bound(from, s, side);
+        let is_inside = (0.0..=center.length()).contains(&s);
+        let point = if is_inside { center.at(lanes.s_along(from, s)) } else { at_the_bound().point };
+        self.abreast(point, || at_the_bound().direction, to)
     }
 
     fn at_the_bound(&self, lane: Lane, s: f64, side: Side) -> AtTheBound {
@@ -93,12 +101,17 @@ impl Matcher<'_> {
     ///
     /// The way across is square to whichever centre line runs with the shared bound, so a lane that
     /// opens or tapers does not tilt it.
-    fn abreast(&self, from: &AtTheBound, lane: Lane) -> f64 {
+    fn abreast(&self, from: SplinePoint, bound_direction: impl FnOnce() -> Vector2, lane: Lane) -> f64 {
         let center = self.lanes().center(lane.lanelet());
-        let origin = from.point.position;
+        let origin = from.position;
         let nearest = center.nearest(origin, HEADROOM);
-        let slant = |point: &SplinePoint| point.direction().perp(&from.direction).abs();
-        let square_to = if slant(&from.point) <= slant(&nearest) { from.point } else { nearest };
+        let square_to = if from.direction().perp(&nearest.direction()).abs() < PARALLEL {
+            from
+        } else {
+            let bound = bound_direction();
+            let slant = |point: &SplinePoint| point.direction().perp(&bound).abs();
+            if slant(&from) <= slant(&nearest) { from } else { nearest }
+        };
         // Along the target's tangent, to where that meets the way across.
         let across = left_of(square_to.direction());
         let rate = across.perp(&nearest.direction());
