@@ -69,8 +69,13 @@ impl Matcher<'_> {
             pose.s = self.carry_over(std::mem::replace(&mut lane, next), pose.s, side, next);
         }
         let pose = lanes.seen_along(lane, LaneletPose { lanelet_id: lanes.id(lane), ..pose });
-        let inside = LaneletPose { s: pose.s.clamp(0.0, lanes.length(lane.lanelet())), ..pose };
-        lanes.canonicalize(&pose, &[]).or_else(|_| lanes.canonicalize(&inside, &[])).ok()
+        let s = pose.s.clamp(0.0, lanes.length(lane.lanelet()));
+        let inside = CanonicalPose { pose: LaneletPose { s, ..pose }, index: lane.lanelet() };
+        if s == pose.s {
+            Some(inside)
+        } else {
+            lanes.canonicalize(&pose, &[]).ok().or(s.is_finite().then_some(inside))
+        }
     }
 
     /// Where a bar that is square to the pose's own lane first crosses the target.
