@@ -1,4 +1,4 @@
-"""What users stored with a release still opens. Each folder of test/formats is one version, and never changes."""
+"""What users stored with a release still opens. Each folder of test/formats is one version; its files never change."""
 
 import json
 import os
@@ -25,8 +25,8 @@ def test_every_value_of_its_parameter_file_is_taken(client, version):
 @pytest.mark.skipif(os.environ["ROS_DISTRO"] == "humble", reason="Humble has no type hashes")
 @pytest.mark.parametrize("version", VERSIONS, ids=lambda folder: folder.name)
 def test_its_messages_and_services_keep_their_type_hashes(version):
-    pinned = dict(map(str.split, (version / "type_hashes.txt").read_text().splitlines()))
-    assert len(pinned) >= 9
+    pinned = dict(line.split() for file in version.glob("type_hashes*.txt") for line in file.read_text().splitlines())
+    assert len(pinned) >= 15
     for name, expected in pinned.items():
         built = json.loads(Path(os.environ["LANE_MATCHER_PREFIX"], "share", f"{name}.json").read_text())
         assert {"type_name": name, "hash_string": expected} in built["type_hashes"]
