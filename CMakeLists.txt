@@ -9,9 +9,13 @@ include(cmake/cargo.cmake)
 set(interfaces
   msg/EntityState.msg
   msg/EntityStateArray.msg
+  msg/Event.msg
+  msg/EventArray.msg
   msg/LaneletPose.msg
   msg/MatchedEntity.msg
   msg/MatchedEntityArray.msg
+  msg/Measure.msg
+  msg/MeasureArray.msg
   srv/Ahead.srv
   srv/Along.srv
   srv/Bounds.srv

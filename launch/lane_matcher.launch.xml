@@ -45,6 +45,8 @@
     <remap from="~/input/traffic_signals" to="$(var traffic_signals_topic)"/>
     <remap from="~/output/lanelet_poses" to="$(var lanelet_poses_topic)"/>
     <remap from="~/output/objects" to="$(var predicted_topic)"/>
+    <remap from="~/output/measures" to="/lane_matcher/output/measures"/>
+    <remap from="~/output/events" to="/lane_matcher/output/events"/>
     <remap from="~/output/markers" to="/lane_matcher/output/markers"/>
     <remap from="~/output/map_markers" to="/lane_matcher/output/map_markers"/>
     <remap from="~/debug/processing_time_ms" to="$(var time_topic)"/>

@@ -20,6 +20,8 @@
     <remap from="~/input/path" to="/planning/scenario_planning/lane_driving/behavior_planning/path_with_lane_id"/>
     <remap from="~/output/objects" to="$(var output_topic)"/>
     <remap from="~/output/lanelet_poses" to="/lane_matcher/output/lanelet_poses"/>
+    <remap from="~/output/measures" to="/lane_matcher/output/measures"/>
+    <remap from="~/output/events" to="/lane_matcher/output/events"/>
     <remap from="~/output/markers" to="/lane_matcher/output/markers"/>
     <remap from="~/output/map_markers" to="/lane_matcher/output/map_markers"/>
     <remap from="~/debug/processing_time_ms" to="map_based_prediction/debug/processing_time_ms"/>

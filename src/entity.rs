@@ -63,6 +63,31 @@ pub enum Class {
 }
 
 impl Class {
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Car,
+        Self::Truck,
+        Self::Bus,
+        Self::Trailer,
+        Self::Motorcycle,
+        Self::Bicycle,
+        Self::Pedestrian,
+        Self::Unknown,
+    ];
+
+    /// The word used in files.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Unknown => "unknown",
+            Self::Car => "car",
+            Self::Truck => "truck",
+            Self::Bus => "bus",
+            Self::Trailer => "trailer",
+            Self::Motorcycle => "motorcycle",
+            Self::Bicycle => "bicycle",
+            Self::Pedestrian => "pedestrian",
+        }
+    }
+
     pub(crate) fn is_ridden(self) -> bool {
         matches!(self, Self::Bicycle | Self::Motorcycle)
     }
@@ -205,6 +230,16 @@ impl Entity {
             return Err(if finite { Flaw::OutOfRange } else { Flaw::NotFinite });
         }
         if size.iter().chain([&tread]).any(|&metres| metres < 0.0) { Err(Flaw::NegativeSize) } else { Ok(()) }
+    }
+
+    /// The word for it in the column `class` of a table.
+    pub(crate) fn class_name(&self) -> &'static str {
+        match (self.kind, self.class) {
+            (Kind::Ego, _) => "ego",
+            (Kind::Vehicle, Class::Unknown) => Class::Car.name(),
+            (Kind::Pedestrian, Class::Unknown) => Class::Pedestrian.name(),
+            (_, class) => class.name(),
+        }
     }
 
     pub(crate) fn speed(&self) -> f64 {

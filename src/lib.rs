@@ -4,6 +4,7 @@
 //!   shows each lanelet as a [`lanes::LaneletView`].
 //! - [`Matcher`] answers single questions: lanelet pose, map pose, canonical form, distance.
 //! - [`Engine`] takes one [`Frame`] of entities after another, remembers them, and predicts their paths.
+//! - [`measures::Observer`] reads gaps, times to collision and events from those frames.
 //! - [`Path`] finds nearest points and arc lengths on a planner's path.
 //! - [`Parameters`] holds the settings, under the names of the node's ROS parameters.
 //!
@@ -46,6 +47,8 @@ mod traffic;
 mod prediction;
 
 mod engine;
+
+pub mod measures;
 
 #[cfg(feature = "cli")]
 mod scene;

@@ -1,5 +1,7 @@
 //! The states of traffic lights, and what they mean to drivers and pedestrians.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::map::Turn;
@@ -120,20 +122,21 @@ pub struct SignalGroup {
     pub lights: Vec<Light>,
 }
 
-/// The latest state of each light, with the time at which it was seen.
-#[derive(Debug, Default)]
+/// What each light shows. A copy costs next to nothing, and does not change with the original.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Signals {
-    groups: FxHashMap<i64, (Vec<Light>, f64)>,
+    groups: Arc<FxHashMap<i64, Vec<Light>>>,
 }
 
 impl Signals {
-    pub fn update(&mut self, groups: Vec<SignalGroup>, time: f64) {
-        self.groups.extend(groups.into_iter().map(|group| (group.id, (group.lights, time))));
+    pub fn set(&mut self, SignalGroup { id, lights }: SignalGroup) {
+        if self.groups.get(&id) != Some(&lights) {
+            Arc::make_mut(&mut self.groups).insert(id, lights);
+        }
     }
 
-    /// Forgets the states that are too old, or from before a jump back in time.
-    pub fn expire(&mut self, now: f64, timeout: f64) {
-        self.groups.retain(|_, (_, time)| (0.0..=timeout).contains(&(now - *time)));
+    pub fn forget(&mut self, group: i64) {
+        Arc::make_mut(&mut self.groups).remove(&group);
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -141,7 +144,7 @@ impl Signals {
     }
 
     pub(crate) fn lights(&self, group: i64) -> &[Light] {
-        self.groups.get(&group).map_or(&[], |(lights, _)| lights)
+        self.groups.get(&group).map_or(&[], Vec::as_slice)
     }
 
     /// What a driver who goes this way is shown. An arrow for that way overrides the circles.

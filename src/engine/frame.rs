@@ -2,6 +2,7 @@
 
 use crate::entity::Entity;
 use crate::geometry::Pose;
+use crate::map::LaneletIndex;
 use crate::matching::{Match, Reason};
 use crate::prediction::Prediction;
 
@@ -19,6 +20,8 @@ pub struct Frame {
     pub entities: Vec<Entity>,
     /// For each entity, what its source wants back with the results. The engine does not read it.
     pub(crate) notes: Vec<Vec<String>>,
+    /// Whether a simulator sent it before its scenario began. It then has no time of its own.
+    pub(crate) is_before_start: bool,
 }
 
 impl Frame {
@@ -28,7 +31,7 @@ impl Frame {
 
     /// A frame without delay.
     pub fn new(time: f64, entities: Vec<Entity>) -> Self {
-        Self { time, delay: 0.0, entities, notes: Vec::new() }
+        Self { time, delay: 0.0, entities, notes: Vec::new(), is_before_start: false }
     }
 }
 
@@ -56,9 +59,16 @@ pub struct EntityResult {
     pub prediction: Prediction,
     /// The pose that was matched, and half the length of its bar. `None` for bad input.
     pub(crate) probe: Option<(Pose, f64)>,
+    /// The lanelet that it is expected to take at the next fork.
+    pub(crate) expected_branch: Option<LaneletIndex>,
 }
 
 impl EntityResult {
+    /// A copy of all but the paths.
+    pub(crate) fn without_prediction(&self) -> Self {
+        Self { prediction: Prediction::default(), ..*self }
+    }
+
     pub(super) fn is_sound(&self) -> bool {
         self.probe.is_some() && self.matched != Err(Reason::RepeatedName)
     }

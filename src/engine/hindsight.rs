@@ -125,9 +125,8 @@ impl Hindsight {
         }
         let number = self.held.first + self.held.frames.len();
         self.held.rows += frame.entities.len().max(1);
-        self.held
-            .frames
-            .push_back((MatchedFrame { frame: frame.clone(), results: engine.results().to_vec() }, 0));
+        let results = engine.results().iter().map(EntityResult::without_prediction).collect();
+        self.held.frames.push_back((MatchedFrame { frame: frame.clone(), results }, 0));
         for (index, (entity, slot)) in frame.entities.iter().zip(&engine.tracks.slots).enumerate() {
             if let Some(hypotheses) = slot.track.as_ref().and_then(|track| track.matching.hypotheses()) {
                 self.add(
@@ -234,7 +233,9 @@ impl Held {
         if !is_unchanged {
             let matcher = Matcher::new(map, &self.parameters);
             let entity = prepared(&frame.entities[row.index], Some(matcher));
-            *found = matcher.locate_on(&entity, half_bar, hypothesis, found.step).unwrap_or(*found);
+            *found = matcher
+                .locate_on(&entity, half_bar, hypothesis.lanelet, hypothesis.along, found.step)
+                .unwrap_or(*found);
         }
     }
 }

@@ -1,9 +1,11 @@
 //! What arrives between frames and then ages: the planner's path and the states of the lights.
 
+use rustc_hash::FxHashMap;
+
 use crate::geometry::{Path, Pose, Thresholds};
 use crate::map::LaneletId;
 use crate::parameters::{MatchingParameters, Parameters, Profile};
-use crate::signals::{SignalGroup, Signals};
+use crate::signals::{Light, SignalGroup, Signals};
 
 /// The path's lanelets within this many metres of the ego, along the path, are those it can be on.
 const WINDOW: f64 = 5.0;
@@ -11,13 +13,13 @@ const WINDOW: f64 = 5.0;
 /// The most lanelets that are tried first.
 const MAX_ROUTE: usize = 64;
 
-/// The most signal messages that wait for the next frame.
-const MAX_PENDING_SIGNALS: usize = 16;
-
 #[derive(Debug, Default)]
 pub(super) struct Inputs {
     path: Option<PlannedPath>,
-    pending_signals: Vec<(Vec<SignalGroup>, Option<f64>)>,
+    /// For each light that was reported since the last frame, the latest report and its time.
+    pending_signals: FxHashMap<i64, (Vec<Light>, Option<f64>)>,
+    /// When each light of `signals` was last seen.
+    signal_times: FxHashMap<i64, f64>,
     pub signals: Signals,
 }
 
@@ -27,10 +29,7 @@ impl Inputs {
     }
 
     pub fn add_signals(&mut self, groups: Vec<SignalGroup>, time: Option<f64>) {
-        if self.pending_signals.len() == MAX_PENDING_SIGNALS {
-            self.pending_signals.remove(0);
-        }
-        self.pending_signals.push((groups, time));
+        self.pending_signals.extend(groups.into_iter().map(|group| (group.id, (group.lights, time))));
     }
 
     pub fn path(&self) -> Option<&Path> {
@@ -40,10 +39,14 @@ impl Inputs {
     /// Takes in what arrived since the last frame, and drops what is too old for the frame at `now`.
     pub fn age(&mut self, now: f64, parameters: &Parameters) {
         self.path.take_if(|planned| planned.is_stale(now, parameters.matching.path_timeout));
-        for (groups, time) in self.pending_signals.drain(..) {
-            self.signals.update(groups, time.map_or(now, |time| time.min(now)));
+        for (id, (lights, time)) in self.pending_signals.drain() {
+            self.signal_times.insert(id, time.map_or(now, |time| time.min(now)));
+            self.signals.set(SignalGroup { id, lights });
         }
-        self.signals.expire(now, parameters.prediction.signal_timeout);
+        // One from before a jump back in time is as good as too old.
+        let fresh = 0.0..=parameters.prediction.signal_timeout;
+        let stale = self.signal_times.extract_if(|_, time| !fresh.contains(&(now - *time)));
+        stale.for_each(|(id, _)| self.signals.forget(id));
     }
 }
 
@@ -68,7 +71,7 @@ impl PlannedPath {
 pub(super) struct EgoOnPath<'a> {
     path: &'a Path,
     position: [f64; 2],
-    segment: usize,
+    pub segment: usize,
     parameters: &'a MatchingParameters,
 }
 

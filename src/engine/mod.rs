@@ -10,21 +10,25 @@ mod workers;
 use std::sync::Arc;
 
 use crate::entity::Entity;
-use crate::geometry::Path;
+use crate::geometry::{Path, PathPoint};
 use crate::map::{LaneletId, LaneletMap};
 use crate::matching::Matcher;
 use crate::parameters::Parameters;
 use crate::prediction::{Prediction, Traffic};
-use crate::signals::SignalGroup;
+use crate::signals::{SignalGroup, Signals};
 pub(crate) use frame::MAX_ENTITIES;
 pub use frame::{EntityResult, Frame, FrameError};
 use inputs::Inputs;
+pub(crate) use passes::prepared;
 use tracks::Tracks;
+pub(crate) use tracks::is_teleport;
 pub(crate) use workers::Workers;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Work {
     Match,
+    /// The same work, on frames that must have velocities.
+    MatchToMeasure,
     MatchAndPredict,
 }
 
@@ -51,6 +55,10 @@ pub struct Engine {
     map: Option<Arc<LaneletMap>>,
     inputs: Inputs,
     time: f64,
+    /// Counts from 1, and goes up when the time jumps back.
+    run: u32,
+    /// The segment of the planner's path that the ego was on in the last frame.
+    ego_segment: Option<usize>,
     tracks: Tracks,
     /// The lanelets that the ego is tried on first. It is kept for its buffer.
     route: Vec<LaneletId>,
@@ -70,6 +78,8 @@ impl Engine {
             map: None,
             inputs: Inputs::default(),
             time: f64::NEG_INFINITY,
+            run: 1,
+            ego_segment: None,
             tracks: Tracks::default(),
             route: Vec::new(),
             traffic: Traffic::default(),
@@ -141,7 +151,23 @@ impl Engine {
         self.inputs.path()
     }
 
-    /// Those of the last frame.
+    /// The points of the planner's path from the ego on.
+    pub(crate) fn path_ahead(&self) -> &[PathPoint] {
+        let ahead = self.path().zip(self.ego_segment).and_then(|(path, from)| path.points().get(from..));
+        ahead.unwrap_or_default()
+    }
+
+    /// What the lights showed in the last frame.
+    pub(crate) fn signals(&self) -> &Signals {
+        &self.inputs.signals
+    }
+
+    /// The number of the run that the last frame belongs to.
+    pub(crate) fn run_number(&self) -> u32 {
+        self.run
+    }
+
+    /// The results of the last frame.
     pub(crate) fn results(&self) -> &[EntityResult] {
         &self.results[..self.entity_count]
     }

@@ -32,6 +32,7 @@ impl Engine {
         }
         if frame.time < std::mem::replace(&mut self.time, frame.time) {
             self.tracks.clear();
+            self.run += 1;
         }
         self.inputs.age(frame.time, &self.parameters);
 
@@ -41,6 +42,7 @@ impl Engine {
             path_distance: None,
             prediction: Prediction::default(),
             probe: None,
+            expected_branch: None,
         };
         self.results.resize_with(self.results.len().max(self.entity_count), blank);
         for (entity, result) in frame.entities.iter().zip(&mut self.results) {
@@ -65,6 +67,7 @@ impl Engine {
             .path()
             .zip(ego)
             .map(|(path, ego)| EgoOnPath::find(path, &prepared(ego, matcher).pose, &parameters.matching));
+        self.ego_segment = on_path.as_ref().map(|on_path| on_path.segment);
         route.clear();
         if let Some(on_path) = &on_path {
             on_path.route(route);
@@ -80,6 +83,7 @@ impl Engine {
             let route = if is_ego { &route[..] } else { &[] };
             result.matched = track.advance(parameters, matcher, frame.time, &entity, route);
             result.probe = Some((entity.pose, track.matching.half_bar));
+            result.expected_branch = track.motion.expected_branch();
             result.path_distance =
                 on_path.as_ref().map(|on_path| if is_ego { 0.0 } else { on_path.distance_to(&entity.pose) });
         });
@@ -124,7 +128,7 @@ impl Engine {
 }
 
 /// The entity facing the way it moves, and with a map pose even if it gave only a lanelet pose.
-pub(super) fn prepared<'e>(entity: &'e Entity, matcher: Option<Matcher>) -> Cow<'e, Entity> {
+pub(crate) fn prepared<'e>(entity: &'e Entity, matcher: Option<Matcher>) -> Cow<'e, Entity> {
     if let Motion::Lane(lanelet_pose) = &entity.motion
         && entity.pose.position == Point3::origin()
         && let Some(pose) = matcher.and_then(|matcher| matcher.to_map_pose(lanelet_pose, Slope::Follow).ok())

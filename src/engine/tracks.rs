@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{EntityResult, Frame};
 use crate::entity::{Entity, EntityName, Kind};
-use crate::geometry::Point3;
+use crate::geometry::{Point3, Vector3};
 use crate::map::LaneletId;
 use crate::matching::{self, Match, Matcher, Reason};
 use crate::motion::MotionMemory;
@@ -19,6 +19,11 @@ const TELEPORT_DISTANCE: f64 = 5.0;
 
 /// The most new crosswalk users per frame for which a vanished one is sought.
 const MAX_NEW_USERS: usize = 64;
+
+/// Whether an entity at this speed cannot have made such a move in these seconds.
+pub(crate) fn is_teleport(moved: Vector3, speed: f64, elapsed: f64) -> bool {
+    moved.norm_squared() > (TELEPORT_DISTANCE + 2.0 * speed * elapsed).powi(2)
+}
 
 /// All that is remembered of one entity.
 #[derive(Debug, Default)]
@@ -72,9 +77,8 @@ impl Track {
         let now = LastSeen { time, kind: entity.kind, position: entity.pose.position, speed: entity.speed() };
         let Some(last) = self.last.replace(now) else { return 0.0 };
         let elapsed = time - last.time;
-        let explained = TELEPORT_DISTANCE + 2.0 * now.speed.max(last.speed) * elapsed;
-        let is_another =
-            now.kind != last.kind || (now.position - last.position).norm_squared() > explained * explained;
+        let is_another = now.kind != last.kind
+            || is_teleport(now.position - last.position, now.speed.max(last.speed), elapsed);
         let is_robust = parameters.matching.profile == Profile::Robust;
         if (is_another && is_robust) || elapsed > parameters.matching.memory_timeout {
             self.matching = matching::Memory::default();

@@ -60,12 +60,18 @@ impl Quadrilateral {
         corners.into_iter().chain(ends).fold(f64::INFINITY, f64::min).sqrt()
     }
 
-    /// The shortest way from this shape to another. `None` if they touch or overlap.
-    pub fn way_to_other(&self, other: &Self) -> Option<Vector2> {
+    /// Whether the two touch or overlap.
+    #[inline]
+    pub fn overlaps(&self, other: &Self) -> bool {
         let apart = other.center - self.center;
         let is_apart_along =
             |normal: &Vector2| apart.dot(normal).abs() > self.reach(*normal) + other.reach(*normal);
-        if !self.normals.iter().chain(&other.normals).any(is_apart_along) {
+        !self.normals.iter().chain(&other.normals).any(is_apart_along)
+    }
+
+    /// The shortest way from this shape to another. `None` if they touch or overlap.
+    pub fn way_to_other(&self, other: &Self) -> Option<Vector2> {
+        if self.overlaps(other) {
             return None;
         }
         let mut shortest = Vector2::zeros();

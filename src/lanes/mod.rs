@@ -8,6 +8,8 @@ mod shortest_route;
 mod travel;
 
 pub use crate::map::{Adjacent, Crosswalk, LaneletView, StopLine, StopRule};
+#[cfg(feature = "ros")]
+pub(crate) use canonical::MAX_STEPS;
 pub use canonical::Slope;
 pub use pose::{CanonicalPose, LaneError};
 pub(crate) use position::{Fork, LanePosition, Lookout};

@@ -7,6 +7,9 @@ use crate::map::{Along, DeadEnd, Lane, LaneletMap, Participants, Side};
 /// A walk looks at no more lanes than this. A driver shows nothing of what lies beyond. A judgement.
 const MAX_WALK: usize = 8;
 
+/// A route has no more legs. It ends the walk round a ring of lanelets without length.
+const MAX_LEGS: usize = 1_000;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LanePosition {
     pub lane: Lane,
@@ -52,6 +55,25 @@ impl LanePosition {
     /// The first leg of any route from here.
     pub fn leg(self) -> Leg {
         Leg { lane: self.lane, origin: self.along }
+    }
+
+    /// Appends the legs that cover `range` metres from here. At a fork it takes the branch of the least rank.
+    pub fn extend_route<R: PartialOrd>(
+        self,
+        map: &LaneletMap,
+        range: f64,
+        rank: impl Fn(Lane) -> R,
+        legs: &mut Vec<Leg>,
+    ) {
+        let next = |leg: &Leg| {
+            if leg.exit(map) >= range {
+                return None;
+            }
+            let branches = map.onward(leg.lane, self.users);
+            let best = branches.reduce(|best, other| if rank(other) < rank(best) { other } else { best })?;
+            Some(leg.followed_by(map, best))
+        };
+        legs.extend(std::iter::successors(Some(self.leg()), next).take(MAX_LEGS));
     }
 
     /// The next fork, if it is within `range` metres.

@@ -84,6 +84,16 @@ impl<'a> Route<'a> {
         })
     }
 
+    /// Metres in the length of `s` from one place on the first leg to one on the leg at `depth`. Each
+    /// place is given by its own `s`.
+    pub fn s_between(self, map: &LaneletMap, from_s: f64, depth: usize, to_s: f64) -> f64 {
+        let length = |leg: &Leg| map[leg.lane.lanelet()].center.length();
+        let from_entry = |leg: &Leg, s: f64| if leg.lane.is_reversed() { length(leg) - s } else { s };
+        let passed =
+            self.legs[..depth].iter().map(|leg| length(leg) - f64::from(map.links(leg.lane).overlap));
+        passed.sum::<f64>() + from_entry(&self.legs[depth], to_s) - from_entry(&self.legs[0], from_s)
+    }
+
     /// The distance after which nobody goes on, since the last lane ends before others or beside one.
     pub fn dead_end(self, map: &LaneletMap) -> Option<f64> {
         let last = self.legs.last()?;

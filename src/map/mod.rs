@@ -45,6 +45,9 @@ use rules::elements::Element;
 /// Lanes whose heights differ by more than this many metres pass over each other. A judgement.
 pub(crate) const HEADROOM: f64 = 2.5;
 
+/// The slope of the steepest public streets.
+pub(crate) const STEEPEST_ROAD: f64 = 0.35;
+
 /// A Lanelet2 map, ready to match against.
 #[derive(Debug)]
 pub struct LaneletMap {

@@ -5,8 +5,7 @@ use super::{Cascade, Match, Matcher, Reason, Step};
 use crate::entity::{Entity, Kind, Motion};
 use crate::geometry::Pose;
 use crate::lanes::CanonicalPose;
-use crate::map::LaneletId;
-use crate::map::{Along, LaneletMap};
+use crate::map::{Along, LaneletId, LaneletMap};
 use crate::motion::MotionMemory;
 
 /// What matching remembers of one entity. The default is an entity never seen.

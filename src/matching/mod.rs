@@ -11,14 +11,13 @@ pub(crate) use memory::Memory;
 pub use outcome::{Match, Reason, Step};
 
 use crate::entity::{Entity, Kind};
-use crate::lanes::Hurry;
-use crate::lanes::{CanonicalPose, LaneError, Lanes};
-use crate::map::{LaneletId, LaneletMap, LaneletPose};
+use crate::lanes::{CanonicalPose, Hurry, LaneError, Lanes};
+use crate::map::{Along, LaneletId, LaneletIndex, LaneletMap, LaneletPose};
 use crate::motion::MotionMemory;
 use crate::parameters::{MatchingParameters, Parameters, Profile};
 use probe::{Fit, Probe};
 use robust::Search;
-use robust::belief::{Belief, Hypothesis};
+use robust::belief::Belief;
 
 /// The longest half bar. The cost of a search grows with its square.
 const MAX_HALF_BAR: f64 = 50.0;
@@ -143,18 +142,19 @@ impl<'a> Matcher<'a> {
         fit.map_or(result, |fit| self.finish(entity, &fit, Step::LongBar))
     }
 
-    /// The match of an entity on a lanelet that hindsight chose, near a place on it.
+    /// The match of an entity on a lanelet that was chosen by other means, near a place on it.
     pub(crate) fn locate_on(
         &self,
         entity: &Entity,
         half_bar: f64,
-        hypothesis: &Hypothesis,
+        lanelet: LaneletIndex,
+        place: Along,
         step: Step,
     ) -> Option<Match> {
         let probe = &Probe::new(entity, half_bar, self.parameters.altitude_tolerance);
         let search =
             Search { map: self.map, probe, cascade: Cascade::Spawn, projection: self.parameters.projection };
-        self.finish(entity, &search.on(hypothesis.lanelet, hypothesis.along)?, step).ok()
+        self.finish(entity, &search.on(lanelet, place)?, step).ok()
     }
 
     fn finish(&self, entity: &Entity, fit: &Fit, step: Step) -> Result<Match, Reason> {

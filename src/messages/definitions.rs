@@ -54,7 +54,11 @@ const FOREIGN: [(&str, &str); 30] = [
     ),
 ];
 
-const OWN: [(&str, &str); 3] = [
+const OWN: [(&str, &str); 7] = [
+    ("lane_matcher/MeasureArray", include_str!("../../msg/MeasureArray.msg")),
+    ("lane_matcher/Measure", include_str!("../../msg/Measure.msg")),
+    ("lane_matcher/EventArray", include_str!("../../msg/EventArray.msg")),
+    ("lane_matcher/Event", include_str!("../../msg/Event.msg")),
     ("lane_matcher/MatchedEntityArray", include_str!("../../msg/MatchedEntityArray.msg")),
     ("lane_matcher/MatchedEntity", include_str!("../../msg/MatchedEntity.msg")),
     ("lane_matcher/LaneletPose", include_str!("../../msg/LaneletPose.msg")),

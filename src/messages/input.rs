@@ -11,6 +11,8 @@ use crate::entity::{Entity, EntityName, MAX_MAGNITUDE};
 #[derive(Default)]
 pub(crate) struct Input {
     pub header: Header,
+    /// Whether a simulator sent it before its scenario began.
+    pub is_before_start: bool,
     /// In the frame that the header names.
     pub entities: Vec<Entity>,
     /// From Autoware's tracker, the rest of each of the first entities.
@@ -22,6 +24,7 @@ pub(crate) struct Input {
 impl Input {
     pub(super) fn begin(&mut self, header: Header, entities: usize, tracked: usize) {
         self.header = header;
+        self.is_before_start = false;
         self.entities.resize_with(entities, Entity::default);
         self.tracked.resize_with(tracked, Tracked::default);
         self.mended.clear();

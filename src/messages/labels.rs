@@ -12,11 +12,7 @@ pub(crate) fn kind(number: u8) -> Result<Kind, Flaw> {
 
 /// Labels that prediction has no rules for count as unknown.
 pub(crate) fn class(label: u8) -> Class {
-    use Class::{Bicycle, Bus, Car, Motorcycle, Pedestrian, Trailer, Truck, Unknown};
-    [Car, Truck, Bus, Trailer, Motorcycle, Bicycle, Pedestrian]
-        .into_iter()
-        .find(|class| *class as u8 == label)
-        .unwrap_or(Unknown)
+    Class::ALL.into_iter().find(|class| *class as u8 == label).unwrap_or(Class::Unknown)
 }
 
 /// The name of a tracked object is its id in hexadecimal, as Autoware prints it.

@@ -13,6 +13,7 @@ pub(crate) mod lights;
 pub(crate) mod map;
 pub(crate) mod markers;
 pub(crate) mod matched;
+pub(crate) mod measures;
 pub(crate) mod odometry;
 pub(crate) mod path;
 pub(crate) mod pose;

@@ -38,6 +38,7 @@ enum Release {
 /// frame without entities has none, and keeps the last.
 pub(crate) fn decode(message: &[u8], input: &mut Input) -> Result<()> {
     let last = input.header.stamp;
+    let was_before_start = input.is_before_start;
     Reader::by_layouts(message, &[Release::Jerk, Release::Subtype, Release::First], |reader, release| {
         let count = reader.length_up_to(LEAST_BYTES, MAX_ENTITIES, "entities")?;
         input.begin(Header::default(), count, 0);
@@ -52,6 +53,7 @@ pub(crate) fn decode(message: &[u8], input: &mut Input) -> Result<()> {
             input.put(index, entity, mender).push_str(if name.is_empty() { &own_name } else { &name });
         }
         input.header.stamp = stamp.unwrap_or_default();
+        input.is_before_start = if count == 0 { was_before_start } else { stamp.is_none() };
         Ok(())
     })
 }

@@ -8,10 +8,8 @@ use super::filter::Kinematics;
 use super::limits::GRIP;
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
-use crate::lanes::Lookout;
-use crate::lanes::{Fork, LanePosition};
-use crate::map::LaneletIndex;
-use crate::map::{BranchShape, Lane, Lanelet, LaneletMap, Participants, Subtype};
+use crate::lanes::{Fork, LanePosition, Lookout};
+use crate::map::{BranchShape, Lane, Lanelet, LaneletIndex, LaneletMap, Participants, Subtype};
 use crate::parameters::Parameters;
 
 /// The most branches of one fork that are considered.

@@ -4,15 +4,19 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use crate::measures::EventKind;
+
 const EXAMPLES: &str = "\
 Examples:
+  lane-matcher events my_rosbag --fail-on collision,red_light
   lane-matcher score my_rosbag
   lane-matcher info --map lanelet2_map.osm
   lane-matcher locate --map lanelet2_map.osm poses.csv -p matching.profile:=simulator
   lane-matcher predict --map map_folder tracks.csv -o predictions.jsonl
   lane-matcher render --map lanelet2_map.osm tracks.csv --at 4.5 -o scene.svg
 
-Exit codes: 0 done, even if rows did not match; 1 bad input or a failed write; 2 wrong usage.";
+Exit codes: 0 done, even if rows did not match; 1 bad input or a failed write; 2 wrong usage;
+3 an event of --fail-on occurred.";
 
 /// Lanelet poses and map-based prediction from files, by the engine of the lane_matcher node.
 #[derive(Parser)]
@@ -48,7 +52,7 @@ pub(crate) struct Common {
 
 #[derive(Args)]
 pub(crate) struct Recording {
-    /// A rosbag's folder or file; or CSV with t, id, x, y, yaw, and to predict vx, vy; optionally
+    /// A rosbag's folder or file; or CSV with t, id, x, y, yaw, and to measure or predict vx, vy; optionally
     /// class, z, length, width, acceleration, yaw_rate. `-` is standard input
     #[arg(value_name = "BAG|TABLE")]
     pub tracks: PathBuf,
@@ -131,6 +135,21 @@ pub(crate) struct ScoreOptions {
 }
 
 #[derive(Args)]
+pub(crate) struct ReviewOptions {
+    /// Keep only this entity's rows, and the events in which it has a part
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub id: Option<String>,
+    /// Use no later frame, which gives the answers of the node
+    #[arg(long)]
+    pub causal: bool,
+}
+
+fn event_kind(word: &str) -> Result<EventKind, String> {
+    let known = EventKind::ALL.into_iter().find(|kind| kind.name() == word.trim());
+    known.ok_or_else(|| format!("it must be one of {}", EventKind::ALL.map(EventKind::name).join(", ")))
+}
+
+#[derive(Args)]
 pub(crate) struct View {
     /// The time of the frame [default: the last]
     #[arg(long, value_name = "T", requires = "tracks", allow_negative_numbers = true)]
@@ -144,6 +163,12 @@ pub(crate) struct View {
     /// Also draw where each entity really went in this time
     #[arg(long, value_name = "SECONDS", requires = "at", value_parser = within(0.0, 60.0))]
     pub future: Option<f64>,
+    /// Which run of a bag that holds several, counted from 1 [default: the first with --at, and else the last]
+    #[arg(long, value_name = "N", requires = "tracks", value_parser = clap::value_parser!(u32).range(1..))]
+    pub run: Option<u32>,
+    /// Find gaps and events with no later frame, as the node does
+    #[arg(long, requires = "tracks")]
+    pub causal: bool,
 }
 
 fn within(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
@@ -219,6 +244,28 @@ pub(crate) enum Command {
         #[arg(long)]
         hindsight: bool,
     },
+    /// Write each entity's gap, time to collision, margins and next light, for each frame
+    #[command(after_help = "Example:\n  lane-matcher measure my_rosbag --id ego -o ego.csv")]
+    Measure {
+        #[command(flatten)]
+        recording: Recording,
+        #[command(flatten)]
+        options: ReviewOptions,
+    },
+    /// List what happened: lane changes, cut-ins, red lights, close calls, collisions and more
+    #[command(
+        after_help = "Example:\n  lane-matcher events my_rosbag --id ego --fail-on collision,red_light"
+    )]
+    Events {
+        #[command(flatten)]
+        recording: Recording,
+        #[command(flatten)]
+        options: ReviewOptions,
+        /// Exit with the code 3 if one of these occurs: lane_change, cut_in, stop_line, red_light,
+        /// missed_stop, wrong_way, off_road, speeding, close_call, collision
+        #[arg(long, value_name = "EVENT,...", value_delimiter = ',', value_parser = event_kind)]
+        fail_on: Vec<EventKind>,
+    },
     /// Predict paths for each row of tracks, as JSON Lines
     #[command(
         after_help = "Example:\n  lane-matcher predict --map town.osm tracks.csv -p prediction_time_horizon:=5"
@@ -263,12 +310,21 @@ pub(crate) enum Command {
 impl Command {
     /// Whether it writes a row for each row of a table.
     pub fn answers_rows(&self) -> bool {
-        !matches!(self, Self::Score { .. } | Self::Replay { .. } | Self::Render { .. } | Self::Info { .. })
+        !matches!(
+            self,
+            Self::Events { .. }
+                | Self::Score { .. }
+                | Self::Replay { .. }
+                | Self::Render { .. }
+                | Self::Info { .. }
+        )
     }
 
     pub fn recording(&self) -> Option<&Recording> {
         match self {
             Self::Track { recording, .. }
+            | Self::Measure { recording, .. }
+            | Self::Events { recording, .. }
             | Self::Predict(recording)
             | Self::Score { recording, .. }
             | Self::Replay { recording, .. } => Some(recording),

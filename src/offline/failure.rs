@@ -9,6 +9,9 @@ pub(crate) enum Failure {
     Input(String),
     #[error("{0}")]
     Usage(String),
+    /// The work was done, and found what `--fail-on` names.
+    #[error("{0}")]
+    Verdict(String),
     #[error(transparent)]
     Setting(#[from] crate::parameters::BadSetting),
     #[error(transparent)]

@@ -4,6 +4,7 @@ mod arguments;
 pub(crate) mod bag;
 mod commands;
 mod failure;
+mod name_search;
 mod output;
 mod playback;
 mod table;
@@ -24,7 +25,7 @@ use crate::text::quoted;
 use arguments::{Arguments, Command, Common};
 use bag::input::BagInput;
 use commands::queries::Queries;
-use commands::{distance, info, lanelets, locate, predict, render, replay, score, track};
+use commands::{distance, events, info, lanelets, locate, measure, predict, render, replay, score, track};
 use failure::{Failure, Result};
 use output::Output;
 use playback::Playback;
@@ -45,7 +46,11 @@ pub fn main() -> ExitCode {
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(failure) => {
             tracing::error!("{failure}");
-            ExitCode::from(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 })
+            ExitCode::from(match failure {
+                Failure::Usage(_) => 2,
+                Failure::Verdict(_) => 3,
+                _ => 1,
+            })
         }
     }
 }
@@ -96,6 +101,12 @@ fn run(Arguments { command, common }: Arguments) -> Result<()> {
 
         Command::Track { recording, hindsight } => {
             write(&|output| track::run(&playback(recording), *hindsight, output))
+        }
+        Command::Measure { recording, options } => {
+            write(&|output| measure::run(&playback(recording), options, output))
+        }
+        Command::Events { recording, options, fail_on } => {
+            events::run(&playback(recording), &common, options, fail_on)
         }
         Command::Predict(recording) => write(&|output| predict::run(&playback(recording), output)),
         Command::Score { recording, options } => {

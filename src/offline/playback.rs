@@ -4,16 +4,21 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::arguments::Recording;
+use super::arguments::{Recording, ReviewOptions};
 use super::bag::input::{BagInput, Event};
 use super::bag::topics::Role;
-use super::failure::Result;
+use super::failure::{Failure, Result};
+use super::name_search::NameSearch;
 use super::output::Output;
-use super::output::summary::Summary;
+use super::output::summary::{Summary, report_doubt};
 use super::table::signals::SignalTable;
 use super::table::tracks;
 use crate::engine::{Engine, EntityResult, Frame, Work};
 use crate::map::LaneletMap;
+use crate::measures::{
+    self,
+    recording::{Review, Reviewed},
+};
 use crate::parameters::Parameters;
 
 pub(crate) struct Playback<'a> {
@@ -53,6 +58,50 @@ impl Playback<'_> {
             engine.run(frame, work)?;
             visit(Played::Frame(frame, &engine))
         })
+    }
+
+    /// Measures each frame, and gives the events that the end of the recording ends.
+    pub fn review(
+        &self,
+        options: &ReviewOptions,
+        mut visit: impl FnMut(Reviewed) -> Result<()>,
+    ) -> Result<Vec<measures::Event>> {
+        let mut review = Review::new(options.causal);
+        let mut summary = Summary::new(self.map);
+        let mut names = NameSearch::new(options.id.as_deref());
+        let mut runs = 0;
+        let mut visit = |reviewed: Reviewed| {
+            summary.count_frame(reviewed.frame, reviewed.results);
+            names.look_through(&reviewed.frame.entities);
+            runs = reviewed.run;
+            visit(reviewed)
+        };
+        self.play(Work::MatchToMeasure, |played| {
+            if let Played::Frame(frame, engine) = played {
+                review.take(engine, frame, &mut visit)?;
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        let last_events = review.finish(&mut visit)?.finish().to_vec();
+        summary.report();
+        report_doubt(review.rows_cut_short());
+        let [before_start, repeated] = review.left_out;
+        if before_start > 0 {
+            tracing::info!("{before_start} frames from before the scenario's start are left out");
+        }
+        if repeated > 0 {
+            tracing::warn!("{repeated} frames have the time of the one before, and are left out");
+        }
+        if runs == 0 {
+            return Err(Failure::Input(format!(
+                "{} has no frame to measure",
+                self.recording.tracks.display()
+            )));
+        } else if runs > 1 {
+            tracing::info!("the time jumps back, so there are {runs} runs; the column run tells them apart");
+        }
+        names.finish()?;
+        Ok(last_events)
     }
 
     /// Writes a row for each entity of each frame, and then tells how many matched.

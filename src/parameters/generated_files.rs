@@ -14,7 +14,7 @@ const LEFT_TO_LAUNCH: [&str; 6] =
     ["source", "diagnostics_name", "replace_prediction", "use_sim_time", "publish_view_frame", "ego."];
 
 /// What a user wants to do, and how the names of its parameters begin. The first that fits has it.
-const SECTIONS: [(&str, &[&str]); 10] = [
+const SECTIONS: [(&str, &[&str]); 11] = [
     (
         "The few that matter",
         &[
@@ -41,6 +41,7 @@ const SECTIONS: [(&str, &[&str]); 10] = [
     ("Watch the node", &["diagnostics_name", "publish_", "processing_time_"]),
     ("Place a map file", &["map."]),
     ("Change how entities are matched", &["matching.", "ego_nearest_"]),
+    ("Change what counts as an event", &["events."]),
     (
         "Change how fast vehicles are expected to go",
         &[

@@ -14,7 +14,7 @@ pub use table::Parameters;
 #[cfg(feature = "ros")]
 pub(crate) use table::{Descriptor, MapParameters};
 pub(crate) use table::{
-    LaneChangeParameters, MatchingParameters, PredictionParameters, TABLE, TrafficParameters,
+    EventParameters, LaneChangeParameters, MatchingParameters, PredictionParameters, TABLE, TrafficParameters,
 };
 pub(crate) use value::{CenterProjection, Generation, LaneChangeMethod, Profile, Source, SpeedModel, Value};
 use value::{ProjectorType, Setting};

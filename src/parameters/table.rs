@@ -141,6 +141,31 @@ parameters! {
         "ego_nearest_yaw_threshold" nearest_yaw: f64 = 1.046, 0.0..=3.2;
     }
 
+    events: EventParameters {
+        /// Metres by which a line must be passed to count as crossed: a bound, a stop line, or the edge of the road.
+        "events.line_tolerance" line_tolerance: f64 = 0.5, 0.0..=5.0;
+        /// Seconds for which a vehicle stays in the lane beside before that is a lane change. Three times as long while its box is still over the line.
+        "events.lane_change_time" lane_change_time: f64 = 1.0, 0.0..=60.0;
+        /// Seconds of headway under which a lane change is a cut-in.
+        "events.cut_in_headway" cut_in_headway: f64 = 2.0, 0.0..=60.0;
+        /// Metres per second under which a vehicle has stood at a stop sign.
+        "events.stop_speed" stop_speed: f64 = 0.3, 0.0..=10.0;
+        /// Metres before a stop sign's line within which a vehicle's front must stand.
+        "events.stop_distance" stop_distance: f64 = 5.0, 0.0..=25.0;
+        /// Seconds for which a vehicle drives against a one-way lane before that is an event.
+        "events.wrong_way_time" wrong_way_time: f64 = 1.0, 0.0..=60.0;
+        /// Metres off the lanelets that count as cutting a corner, in a junction or on the inside of a turn.
+        "events.corner_tolerance" corner_tolerance: f64 = 3.0, 0.0..=20.0;
+        /// The multiple of the speed limit above which a vehicle is speeding.
+        "events.speeding_ratio" speeding_ratio: f64 = 1.1, 1.0..=10.0;
+        /// Seconds for which it must do so.
+        "events.speeding_time" speeding_time: f64 = 1.0, 0.0..=60.0;
+        /// Seconds to collision under which a vehicle has a close call with its leader.
+        "events.close_call_ttc" close_call_ttc: f64 = 1.5, 0.0..=60.0;
+        /// Seconds for which an event must have ceased before it ends. One that comes back sooner is the same event.
+        "events.pause" pause: f64 = 1.0, 0.0..=60.0;
+    }
+
     prediction: PredictionParameters {
         /// traffic lets vehicles react to each other, the road and signals; constant gives the classic rules.
         "speed_model" speed_model: SpeedModel = SpeedModel::Traffic;

@@ -154,6 +154,12 @@ impl Pipeline {
         }
     }
 
+    /// Whether no frame has come for as long as it takes an entity to vanish.
+    #[cfg(feature = "ros")]
+    pub fn has_fallen_silent(&self, now: Now) -> bool {
+        self.health.last_frame.is_some_and(|at| now.steady - at > self.parameters().matching.memory_timeout)
+    }
+
     fn parameters(&self) -> &Parameters {
         self.engine.parameters()
     }
@@ -239,6 +245,7 @@ impl Pipeline {
         self.frame.delay =
             delay.filter(|delay| now.tells_delay && (0.0..=MAX_DELAY).contains(delay)).unwrap_or(0.0);
         self.frame.time = stamp.seconds();
+        self.frame.is_before_start = self.input.is_before_start;
         self.frame.entities = std::mem::take(&mut self.input.entities);
         self.frame.entities.extend(self.ego_at(now));
         self.engine.run(&self.frame, self.work)?;

@@ -2,11 +2,12 @@
 
 use super::Pipeline;
 use super::view::View;
+use crate::measures::Observer;
 use crate::messages::markers::FrameMarkers;
 use crate::messages::predicted::{self, Object};
 use crate::messages::tf::Transform;
-use crate::messages::{Header, Writer, matched, pose};
-use crate::scene::Scene;
+use crate::messages::{Header, Writer, matched, measures, pose};
+use crate::scene::{EventMarks, Scene};
 
 pub(crate) struct Encoder {
     writer: Writer,
@@ -14,6 +15,8 @@ pub(crate) struct Encoder {
     scene: Scene,
     markers: FrameMarkers,
     view: View,
+    observer: Observer,
+    marks: EventMarks,
 }
 
 impl Encoder {
@@ -24,6 +27,8 @@ impl Encoder {
             scene: Scene::default(),
             markers: FrameMarkers::default(),
             view: View::default(),
+            observer: Observer::default(),
+            marks: EventMarks::default(),
         }
     }
 
@@ -49,11 +54,35 @@ impl Encoder {
         predicted::encode(&mut self.writer, self.objects_type, header, objects, engine.workers())
     }
 
+    /// Measures the last frame. The measures, the events and the markers all need this first.
+    pub fn observe(&mut self, Pipeline { engine, frame, .. }: &Pipeline) {
+        self.observer.observe(engine, frame);
+        self.marks.advance(engine.run_number(), frame.time, self.observer.events());
+    }
+
+    /// Ends the events that are open. [`Encoder::events`] then gives them.
+    pub fn end_the_run(&mut self) {
+        self.observer.finish();
+        self.marks = EventMarks::default();
+    }
+
+    pub fn measures(&mut self, Pipeline { frame, header, .. }: &Pipeline) -> &[u8] {
+        measures::encode(&mut self.writer, header, &frame.entities, self.observer.measures())
+    }
+
+    /// `None` if no event has begun or ended.
+    pub fn events(&mut self, pipeline: &Pipeline) -> Option<&[u8]> {
+        let events = self.observer.events();
+        (!events.is_empty()).then(|| measures::encode_events(&mut self.writer, &pipeline.header, events))
+    }
+
     /// When they are switched off, one last message deletes what is on show.
     pub fn markers(&mut self, Pipeline { engine, frame, header, .. }: &Pipeline) -> Option<&[u8]> {
         self.scene.clear();
         if engine.parameters().node.publish_markers {
             self.scene.add_frame(engine, &frame.entities);
+            self.scene.add_gap(&frame.entities, self.observer.measures());
+            self.scene.add_events(&self.marks, frame.time);
         } else if self.markers.is_blank() {
             return None;
         }

@@ -2,7 +2,7 @@
 
 use super::path::{PathPose, Prediction};
 use crate::geometry::Point2;
-use crate::map::LaneletMap;
+use crate::map::{LaneletMap, STEEPEST_ROAD};
 use crate::motion::body::Body;
 
 /// The ground is looked up after this many metres of a path.
@@ -11,9 +11,8 @@ const STEP: f64 = 4.0;
 /// A lanelet tells the height of the ground this many metres beside it.
 const BESIDE: f64 = 3.0;
 
-/// The ground changes by no more than a kerb's height in metres, and this slope.
+/// Beside its slope, the ground changes by no more than this many metres, as at a kerb. A judgement.
 const KERB: f64 = 0.5;
-const STEEPEST: f64 = 0.25;
 
 pub(super) fn drape(map: &LaneletMap, body: &Body, prediction: &mut Prediction) {
     if map.is_flat() || body.speed == 0.0 && prediction.entries.len() == 1 {
@@ -35,7 +34,7 @@ fn drape_path(map: &LaneletMap, mut ground: f64, poses: &mut [PathPose]) {
         if distance < STEP && index + 1 < poses.len() {
             continue;
         }
-        let is_reached = |z: f64| (z - ground).abs() <= KERB + STEEPEST * distance;
+        let is_reached = |z: f64| (z - ground).abs() <= KERB + STEEPEST_ROAD * distance;
         ground = height(map, poses[index].position.xy(), is_reached).unwrap_or(ground);
         for pose in &mut poses[known + 1..=index] {
             let share = (pose.position - from).xy().norm() / distance.max(1e-9);

@@ -4,8 +4,7 @@ use super::trip::{LANE_CHANGE_HALF_BAR, Trip};
 use crate::entity::{Entity, Kind};
 use crate::geometry::Pose;
 use crate::lanes::{CanonicalPose, LaneError, Slope};
-use crate::map::Request;
-use crate::map::{Lane, LaneletIndex, LaneletPose, Participants, Side};
+use crate::map::{Lane, LaneletIndex, LaneletPose, Participants, Request, Side};
 use crate::matching::Matcher;
 use crate::matching::probe::Probe;
 

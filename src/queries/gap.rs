@@ -5,11 +5,8 @@ use super::distance::RouteSearch;
 use crate::entity::{BoundingBox, MAX_MAGNITUDE};
 use crate::geometry::{Pose, Quadrilateral, Vector2};
 use crate::lanes::{LaneError, Slope};
-use crate::map::{HEADROOM, LaneletPose};
+use crate::map::{HEADROOM, LaneletPose, STEEPEST_ROAD};
 use crate::matching::Matcher;
-
-/// No road is steeper than this, so boxes that differ more in height are on different levels.
-const STEEPEST: f64 = 0.35;
 
 /// A box at a lanelet pose that moves along its own heading.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -116,7 +113,7 @@ impl Matcher<'_> {
         let mut way = own.way_to_other(&other);
         if self.is_robust() {
             let free = *way.get_or_insert(Vector2::zeros());
-            let is_on_another_level = apart.z.abs() > HEADROOM + STEEPEST * apart.xy().norm();
+            let is_on_another_level = apart.z.abs() > HEADROOM + STEEPEST_ROAD * apart.xy().norm();
             gap.gap_distance =
                 Some(if is_on_another_level { free.norm().hypot(apart.z) } else { free.norm() });
             let time = own.time_to_touch(&other, velocity);

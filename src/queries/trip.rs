@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use crate::geometry::{Bar, Pose, SplinePoint, Vector2, left_of, polyline};
-use crate::map::Move;
-use crate::map::{HEADROOM, Lane, LaneletPose, Side};
+use crate::map::{HEADROOM, Lane, LaneletPose, Move, Side};
 use crate::matching::Matcher;
 
 /// Half the bar that carries s over a lane change.

@@ -133,5 +133,6 @@ async fn run(mut ros: r2r::Node, arguments: &Arguments) -> Result<(), Box<dyn Er
             }
         }
     }
+    node.end_the_run();
     inbox.close()
 }

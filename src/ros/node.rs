@@ -115,6 +115,15 @@ impl Node {
         let published = self.outputs.diagnostics(now.clock, &[self.pipeline.inputs_status(now)]);
         let published = published.and_then(|()| self.outputs.keep_rviz_up_to_date(&self.pipeline));
         self.check(published);
+        if self.pipeline.has_fallen_silent(now) {
+            self.end_the_run();
+        }
+    }
+
+    /// Tells the subscribers of the events that those which are open have ended.
+    pub fn end_the_run(&mut self) {
+        let published = self.outputs.end_the_run(&self.pipeline);
+        self.check(published);
     }
 
     fn publish_frame(&mut self) -> r2r::Result<()> {

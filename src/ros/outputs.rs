@@ -7,12 +7,14 @@ use r2r::{Node, PublisherUntyped, QosProfile};
 use super::interfaces::Interfaces;
 use crate::map::LaneletMap;
 use crate::messages::diagnostics::{self, Status};
-use crate::messages::{Stamp, Writer, markers, matched, tf};
+use crate::messages::{Stamp, Writer, markers, matched, measures, tf};
 use crate::pipeline::{Encoder, Pipeline};
 
 pub(super) struct Outputs {
     lanelet_poses: PublisherUntyped,
     objects: PublisherUntyped,
+    measures: PublisherUntyped,
+    events: PublisherUntyped,
     processing_time: Option<PublisherUntyped>,
     markers: PublisherUntyped,
     map_markers: PublisherUntyped,
@@ -32,6 +34,9 @@ impl Outputs {
         Ok(Self {
             lanelet_poses: publisher("~/output/lanelet_poses", matched::TYPE, qos(10))?,
             objects: publisher("~/output/objects", interfaces.objects().name(), qos(3))?,
+            measures: publisher("~/output/measures", measures::MEASURES_TYPE, qos(10))?,
+            // An event is sent only twice, so a slow subscriber must not lose one.
+            events: publisher("~/output/events", measures::EVENTS_TYPE, qos(1000))?,
             processing_time: Interfaces::processing_time()
                 .map(|type_name| publisher("~/debug/processing_time_ms", type_name, qos(10)))
                 .transpose()?,
@@ -55,15 +60,40 @@ impl Outputs {
     pub fn frame(&mut self, pipeline: &Pipeline) -> r2r::Result<()> {
         let objects = self.objects.publish_raw(self.encoder.objects(pipeline));
         let poses = self.lanelet_poses.publish_raw(self.encoder.lanelet_poses(pipeline));
-        objects.and(poses).and(self.frame_markers(pipeline))
+        objects.and(poses).and(self.on_demand(pipeline))
     }
 
-    fn frame_markers(&mut self, pipeline: &Pipeline) -> r2r::Result<()> {
-        if self.markers.get_inter_process_subscription_count()? == 0 {
-            self.encoder.reset_markers();
-            return Ok(());
+    /// The outputs that are worked out only while somebody subscribes.
+    fn on_demand(&mut self, pipeline: &Pipeline) -> r2r::Result<()> {
+        let is_heard = |publisher: &PublisherUntyped| {
+            publisher.get_inter_process_subscription_count().is_ok_and(|count| count > 0)
+        };
+        let [measures, events, markers] = [&self.measures, &self.events, &self.markers].map(is_heard);
+        if measures || events || (markers && pipeline.engine().parameters().node.publish_markers) {
+            self.encoder.observe(pipeline);
+        } else {
+            self.encoder.end_the_run();
         }
-        self.encoder.markers(pipeline).map_or(Ok(()), |message| self.markers.publish_raw(message))
+        let mut outcome = if events { self.publish_events(pipeline) } else { Ok(()) };
+        if measures {
+            outcome = outcome.and(self.measures.publish_raw(self.encoder.measures(pipeline)));
+        }
+        if !markers {
+            self.encoder.reset_markers();
+        } else if let Some(message) = self.encoder.markers(pipeline) {
+            outcome = outcome.and(self.markers.publish_raw(message));
+        }
+        outcome
+    }
+
+    /// Ends the events that are open, and publishes that.
+    pub fn end_the_run(&mut self, pipeline: &Pipeline) -> r2r::Result<()> {
+        self.encoder.end_the_run();
+        self.publish_events(pipeline)
+    }
+
+    fn publish_events(&mut self, pipeline: &Pipeline) -> r2r::Result<()> {
+        self.encoder.events(pipeline).map_or(Ok(()), |message| self.events.publish_raw(message))
     }
 
     pub fn processing_time(&mut self, stamp: Stamp, milliseconds: f64) -> r2r::Result<()> {

@@ -68,9 +68,7 @@ impl Scene {
         style: &'static Style,
     ) {
         let lanelet = &map[index];
-        let (nearest, direction) = map.point_on(Lane::forward(index), along);
-        let middle = nearest
-            + (direction * ((along - Along::START).min(0.0) + (along - lanelet.end()).max(0.0))).push(0.0);
+        let (middle, direction) = map.point_beyond(Lane::forward(index), along);
         let [left, right] = lanelet.section(along).half_widths.map(f64::from);
         self.line(style, [left, -right].map(|aside| middle + (left_of(direction) * aside).push(0.0)));
     }

@@ -1,5 +1,6 @@
 //! What there is to see, described once for both RViz markers and SVG.
 
+mod events;
 mod frame;
 mod labels;
 mod map;
@@ -8,6 +9,7 @@ mod style;
 use std::ops::Range;
 
 use crate::geometry::{Point3, Pose};
+pub(crate) use events::EventMarks;
 pub(crate) use style::{Color, Style};
 
 /// A line that stays within this many metres of its way gets no point there.

@@ -1,6 +1,7 @@
 //! The colour, size and namespace of everything that is drawn, for a dark background.
 
 use crate::geometry::{Point3, Vector3};
+use crate::measures::EventKind;
 use crate::prediction::Maneuver;
 
 /// Red, green and blue.
@@ -25,6 +26,11 @@ impl Style {
         point + Vector3::z() * self.lift
     }
 
+    /// Whether a label names an entity, and not a gap or an event.
+    pub fn is_of_an_entity(&self) -> bool {
+        !matches!(self.layer, "gap" | "events")
+    }
+
     /// Whether it is drawn only on request, or where there is room.
     pub fn is_detail(&self) -> bool {
         self.layer == DETAILS.layer
@@ -47,6 +53,7 @@ const GREY: Color = [120, 132, 150];
 const SKY: Color = [125, 211, 252];
 const RED: Color = [255, 92, 92];
 const YELLOW: Color = [250, 204, 21];
+const LIME: Color = [217, 249, 157];
 const PINK: Color = [255, 140, 200];
 
 pub(super) static ROAD: Style = style("lanes/road", "road", GREY, 0.9, 0.18, 0.0);
@@ -88,6 +95,31 @@ pub(super) static LABEL: Style = style("labels", "", [235, 240, 248], 1.0, 1.8, 
 pub(super) static CROWDED_LABEL: Style = style("crowded_labels", "", [235, 240, 248], 1.0, 1.8, 1.0);
 pub(super) static UNMATCHED_LABEL: Style = style("unmatched_labels", "", [255, 150, 150], 1.0, 1.8, 1.0);
 pub(super) static DETAILS: Style = style("details", "", [200, 210, 225], 1.0, 1.0, 1.0);
+
+pub(super) static GAP: Style = style("gap", "gap to the leader", LIME, 1.0, 0.3, 0.6);
+pub(super) static GAP_LABEL: Style = style("gap", "", LIME, 1.0, 1.4, 1.0);
+
+/// The ring and the word of an event. `age` runs from 0, while it lasts, to 1, when it has faded.
+pub(super) fn of_event(kind: EventKind, age: f64) -> &'static [Style; 2] {
+    const fn fading(meaning: &'static str, color: Color) -> [[Style; 2]; 4] {
+        const fn pair(meaning: &'static str, color: Color, opacity: f32) -> [Style; 2] {
+            [
+                style("events", meaning, color, opacity, 0.25, 0.65),
+                style("events", "", color, opacity, 1.8, 2.5),
+            ]
+        }
+        [
+            pair(meaning, color, 1.0),
+            pair(meaning, color, 0.75),
+            pair(meaning, color, 0.5),
+            pair(meaning, color, 0.25),
+        ]
+    }
+    static STYLES: [[[Style; 2]; 4]; 2] =
+        [fading("event: maneuver", [140, 160, 255]), fading("event: fault or hazard", [255, 64, 129])];
+    let is_ordinary = matches!(kind, EventKind::LaneChange | EventKind::StopLine);
+    &STYLES[usize::from(!is_ordinary)][((4.0 * age) as usize).min(3)]
+}
 
 /// The ways in which a path is drawn.
 #[derive(Clone, Copy)]

@@ -2,7 +2,6 @@
 
 use super::placement::{END_SLACK, MAX_PLACEMENTS, Placement, Placements};
 use crate::entity::Entity;
-use crate::map::HEADROOM;
 use crate::map::{Along, Lane, Lanelet, LaneletIndex, LaneletMap, NearestPoint, Participants, Subtype};
 use crate::matching::robust::belief::Hypothesis;
 use crate::motion::body::Body;
@@ -115,12 +114,7 @@ impl Locator<'_> {
 
     /// The vehicle against a lane beside the one that it is in.
     pub fn beside(&self, from: &Placement, lane: Lane) -> Option<Placement> {
-        let on = |lane: Lane| {
-            let nearest = self
-                .map
-                .nearest_on(lane.lanelet(), self.body.position(), |z| (z - from.height).abs() <= HEADROOM)?;
-            Some(Placement::new(self.map, lane, self.body.class, nearest))
-        };
+        let on = |lane: Lane| from.against(self.map, self.body, lane);
         // A neighbour that shares no line may begin and end elsewhere.
         let placement = on(lane)?;
         let links = self.map.links(lane);

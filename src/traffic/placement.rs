@@ -5,7 +5,7 @@ use arrayvec::ArrayVec;
 use crate::entity::Class;
 use crate::geometry::Vector2;
 use crate::lanes::LanePosition;
-use crate::map::{Along, Lane, LaneletMap, NearestPoint, Participants, Side, Subtype};
+use crate::map::{Along, HEADROOM, Lane, LaneletMap, NearestPoint, Participants, Side, Subtype};
 use crate::motion::body::Body;
 use crate::motion::next_branch::users_on;
 use crate::parameters::PredictionParameters;
@@ -73,6 +73,23 @@ impl Placement {
     pub fn room(&self, body: &Body) -> [f64; 2] {
         let [_, across] = self.half_extent(body);
         [self.half_widths[0] - self.offset - across, self.half_widths[1] + self.offset - across]
+    }
+
+    /// Metres from the centre to the bound on a side; negative if it is beyond that.
+    pub fn room_to(&self, side: Side) -> f64 {
+        self.half_widths[side as usize] - side.sign() * self.offset
+    }
+
+    /// The same body against the lane on a side that runs the same way.
+    pub fn beside(&self, map: &LaneletMap, body: &Body, side: Side) -> Option<Self> {
+        self.against(map, body, map.links(self.lane).neighbors[side as usize]?.link.lane)
+    }
+
+    /// The same body against another lane on its level.
+    pub fn against(&self, map: &LaneletMap, body: &Body, lane: Lane) -> Option<Self> {
+        let nearest =
+            map.nearest_on(lane.lanelet(), body.position(), |z| (z - self.height).abs() <= HEADROOM)?;
+        Some(Self::new(map, lane, body.class, nearest))
     }
 
     /// From 0 to 1, how far it has pulled over towards a side on which there is no further lane.

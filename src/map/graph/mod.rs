@@ -7,11 +7,10 @@ pub(super) mod routing;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Along;
 use super::problem::Problems;
 use super::read::raw::{LineRef, RawLanelet, RawMap};
 use super::tags::{Side, Turn};
-use super::{BranchShape, Lanelet, LaneletIndex, LaneletMap, Participants};
+use super::{Along, BranchShape, Lanelet, LaneletIndex, LaneletMap, Participants};
 use crate::geometry::turn_between;
 
 /// No junction has this many lanes leaving one lane. It keeps the graph linear in the map's size.
@@ -210,6 +209,16 @@ impl LaneletMap {
     /// Whether two lanelets are branches of one fork, be there a lanelet before it or not.
     pub(crate) fn start_together(&self, first: LaneletIndex, second: LaneletIndex) -> bool {
         self[first].corners()[0] == self[second].corners()[0]
+    }
+
+    /// The side on which a lane lies beside another, or beside one that follows that.
+    pub(crate) fn side_of(&self, lane: Lane, from: Lane) -> Option<Side> {
+        let after = |lane: Lane| self.links(lane).successors.iter().map(|link| link.lane);
+        Side::BOTH.into_iter().find(|&side| {
+            let beside = |lane: Lane| self.links(lane).neighbors[side as usize].map(|next| next.link.lane);
+            beside(from).is_some_and(|next| next == lane || after(next).any(|later| later == lane))
+                || after(from).any(|later| beside(later) == Some(lane))
+        })
     }
 
     pub(crate) fn relation(&self, from: LaneletIndex, to: LaneletIndex) -> Relation {

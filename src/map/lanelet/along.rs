@@ -65,6 +65,11 @@ impl Lanelet {
         nearest.map_or(Along::START, |nearest| nearest.along)
     }
 
+    /// The `s` of a place as if the lanelet had one slope, and its two lines ran side by side.
+    pub fn rough_s_at(&self, place: Along) -> f64 {
+        place.0 * self.center.length() / self.length_2d
+    }
+
     /// The `s` that is abreast of a place on the driving line. Beyond the ends, both grow alike.
     pub fn s_at(&self, place: Along) -> f64 {
         let length = self.center.length();

@@ -134,6 +134,13 @@ impl LaneletMap {
         (from.position.lerp(&to.position, share), if lane.is_reversed() { -direction } else { direction })
     }
 
+    /// The position and direction at a place on a lane. Beyond its ends, the line goes straight on.
+    pub(crate) fn point_beyond(&self, lane: Lane, along: Along) -> (Point3, Vector2) {
+        let (nearest, direction) = self.point_on(lane, along);
+        let beyond = (along - Along::START).min(0.0) + (along - self[lane.lanelet()].end()).max(0.0);
+        (nearest + (direction * beyond).push(0.0), direction)
+    }
+
     /// The directions in which a lane is entered and left.
     pub(crate) fn end_directions(&self, lane: Lane) -> [Vector2; 2] {
         let points = &self[lane.lanelet()].driving_line;

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::raw::{LineRef, RawMap};
 use crate::geometry::Point3;
+use crate::map::STEEPEST_ROAD;
 
-/// No road is steeper than the first of these slopes, and no stair than the second.
-const STEEPEST_ROAD: f64 = 0.35;
+/// No stair is steeper than this. A judgement.
 const STEEPEST_STAIR: f64 = 1.0;
 
 /// A height that is off by fewer metres than this is left as it is. A judgement.

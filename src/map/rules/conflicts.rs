@@ -4,8 +4,7 @@ use arrayvec::ArrayVec;
 
 use crate::geometry::grid::{Grid, Span};
 use crate::geometry::{Point2, polyline};
-use crate::map::HEADROOM;
-use crate::map::{Along, Lane, LaneletIndex, LaneletMap, Participants, Subtype};
+use crate::map::{Along, HEADROOM, Lane, LaneletIndex, LaneletMap, Participants, Subtype};
 
 const CELL: f64 = 32.0;
 

@@ -2,8 +2,7 @@
 
 use super::candidates::Candidate;
 use crate::geometry::{Vector2, greater, lesser};
-use crate::map::NearestPoint;
-use crate::map::{Lane, LaneletMap};
+use crate::map::{Lane, LaneletMap, NearestPoint};
 use crate::motion::filter::Steering;
 
 /// Seconds ahead that a driver steers for.

@@ -22,6 +22,8 @@ pub(crate) enum Event<'a> {
     /// A message, which the pipeline has yet to see.
     Message(Role, &'a [u8]),
     Frame,
+    /// The bag has no more messages, or the visitor wants none.
+    End,
 }
 
 pub(crate) struct BagInput {
@@ -76,6 +78,7 @@ impl BagInput {
         let mut player = Player::new(map, parameters, work, self);
         self.bag
             .read(&channels, |message| player.take(&self.choices[message.channel], &message, &mut visit))?;
+        let _ = visit(Event::End, player.last_time, &player.pipeline)?;
         player.finish()
     }
 }
@@ -85,6 +88,7 @@ struct Player {
     map: Option<u64>,
     /// The time of the first message, and the clocks at the last.
     start: Option<i64>,
+    last_time: i64,
     now: Now,
 }
 
@@ -99,7 +103,7 @@ impl Player {
         }
         // A node that hears a bag being played is on the bag's clock only with `use_sim_time`.
         let now = Now { steady: 0.0, clock: Stamp::default(), tells_delay: parameters.node.use_sim_time };
-        Self { pipeline, map: input.first_map, start: None, now }
+        Self { pipeline, map: input.first_map, start: None, last_time: 0, now }
     }
 
     fn take(
@@ -108,6 +112,7 @@ impl Player {
         &Message { time, bytes, .. }: &Message,
         visit: &mut impl FnMut(Event, i64, &Pipeline) -> Result<ControlFlow<()>>,
     ) -> Result<ControlFlow<()>> {
+        self.last_time = time;
         let is_first = self.start.is_none();
         let elapsed = time.saturating_sub(*self.start.get_or_insert(time)) as f64 * 1e-9;
         self.now =

@@ -4,15 +4,17 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use crate::engine::{Engine, Frame, Work};
-use crate::entity::EntityName;
+use crate::entity::{Entity, EntityName, Kind};
 use crate::geometry::{Point2, Point3, Vector2};
 use crate::map::LaneletMap;
+use crate::measures::recording::{FORESIGHT, Review, Reviewed};
+use crate::measures::{Event, Measure};
 use crate::offline::arguments::View;
 use crate::offline::failure::{Failure, Result};
 use crate::offline::output::summary::Summary;
 use crate::offline::output::{Output, svg};
 use crate::offline::playback::{Playback, Played};
-use crate::scene::Scene;
+use crate::scene::{EventMarks, Scene};
 use crate::text::quoted;
 
 /// Metres shown around all entities, and across a picture with one in its middle.
@@ -27,6 +29,7 @@ const SAME_TIME: f64 = 1e-6;
 
 /// One frame, and where the centre of each of its entities was from then on.
 struct Moment {
+    run: u32,
     time: f64,
     scene: Scene,
     traces: BTreeMap<EntityName, Vec<Point3>>,
@@ -60,44 +63,110 @@ pub(crate) fn run(
     Ok(svg::write(output, &title, &scene, corners, center)?)
 }
 
-/// The last frame at or before the time asked for, or the last of all.
-fn moment(playback: &Playback, view: &View) -> Result<Moment> {
-    let at = view.at.map_or(f64::INFINITY, |at| at + SAME_TIME);
-    let mut shown = None;
-    let mut first_time = None;
-    let mut future: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    playback.play(Work::MatchAndPredict, |played| {
-        let Played::Frame(frame, engine) = played else { return Ok(ControlFlow::Continue(())) };
-        first_time.get_or_insert(frame.time);
-        if frame.time > at + view.future.unwrap_or(0.0) {
-            return Ok(ControlFlow::Break(()));
+/// Finds the last frame at or before the time asked for, or the last of all.
+struct Search<'a> {
+    view: &'a View,
+    /// `None` for the last.
+    run: Option<u32>,
+    /// The run and the time of the frame that the engine took last.
+    now: (u32, f64),
+    first_time: Option<f64>,
+    shown: Option<(Moment, Summary<'a>)>,
+    future: BTreeMap<EntityName, Vec<Point3>>,
+}
+
+impl<'a> Search<'a> {
+    fn at(&self) -> f64 {
+        self.view.at.map_or(f64::INFINITY, |at| at + SAME_TIME)
+    }
+
+    /// Whether the recording is this many seconds past the time asked for.
+    fn is_past(&self, seconds: f64) -> bool {
+        self.run.is_some_and(|run| self.now > (run, self.at() + seconds))
+    }
+
+    fn take(&mut self, map: &'a LaneletMap, frame: &Frame, engine: &Engine) {
+        self.now = (engine.run_number(), frame.time);
+        if self.run.is_some_and(|run| run != self.now.0) {
+            return;
         }
-        if frame.time > at {
-            centers(frame, engine).for_each(|(name, center)| future.entry(name).or_default().push(center));
-        } else if view.at.is_none_or(|at| at - frame.time <= MAX_AGE) {
+        self.first_time.get_or_insert(frame.time);
+        if frame.time <= self.at() && self.view.at.is_none_or(|at| at - frame.time <= MAX_AGE) {
             let mut scene = Scene::default();
             scene.add_frame(engine, &frame.entities);
-            let moment = Moment {
-                time: frame.time,
-                scene,
-                traces: centers(frame, engine).map(|(name, center)| (name, vec![center])).collect(),
-            };
-            let mut summary = Summary::new(playback.map);
+            let traces = centers(frame, engine).map(|(name, center)| (name, vec![center])).collect();
+            let mut summary = Summary::new(map);
             summary.count_frame(frame, engine.results());
-            shown = Some((moment, summary));
+            self.shown = Some((Moment { run: self.now.0, time: frame.time, scene, traces }, summary));
+        } else if frame.time > self.at() && !self.is_past(self.view.future.unwrap_or(0.0)) {
+            centers(frame, engine)
+                .for_each(|(name, center)| self.future.entry(name).or_default().push(center));
         }
-        Ok(ControlFlow::Continue(()))
+    }
+}
+
+/// The measures of the frame that is shown, and the events that may be on show in it.
+#[derive(Default)]
+struct Findings {
+    entities: Vec<Entity>,
+    measures: Vec<Option<Measure>>,
+    events: Vec<Event>,
+}
+
+fn moment<'a>(playback: &Playback<'a>, view: &'a View) -> Result<Moment> {
+    let run = view.run.or(view.at.map(|_| 1));
+    let mut search =
+        Search { view, run, now: (0, 0.0), first_time: None, shown: None, future: BTreeMap::new() };
+    let at = search.at();
+    let mut findings = Findings::default();
+    let mut review = Review::new(view.causal);
+    let mut note = |reviewed: Reviewed| -> Result<()> {
+        if run.is_none_or(|run| run == reviewed.run) && reviewed.frame.time <= at {
+            findings.entities.clone_from(&reviewed.frame.entities);
+            findings.measures = reviewed.observer.measures().to_vec();
+            findings.events.retain(|event| {
+                event.run == reviewed.run && EventMarks::is_shown(event, reviewed.frame.time)
+            });
+        }
+        findings.events.extend(
+            reviewed.observer.events().iter().filter(|event| event.has_ended && event.start <= at).cloned(),
+        );
+        Ok(())
+    };
+    playback.play(Work::MatchAndPredict, |played| {
+        let Played::Frame(frame, engine) = played else { return Ok(ControlFlow::Continue(())) };
+        search.take(playback.map, frame, engine);
+        review.take(engine, frame, &mut note)?;
+        Ok(if search.is_past(FORESIGHT) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     })?;
-    let (mut moment, summary) = shown.ok_or_else(|| {
+    let last_events = review.finish(&mut note)?.finish();
+    findings.events.extend_from_slice(last_events);
+    let (mut moment, summary) = search.shown.ok_or_else(|| {
+        let run = view.run.map_or(String::new(), |run| format!(" in run {run}"));
         let when = view.at.map_or(String::new(), |at| format!(" in the second up to t = {at}"));
-        let start = first_time.map_or(String::new(), |time| format!("; it starts at t = {time}"));
-        Failure::Input(format!("{} has no rows{when}{start}", playback.recording.tracks.display()))
+        let start = search.first_time.map_or(String::new(), |time| format!("; it starts at t = {time}"));
+        Failure::Input(format!("{} has no rows{run}{when}{start}", playback.recording.tracks.display()))
     })?;
     summary.report();
     for (name, trace) in &mut moment.traces {
-        trace.extend(future.remove(name).unwrap_or_default());
+        trace.extend(search.future.remove(name).unwrap_or_default());
     }
+    findings.draw(&mut moment, view.center.as_deref());
     Ok(moment)
+}
+
+impl Findings {
+    /// Beside the ego's gap, it draws that of the entity in the middle of the picture.
+    fn draw(&self, Moment { run, time, scene, .. }: &mut Moment, center: Option<&str>) {
+        let centered = self.entities.iter().position(|entity| Some(entity.name.0.as_str()) == center);
+        if let Some(index) = centered.filter(|&index| self.entities[index].kind != Kind::Ego) {
+            scene.add_gap_of(index, &self.measures);
+        }
+        scene.add_gap(&self.entities, &self.measures);
+        let shown =
+            self.events.iter().filter(|event| event.run == *run && EventMarks::is_shown(event, *time));
+        scene.add_events(&EventMarks::of_a_recording(shown), *time);
+    }
 }
 
 fn centers<'a>(frame: &'a Frame, engine: &'a Engine) -> impl Iterator<Item = (EntityName, Point3)> + 'a {

@@ -8,7 +8,7 @@ use std::path::Path;
 use crate::engine::Work;
 use crate::entity::Kind;
 use crate::messages::tf::{self, Transform};
-use crate::messages::{Layout, Writer, markers, matched, pose, predicted};
+use crate::messages::{Layout, Writer, markers, matched, measures, pose, predicted};
 use crate::offline::arguments::ReplayOptions;
 use crate::offline::bag::input::Event;
 use crate::offline::bag::topics::{AUTOWARE_OBJECTS, Role};
@@ -22,6 +22,8 @@ use crate::pipeline::{Encoder, Pipeline, Topic};
 type Output = (&'static str, &'static str, Durability);
 
 const LANELET_POSES: Output = ("/lane_matcher/output/lanelet_poses", matched::TYPE, Durability::Volatile);
+const MEASURES: Output = ("/lane_matcher/output/measures", measures::MEASURES_TYPE, Durability::Volatile);
+const EVENTS: Output = ("/lane_matcher/output/events", measures::EVENTS_TYPE, Durability::Volatile);
 const MARKERS: Output = ("/lane_matcher/output/markers", markers::TYPE, Durability::Volatile);
 const MAP_MARKERS: Output = ("/lane_matcher/output/map_markers", markers::TYPE, Durability::Latched);
 const TRANSFORMS: Output = ("/tf", tf::TYPE, Durability::Volatile);
@@ -85,6 +87,10 @@ pub(crate) fn run(playback: &Playback, options: &ReplayOptions, folder: &Path) -
                 replay.add_static(time, tf::decode(message).unwrap_or_default())?;
             }
             Event::Message(..) => {}
+            Event::End => {
+                replay.encoder.end_the_run();
+                replay.write_events(time, pipeline)?;
+            }
         }
         Ok(ControlFlow::Continue(()))
     })?;
@@ -121,12 +127,19 @@ impl Replay<'_> {
         }
         self.bag.write(LANELET_POSES, time, self.encoder.lanelet_poses(pipeline))?;
         self.bag.write(self.objects, time, self.encoder.objects(pipeline))?;
+        self.encoder.observe(pipeline);
+        self.bag.write(MEASURES, time, self.encoder.measures(pipeline))?;
+        self.write_events(time, pipeline)?;
         if self.options.markers
             && let Some(message) = self.encoder.markers(pipeline)
         {
             self.bag.write(MARKERS, time, message)?;
         }
         Ok(())
+    }
+
+    fn write_events(&mut self, time: i64, pipeline: &Pipeline) -> io::Result<()> {
+        self.encoder.events(pipeline).map_or(Ok(()), |message| self.bag.write(EVENTS, time, message))
     }
 
     fn write_view(&mut self, time: i64, pipeline: &Pipeline) -> io::Result<()> {

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use super::locate::{MATCH_HEADER, write_match};
 use crate::engine::{EntityResult, Frame, Work};
 use crate::offline::failure::Result;
-use crate::offline::output::summary::Summary;
+use crate::offline::output::summary::{Summary, report_doubt};
 use crate::offline::output::{Output, write_cell, write_number};
 use crate::offline::playback::{Playback, Played};
 use crate::offline::table::kept::{end_row, write_header};
@@ -42,11 +42,7 @@ fn with_hindsight(playback: &Playback, output: &mut Output) -> Result<()> {
     hindsight.finish().try_for_each(&mut write_frame)?;
     output.flush()?;
     summary.report();
-    if let rows @ 1.. = hindsight.rows_cut_short() {
-        tracing::warn!(
-            "{rows} rows were still in doubt at the limit of hindsight, and got their likeliest lanelet"
-        );
-    }
+    report_doubt(hindsight.rows_cut_short());
     Ok(())
 }
 

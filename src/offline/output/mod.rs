@@ -2,6 +2,7 @@
 
 pub(super) mod pose_text;
 pub(super) mod progress;
+pub(super) mod render_command;
 pub(super) mod summary;
 pub(super) mod svg;
 

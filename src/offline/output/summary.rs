@@ -66,3 +66,12 @@ impl<'m> Summary<'m> {
         }
     }
 }
+
+/// Tells of the rows that hindsight could not wait for.
+pub(crate) fn report_doubt(rows: u64) {
+    if rows > 0 {
+        tracing::warn!(
+            "{rows} rows were still in doubt at the limit of hindsight, and got their likeliest lanelet"
+        );
+    }
+}

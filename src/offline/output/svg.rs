@@ -127,9 +127,17 @@ fn draw_labels(out: &mut impl Write, canvas: &Canvas, scene: &Scene, focus: Poin
                 );
             }
             Form::Label { subject, text, .. } if is_in_view(canvas.pixel(subject)) => {
-                labels.extend(
-                    taken.last().map(|body| (subject, *body, &scene.text[text.clone()], shape.style)),
-                );
+                // An entity's labels come right after its body. Any other speaks of a point.
+                let at = canvas.pixel(subject);
+                let body = taken
+                    .last()
+                    .filter(|[low, high]| shape.style.is_of_an_entity() && *low <= at && at <= *high);
+                labels.push((
+                    subject,
+                    body.copied().unwrap_or([at; 2]),
+                    &scene.text[text.clone()],
+                    shape.style,
+                ));
             }
             _ => {}
         }
@@ -139,7 +147,10 @@ fn draw_labels(out: &mut impl Write, canvas: &Canvas, scene: &Scene, focus: Poin
     // An entity's details go before its name alone, which is for when they find no room.
     labels.reverse();
     let mut labelled = None;
-    labels.sort_by(|a, b| (a.0.xy() - focus).norm().total_cmp(&(b.0.xy() - focus).norm()));
+    labels.sort_by(|a, b| {
+        let by_nearness = (a.0.xy() - focus).norm().total_cmp(&(b.0.xy() - focus).norm());
+        a.3.is_of_an_entity().cmp(&b.3.is_of_an_entity()).then(by_nearness)
+    });
     for (subject, [low, high], text, style) in labels.into_iter().take(MAX_LABELS + MAX_DETAILED) {
         if labelled == Some(subject) {
             continue;
@@ -179,9 +190,10 @@ fn draw_labels(out: &mut impl Write, canvas: &Canvas, scene: &Scene, focus: Poin
         let text = text.replace(['\u{fffe}', '\u{ffff}'], "?");
         writeln!(
             out,
-            r#"<text x="{:.1}" y="{:.1}" fill="{color}">{}</text>"#,
+            r#"<text x="{:.1}" y="{:.1}" fill="{color}" opacity="{:.2}">{}</text>"#,
             corner.x,
             corner.y + FONT_SIZE - 1.0,
+            style.opacity,
             escape(text)
         )?;
     }

@@ -13,17 +13,6 @@ use crate::offline::failure::Result;
 /// A file that is not in order of time is sorted in memory, up to this many rows.
 const MAX_UNSORTED_ROWS: usize = 2_000_000;
 
-const CLASSES: [(&str, Class); 8] = [
-    ("car", Class::Car),
-    ("truck", Class::Truck),
-    ("bus", Class::Bus),
-    ("trailer", Class::Trailer),
-    ("motorcycle", Class::Motorcycle),
-    ("bicycle", Class::Bicycle),
-    ("pedestrian", Class::Pedestrian),
-    ("unknown", Class::Unknown),
-];
-
 /// A time, an entity, and the cells that are kept.
 type Row = (f64, Entity, Vec<String>);
 
@@ -42,7 +31,7 @@ impl Rows {
     fn open(path: &Path, work: Work, keep: &[String]) -> Result<Self> {
         let required: &[&str] = match work {
             Work::Match => &["t", "id", "x", "y", "yaw"],
-            Work::MatchAndPredict => &["t", "id", "x", "y", "yaw", "vx", "vy"],
+            Work::MatchToMeasure | Work::MatchAndPredict => &["t", "id", "x", "y", "yaw", "vx", "vy"],
         };
         let table = Table::open(path, required)?;
         Ok(Self {
@@ -80,11 +69,9 @@ impl Rows {
             _ if !class.is_present() => (Kind::Vehicle, Class::Car),
             word if word.eq_ignore_ascii_case("ego") => (Kind::Ego, Class::Car),
             word => {
-                let known = CLASSES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
-                let expected = || format!("ego or one of {}", CLASSES.map(|(name, _)| name).join(", "));
-                known
-                    .map(|(_, class)| (class.kind(), *class))
-                    .ok_or_else(|| table.refuse(class, &expected()))?
+                let known = Class::ALL.into_iter().find(|class| class.name().eq_ignore_ascii_case(word));
+                let expected = || format!("ego or one of {}", Class::ALL.map(Class::name).join(", "));
+                known.map(|class| (class.kind(), class)).ok_or_else(|| table.refuse(class, &expected()))?
             }
         };
         let name = Some(table.text(id)?)

@@ -13,7 +13,7 @@ use r2r::{Node, QosProfile, WrappedServiceTypeSupport};
 use tokio::sync::Semaphore;
 use tokio::task::spawn_blocking;
 
-use crate::lanes::{Hurry, LaneError};
+use crate::lanes::{Hurry, LaneError, MAX_STEPS};
 use crate::map::{LaneletId, LaneletMap};
 use crate::matching::{Matcher, Reason};
 use crate::parameters::Parameters;
@@ -131,9 +131,8 @@ fn status(error: &(dyn Error + 'static)) -> &'static str {
 }
 
 fn lanelets(ids: &[i64]) -> Answer<Vec<LaneletId>> {
-    const MAX_ROUTE: usize = 10_000;
-    if ids.len() > MAX_ROUTE {
-        return Err(format!("the route has more than the limit of {MAX_ROUTE} lanelets").into());
+    if ids.len() > MAX_STEPS {
+        return Err(LaneError::TooFar.into());
     }
     Ok(ids.iter().copied().map(LaneletId).collect())
 }

@@ -12,10 +12,11 @@ use crate::engine::Work;
 use crate::offline::arguments::{Common, ScoreOptions};
 use crate::offline::failure::{Failure, Result};
 use crate::offline::output::Output;
+use crate::offline::output::render_command::RenderCommand;
 use crate::offline::output::summary::Summary;
 use crate::offline::playback::{Playback, Played};
 use recorded::Recorded;
-use report::{Report, shell_word};
+use report::Report;
 use tally::Tally;
 use windows::Windows;
 
@@ -33,7 +34,7 @@ pub(crate) fn run(
         match played {
             Played::Frame(frame, engine) => {
                 summary.count_frame(frame, engine.results());
-                windows.advance(frame, engine.results(), |name, window| tally.add(name, &window));
+                windows.advance(frame, engine, |name, window| tally.add(name, &window));
                 recorded.catch_up(&mut windows);
             }
             Played::Predictions(message) => recorded.receive(message, &mut windows),
@@ -62,8 +63,6 @@ pub(crate) fn run(
             playback.recording.tracks.display()
         )));
     }
-    let words = common.words().into_iter().chain(playback.recording.words());
-    let render = words.fold("lane-matcher render".to_string(), |line, word| line + " " + &shell_word(&word));
-    let report = Report { tally: &tally, render };
+    let report = Report { tally: &tally, render: RenderCommand::new(common, playback.recording) };
     Ok(if options.json { report.write_json(output) } else { report.write_text(output) }?)
 }

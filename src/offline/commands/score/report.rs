@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 use super::measures::{ERRORS, HAZARDS};
 use super::tally::{Cell, Moment, Sums, Tally};
 use super::windows::{Group, HORIZON};
+use crate::offline::output::render_command::RenderCommand;
 
 pub(super) struct Report<'a> {
     pub tally: &'a Tally,
-    /// The start of the command line that draws a moment.
-    pub render: String,
+    pub render: RenderCommand,
 }
 
 impl Report<'_> {
@@ -34,12 +34,7 @@ impl Report<'_> {
     }
 
     fn command(&self, moment: &Moment) -> String {
-        format!(
-            "{} --at {} --center={} --future {HORIZON} -o moment.svg",
-            self.render,
-            moment.time,
-            shell_word(&moment.name.0)
-        )
+        self.render.at(moment.run, moment.time, &moment.name, &format!("--future {HORIZON} -o moment.svg"))
     }
 
     pub fn write_text(&self, out: &mut impl Write) -> io::Result<()> {
@@ -130,15 +125,4 @@ fn write_row(
 ) -> io::Result<()> {
     let [a, b, c, d] = values;
     writeln!(out, "{group:17}{horizon:>8}{windows:>9}  {predictor:18}{a:>14}{b:>14}{c:>14}{d:>14}")
-}
-
-/// The text as one word of a shell's command line.
-pub(super) fn shell_word(text: &str) -> String {
-    let is_plain =
-        !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./:=+,".contains(c));
-    if is_plain {
-        text.into()
-    } else {
-        format!("'{}'", text.replace(char::is_control, "?").replace('\'', r"'\''"))
-    }
 }

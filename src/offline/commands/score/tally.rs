@@ -29,6 +29,7 @@ pub(super) struct Cell {
 pub(super) type Cells = BTreeMap<(Group, u32), Cell>;
 
 pub(super) struct Moment {
+    pub run: u32,
     pub time: f64,
     pub name: EntityName,
     pub group: Group,
@@ -73,6 +74,7 @@ impl Tally {
             if is_last {
                 let final_errors = [ours.errors[1], constant_velocity.errors[1]];
                 self.rank(Moment {
+                    run: window.run,
                     time: window.time,
                     name: name.clone(),
                     group: window.group,

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::measures::SAMPLE_TIME;
-use crate::engine::{EntityResult, Frame};
+use crate::engine::{Engine, EntityResult, Frame};
 use crate::entity::{Class, Entity, EntityName, Kind};
 use crate::geometry::{Point2, Vector2};
 use crate::messages::predicted::Forecast;
@@ -61,6 +61,7 @@ impl Group {
 }
 
 pub(super) struct Window {
+    pub run: u32,
     pub time: f64,
     pub group: Group,
     /// The most confident first, here as in `recorded`.
@@ -88,18 +89,13 @@ pub(super) struct Windows {
 
 impl Windows {
     /// Takes in a frame, and gives `close` each window of which no more will be known.
-    pub fn advance(
-        &mut self,
-        frame: &Frame,
-        results: &[EntityResult],
-        mut close: impl FnMut(&EntityName, Window),
-    ) {
+    pub fn advance(&mut self, frame: &Frame, engine: &Engine, mut close: impl FnMut(&EntityName, Window)) {
         let last = self.time.replace(frame.time).unwrap_or(f64::NEG_INFINITY);
         if !(0.0..=MAX_PAUSE).contains(&(frame.time - last)) {
             self.finish(&mut close);
         }
         let opens = (frame.time + SAME_TIME).floor() > (last + SAME_TIME).floor();
-        for (entity, result) in frame.entities.iter().zip(results) {
+        for (entity, result) in frame.entities.iter().zip(engine.results()) {
             let Some(first) = result.prediction.paths().next() else { continue };
             let position = first.poses[0].position.xy();
             let new = || Track { since: frame.time, position, is_seen: true, windows: VecDeque::new() };
@@ -110,7 +106,7 @@ impl Windows {
                 close(&entity.name, window);
             }
             if opens && frame.time - track.since >= HISTORY - SAME_TIME {
-                track.windows.extend(Window::open(frame.time, entity, result, position));
+                track.windows.extend(Window::open(engine.run_number(), frame.time, entity, result, position));
             }
         }
         self.tracks.retain(|name, track| {
@@ -167,7 +163,7 @@ impl Window {
         (self.time - time).abs() <= SAME_TIME
     }
 
-    fn open(time: f64, entity: &Entity, result: &EntityResult, position: Point2) -> Option<Self> {
+    fn open(run: u32, time: f64, entity: &Entity, result: &EntityResult, position: Point2) -> Option<Self> {
         let group = Group::of(entity)?;
         let velocity = (entity.pose.rotation * Vector2::from(entity.velocity).push(0.0)).xy();
         let straight = (0..=2 * (HORIZON / SAMPLE_TIME) as u32)
@@ -178,6 +174,7 @@ impl Window {
             points: path.poses.iter().map(|pose| pose.position.xy()).collect(),
         });
         Some(Self {
+            run,
             time,
             group,
             ours: ours.collect(),

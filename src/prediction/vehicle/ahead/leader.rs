@@ -1,12 +1,13 @@
 //! The leader of a vehicle on a route, and what it passes on its way there.
 
-use super::passing::{Encounter, Passing, encounter, fits_past};
+use super::passing::{CLEARANCE, Passing, way_past};
 use crate::entity::Class;
 use crate::lanes::Route;
 use crate::map::{Lane, LaneletMap, Participants, Side};
 use crate::motion::filter::Kinematics;
 use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
+use crate::traffic::leader::{Follower, Obstacle};
 use crate::traffic::occupancy::{Occupancy, Occupant};
 
 /// The ego is wholly in a lane while it is no further over a bound than its pose is uncertain, in metres.
@@ -58,7 +59,7 @@ pub(crate) struct Obstacles {
 pub(crate) struct Lookout {
     occupancy: Occupancy,
     /// The ego's places, which are in `occupancy` too.
-    ego: Vec<Occupant>,
+    ego: Occupancy,
     /// For each object of the frame, the start of its likeliest route.
     routes: Vec<[Option<Lane>; KEPT_LANES]>,
 }
@@ -77,8 +78,7 @@ impl Lookout {
                 }
             }
         });
-        self.ego.clear();
-        self.ego.extend(self.occupancy.all().iter().filter(|occupant| occupant.is_ego).take(MAX_PASSED));
+        self.ego.fill(|places| places.extend(self.occupancy.all().iter().filter(|occupant| occupant.is_ego)));
     }
 
     /// The mean speed of the motor vehicles that cruise in and beside a route's first lane, or in its second.
@@ -103,48 +103,35 @@ impl Lookout {
     ) -> Obstacles {
         let RoadUser { body, vehicle } = user;
         let route = vehicle.routes.lanes(route);
+        let follower = Follower {
+            index: vehicle.index,
+            offset,
+            half_extent: [body.length / 2.0, body.width / 2.0],
+            room_needed: if body.class == Class::Bicycle { f64::NEG_INFINITY } else { body.width },
+            margin: CLEARANCE,
+        };
+        let leader = |Obstacle { occupant, depth, gap }: &Obstacle| Leader {
+            index: occupant.index,
+            gap: *gap,
+            speed: occupant.speed,
+            stays_for: self.shared_length(occupant, route.from(*depth)),
+            is_opposed: occupant.is_opposed,
+        };
         let mut found = Obstacles::default();
-        for (depth, leg) in route.legs.iter().enumerate() {
-            let lane = leg.lane;
-            // One that is abreast is being passed or passing, and is not in the way.
-            let front = body.length / 2.0 + 1e-6;
-            let gap = |other: &Occupant| leg.to(other.along) - other.half_extent[0] - body.length / 2.0;
-            let leader = |other: &Occupant| Leader {
-                index: other.index,
-                gap: gap(other),
-                speed: other.speed,
-                stays_for: self.shared_length(other, route.from(depth)),
-                is_opposed: other.is_opposed,
+        if !self.ego.all().is_empty() {
+            let mut egos = self.ego.obstacles(map, route, follower).filter_map(in_the_way);
+            found.ego = egos.find(|ego| !follower.has_room_beside(&ego.occupant)).as_ref().map(leader);
+        }
+        for obstacle in self.occupancy.obstacles(map, route, follower).filter_map(in_the_way) {
+            let Some(mut next) = way_past(user, &follower, &obstacle) else {
+                found.leader = Some(leader(&obstacle));
+                break;
             };
-            let egos = self.ego.iter().filter(|ego| ego.lane.lanelet() == lane.lanelet());
-            let ego = egos
-                .filter_map(|ego| in_the_way(ego.seen_along(map, lane)))
-                .find(|ego| leg.to(ego.along) > front && !fits_past(body, ego));
-            found.ego = found.ego.or(ego.as_ref().map(leader));
-            if found.leader.is_some() {
-                if self.ego.is_empty() {
-                    break;
-                }
-                continue;
+            if obstacle.occupant.speed > 0.0 {
+                next.end = next.end.min(obstacle.gap + leader(&obstacle).stays_for);
             }
-            for other in self.occupancy.ahead(map, *leg, front).filter_map(in_the_way).take(MAX_PASSED) {
-                let other = &other;
-                match encounter(user, offset, other, gap(other)) {
-                    Encounter::Clear => {}
-                    Encounter::Pass(mut next) => {
-                        if other.speed > 0.0 {
-                            next.end = next.end.min(gap(other) + leader(other).stays_for);
-                        }
-                        if next.start > next.end {
-                            continue;
-                        }
-                        found.passing = Some(found.passing.map_or(next, |first| first.joined(next)))
-                    }
-                    Encounter::Blocked => {
-                        found.leader = Some(leader(other));
-                        break;
-                    }
-                }
+            if next.start <= next.end {
+                found.passing = Some(found.passing.map_or(next, |first| first.joined(next)))
             }
         }
         found
@@ -181,11 +168,13 @@ fn enter(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser, occupants: &mut
 
 /// One who comes the other way is expected to pass or to make room. One who stands or reverses will
 /// not, and counts as standing.
-fn in_the_way(other: Occupant) -> Option<Occupant> {
+fn in_the_way(mut obstacle: Obstacle) -> Option<Obstacle> {
+    let other = &mut obstacle.occupant;
     if !other.is_opposed {
-        return Some(other);
+        return Some(obstacle);
     }
-    (other.speed == 0.0 || other.is_reversing).then_some(Occupant { speed: 0.0, ..other })
+    let stays = std::mem::take(&mut other.speed) == 0.0 || other.is_reversing;
+    stays.then_some(obstacle)
 }
 
 fn shows_the_streets_speed(occupant: &Occupant) -> bool {

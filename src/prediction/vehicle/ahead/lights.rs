@@ -1,13 +1,10 @@
 //! The traffic lights on a route, and whether a driver stops for them.
 
-use crate::geometry::turn_between;
-use crate::lanes::Route;
-use crate::map::{LaneletMap, Turn};
 use crate::prediction::context::MapContext;
-use crate::prediction::vehicle::driver_model::{JUNCTION_LENGTH, TURN_ANGLE};
 use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
 use crate::signals::Phase;
+use crate::traffic::junction::turn_after;
 
 /// The traffic lights on a route. Distances are from the vehicle's front to a line.
 #[derive(Default)]
@@ -47,33 +44,4 @@ pub(crate) fn at_lights(
         }
     }
     found
-}
-
-/// Which way a route goes on after a stop line. The light may belong to the lanelet before the fork,
-/// whose own tag then says nothing about that.
-fn turn_after(map: &LaneletMap, route: Route, line: f64) -> Turn {
-    let mut turned = 0.0;
-    let mut direction = None;
-    for leg in route.within(line + JUNCTION_LENGTH) {
-        let lanelet = &map[leg.lane.lanelet()];
-        let is_beyond = leg.entry() + lanelet.length_2d() / 2.0 > line;
-        if is_beyond && lanelet.tags.turn != Turn::Untagged {
-            return lanelet.tags.turn;
-        }
-        for point in map
-            .driving_line(leg.lane)
-            .filter(|point| (line - 1.0..line + JUNCTION_LENGTH).contains(&leg.to(point.along)))
-        {
-            turned += direction
-                .replace(point.direction())
-                .map_or(0.0, |before| turn_between(before, point.direction()));
-        }
-    }
-    if turned > TURN_ANGLE {
-        Turn::Left
-    } else if turned < -TURN_ANGLE {
-        Turn::Right
-    } else {
-        Turn::Straight
-    }
 }

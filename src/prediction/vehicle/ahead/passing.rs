@@ -3,12 +3,11 @@
 use crate::entity::Class;
 use crate::geometry::minimum_jerk::Quartic;
 use crate::geometry::{greater, lesser};
-use crate::motion::body::Body;
 use crate::prediction::vehicle::route::state::RoadUser;
-use crate::traffic::occupancy::Occupant;
+use crate::traffic::leader::{Follower, Obstacle};
 
 /// A vehicle with this much room beside another, in metres, passes it as it is.
-const CLEARANCE: f64 = 0.3;
+pub(super) const CLEARANCE: f64 = 0.3;
 
 /// A gap that is this many metres wider than a vehicle is passed at full speed.
 const AMPLE_ROOM: f64 = 1.0;
@@ -67,29 +66,15 @@ impl Passing {
     }
 }
 
-pub(crate) enum Encounter {
-    Clear,
-    Pass(Passing),
-    Blocked,
-}
-
-/// A cyclist always finds a way past.
-pub(crate) fn fits_past(body: &Body, other: &Occupant) -> bool {
-    body.class == Class::Bicycle || other.room[0].max(other.room[1]) > body.width
-}
-
-/// For a vehicle that keeps `offset` from the middle of the lane, with `other` at `gap` metres ahead.
-pub(crate) fn encounter(
+/// How a vehicle gets past an obstacle. `None` if it must stay behind.
+pub(crate) fn way_past(
     RoadUser { body, vehicle }: RoadUser,
-    offset: f64,
-    other: &Occupant,
-    gap: f64,
-) -> Encounter {
+    follower: &Follower,
+    &Obstacle { occupant: ref other, gap, .. }: &Obstacle,
+) -> Option<Passing> {
+    let offset = follower.offset;
     let apart = other.half_extent[1] + body.width / 2.0;
-    let clearance = (other.offset - offset).abs() - apart;
-    if clearance >= CLEARANCE {
-        return Encounter::Clear;
-    }
+    let clearance = follower.clearance(other).min(CLEARANCE);
     let speed = vehicle.kinematics.speed;
     let filters =
         body.class == Class::Bicycle || (body.class == Class::Motorcycle && other.speed < FILTERING_SPEED);
@@ -98,7 +83,7 @@ pub(crate) fn encounter(
     let in_lane = (other.room[0].max(other.room[1]) - body.width) / AMPLE_ROOM;
     let ease = if filters { 1.0 } else { in_lane.max(other.at_kerb).min(1.0) };
     if !is_overtaken || (ease <= 0.0 && clearance <= 0.0) {
-        return Encounter::Blocked;
+        return None;
     }
     // It passes on the side where it is, if that has room.
     let is_left = if other.room[usize::from(offset < other.offset)] > body.width {
@@ -113,7 +98,7 @@ pub(crate) fn encounter(
         other.offset + sign * if filters { lesser(apart + CLEARANCE, to_bound) } else { apart + CLEARANCE };
     let stretch = if other.speed > 0.0 { speed / (speed - other.speed) } else { 1.0 };
     let length = (2.0 * other.half_extent[0] + body.length) * stretch;
-    Encounter::Pass(Passing {
+    Some(Passing {
         start: gap.max(0.0) * stretch,
         end: gap * stretch + length,
         delay: TIGHTEST_DELAY * (1.0 - ease.max(clearance / CLEARANCE)).powi(2) / length,
