@@ -100,6 +100,30 @@
     # Radians within which a point of the planner's path is preferred as the ego's nearest.
     ego_nearest_yaw_threshold: 1.046
 
+    # --- Change what counts as an event
+    # Metres by which a line must be passed to count as crossed: a bound, a stop line, or the edge of the road.
+    events.line_tolerance: 0.5
+    # Seconds for which a vehicle stays in the lane beside before that is a lane change. Three times as long while its box is still over the line.
+    events.lane_change_time: 1.0
+    # Seconds of headway under which a lane change is a cut-in.
+    events.cut_in_headway: 2.0
+    # Metres per second under which a vehicle has stood at a stop sign.
+    events.stop_speed: 0.3
+    # Metres before a stop sign's line within which a vehicle's front must stand.
+    events.stop_distance: 5.0
+    # Seconds for which a vehicle drives against a one-way lane before that is an event.
+    events.wrong_way_time: 1.0
+    # Metres off the lanelets that count as cutting a corner, in a junction or on the inside of a turn.
+    events.corner_tolerance: 3.0
+    # The multiple of the speed limit above which a vehicle is speeding.
+    events.speeding_ratio: 1.1
+    # Seconds for which it must do so.
+    events.speeding_time: 1.0
+    # Seconds to collision under which a vehicle has a close call with its leader.
+    events.close_call_ttc: 1.5
+    # Seconds for which an event must have ceased before it ends. One that comes back sooner is the same event.
+    events.pause: 1.0
+
     # --- Change how fast vehicles are expected to go
     # traffic lets vehicles react to each other, the road and signals; constant gives the classic rules.
     speed_model: "traffic"

@@ -35,7 +35,7 @@ need_venv() {
   need_packages python3-venv
   say "installing $name from PyPI into .work/$name"
   python3 -m venv --clear "$venv"
-  "$venv/bin/pip" install --quiet --require-hashes --no-deps -r "$lock" >&2
+  "$venv/bin/pip" install --quiet --no-compile --require-hashes --no-deps -r "$lock" >&2
   "$@"
   cp "$lock" "$venv/installed.txt"
 }

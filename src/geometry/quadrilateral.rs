@@ -23,6 +23,16 @@ impl Quadrilateral {
         }
     }
 
+    /// A rectangle whose length lies along the unit vector `heading`.
+    pub fn level(center: Point2, heading: Vector2, [length, width]: [f64; 2]) -> Self {
+        let left = left_of(heading);
+        Self {
+            center,
+            half_axes: [heading * (length / 2.0), left * (width / 2.0)],
+            normals: [left, -heading],
+        }
+    }
+
     pub fn corners(&self) -> [Point2; 4] {
         let [ahead, left] = self.half_axes;
         [ahead + left, left - ahead, -ahead - left, ahead - left].map(|corner| self.center + corner)

@@ -25,6 +25,8 @@ const ROW: f64 = 8.0;
 const MAX_COMPARED: usize = 256;
 const MAX_COLLISIONS: usize = 16;
 
+type Party<'a> = (&'a Subject, &'a Watch);
+
 /// The part of a box that lies in one row.
 #[derive(Clone, Copy, Debug)]
 struct Span {
@@ -59,18 +61,16 @@ impl Encounters {
             let threshold = now.thresholds.close_call_ttc;
             let Some(ttc) = leader.ttc.filter(|ttc| *ttc < STILL_CLOSE * threshold) else { continue };
             let Some(pair) = party(index).zip(party(leader.index)) else { continue };
-            let holds = ttc < threshold && leader.closing_speed > LEAST_CLOSING && leader.stays_in_the_way;
-            self.feed(now, EventKind::CloseCall, pair.into(), holds.then_some(ttc), events);
+            let holds = ttc < threshold && leader.closing_speed > LEAST_CLOSING && leader.will_touch;
+            let others_leader = measures[leader.index].as_ref().and_then(|measure| measure.leader);
+            let is_head_on = others_leader.is_some_and(|others| others.index == index);
+            let pair = if is_head_on { owner_first(pair) } else { pair.into() };
+            self.feed(now, EventKind::CloseCall, pair, holds.then_some(ttc), events);
         }
         for [first, second] in self.overlaps(&survey.subjects) {
-            let Some((first, second)) = party(first).zip(party(second)) else { continue };
-            let speed = (first.0.body.velocity - second.0.body.velocity).norm();
-            // The event is the ego's, or else the faster one's.
-            let rank = |(subject, watch): (&Subject, &Watch)| {
-                (subject.body.is_ego, subject.is_vehicle, subject.body.speed, watch.name.clone())
-            };
-            let pair = if rank(first) > rank(second) { [first, second] } else { [second, first] };
-            self.feed(now, EventKind::Collision, pair, Some(speed), events);
+            let Some(pair) = party(first).zip(party(second)) else { continue };
+            let speed = (pair.0.0.body.velocity - pair.1.0.body.velocity).norm();
+            self.feed(now, EventKind::Collision, owner_first(pair), Some(speed), events);
         }
         self.spells.retain(|_, (spell, fed)| {
             if *fed != now.time {
@@ -85,7 +85,7 @@ impl Encounters {
         &mut self,
         now: &Now,
         kind: EventKind,
-        [(subject, watch), (_, other)]: [(&Subject, &Watch); 2],
+        [(subject, watch), (_, other)]: [Party; 2],
         value: Option<f64>,
         events: &mut Vec<Event>,
     ) {
@@ -139,10 +139,18 @@ impl Encounters {
     }
 }
 
+/// An event that two share alike is the ego's, or else the faster vehicle's.
+fn owner_first<'a>((first, second): (Party<'a>, Party<'a>)) -> [Party<'a>; 2] {
+    let rank = |(subject, watch): Party<'a>| {
+        (subject.body.is_ego, subject.is_vehicle, subject.body.speed, &watch.name)
+    };
+    if rank(first) > rank(second) { [first, second] } else { [second, first] }
+}
+
 /// People who walk close together do not collide, nor do cones, nor a trailer with what pulls it.
 fn collide((first, second): (&Subject, &Subject)) -> bool {
     let shape = |Subject { body, .. }: &Subject| {
-        Quadrilateral::of_box(&body.pose, [0.0; 3], [body.length, body.width, 0.0])
+        Quadrilateral::level(body.position(), body.heading, [body.length, body.width])
     };
     let pulls = |tractor: &Subject, trailer: &Subject| {
         trailer.body.class == Class::Trailer

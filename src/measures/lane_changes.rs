@@ -34,6 +34,8 @@ pub(super) struct LaneChanges {
     crossed: Option<Box<Change>>,
     /// The crossing into `lane`, until the vehicle has stayed.
     pending: Option<Box<Change>>,
+    /// The time of the last frame in which it had a pending change.
+    last_changing: Option<f64>,
 }
 
 #[derive(Debug)]
@@ -83,6 +85,7 @@ impl LaneChanges {
             if depth < 0.0 || change.depth < 0.0 {
                 *change = Change::new(sighting, change.side);
             }
+            self.last_changing = Some(now.time);
             change.depth = depth;
             change.event.end = now.time;
             change.is_in_a_corner = is_in_a_corner(map, at, subject.body.length);
@@ -114,17 +117,14 @@ impl LaneChanges {
         self.pending = Some(change);
     }
 
-    /// Takes a vehicle that has this one as its leader. One that changes lanes itself is not cut in on.
+    /// Takes a vehicle that has this one as its leader. One that has just changed lanes itself is not cut in on.
     pub fn note_follower(&mut self, now: &Now, name: &EntityName, follower: &Self, leader: &Leader) {
         let Some(change) = self.pending.as_mut().or(self.crossed.as_mut()) else { return };
         let is_close = leader.headway.is_some_and(|headway| headway < now.thresholds.cut_in_headway);
         let is_in_the_new_lane = leader.side_of_follower == change.side || change.depth > change.half_width;
-        if change.cut_in.is_none()
-            && is_close
-            && is_in_the_new_lane
-            && leader.is_alike
-            && follower.pending.is_none()
-        {
+        let has_kept_its_lane =
+            follower.last_changing.is_none_or(|time| now.time - time > now.thresholds.cut_in_headway);
+        if change.cut_in.is_none() && is_close && is_in_the_new_lane && leader.is_alike && has_kept_its_lane {
             let other = Some(name.clone());
             change.cut_in =
                 Some(Event { kind: EventKind::CutIn, other, value: leader.gap, ..change.event.clone() });

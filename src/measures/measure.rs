@@ -43,8 +43,8 @@ pub struct Leader {
     pub ttc: Option<f64>,
     /// Metres per second at which the gap closes.
     pub(super) closing_speed: f64,
-    /// Whether, at their sideways speeds, they would still touch once the gap has closed.
-    pub(super) stays_in_the_way: bool,
+    /// Whether the boxes meet if both keep their speeds along and across the lane.
+    pub(super) will_touch: bool,
     /// Whether it faces the same way as the vehicle.
     pub(super) is_alike: bool,
     /// The side of it on which the vehicle would pass.

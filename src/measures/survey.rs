@@ -9,7 +9,7 @@ use super::stop_lines;
 use super::watch::Watches;
 use crate::engine::{EntityResult, Frame, prepared};
 use crate::entity::Kind;
-use crate::geometry::{Point3, Vector2, angle_of};
+use crate::geometry::{Point3, Quadrilateral, Vector2, angle_of, direction_of};
 use crate::lanes::{Leg, Route};
 use crate::map::{LaneletIndex, LaneletMap, Side};
 use crate::matching::{Cascade, Reason};
@@ -212,6 +212,24 @@ fn enter(map: &LaneletMap, index: u32, subject: &mut Subject, occupants: &mut Ve
     footprint::for_each_other_lane(map, body, own, add);
 }
 
+/// A body as it would lie and move if its lane ran straight along the x axis.
+struct Straightened {
+    shape: Quadrilateral,
+    velocity: Vector2,
+}
+
+impl Straightened {
+    fn new(body: &Body, lane: Vector2, center: [f64; 2]) -> Self {
+        let turned = |vector: Vector2| Vector2::new(lane.dot(&vector), lane.perp(&vector));
+        // A speed counts in full on a slope, as the gap does.
+        let velocity = direction_of(turned(body.velocity.xy())) * body.speed;
+        Self {
+            shape: Quadrilateral::level(center.into(), turned(body.heading), [body.length, body.width]),
+            velocity,
+        }
+    }
+}
+
 fn relate(
     map: &LaneletMap,
     [subject, other]: [&Subject; 2],
@@ -228,26 +246,19 @@ fn relate(
         route.s_between(map, s_of(subject, first, first.origin), *depth, s_of(other, leg, occupant.along));
     let gap = (centers - follower.half_extent[0] - occupant.half_extent[0]).max(0.0);
 
-    // A speed counts in full on a slope, as the gap does.
-    let in_lane = |who: &Subject, direction: Vector2| {
-        let velocity = who.body.velocity;
-        let scale = velocity.norm() / velocity.xy().norm().max(1e-9);
-        [direction.dot(&velocity.xy()) * scale, direction.perp(&velocity.xy())]
-    };
-    let [speed, drift] =
-        in_lane(subject, subject.place.map_or(subject.body.heading, |place| place.placement.direction));
-    let [others_speed, others_drift] = in_lane(other, map.point_on(leg.lane, occupant.along).1);
-    let closing_speed = speed - others_speed;
-    let ttc = (closing_speed > LEAST_SPEED).then(|| gap / closing_speed);
-    let later =
-        Occupant { offset: occupant.offset + (others_drift - drift) * ttc.unwrap_or(0.0), ..*occupant };
+    let own_direction = subject.place.map_or(subject.body.heading, |place| place.placement.direction);
+    let own = Straightened::new(&subject.body, own_direction, [0.0, follower.offset]);
+    let ahead =
+        Straightened::new(&other.body, map.point_on(leg.lane, occupant.along).1, [centers, occupant.offset]);
+    let closing = own.velocity - ahead.velocity;
+    let ttc = (closing.x > LEAST_SPEED).then(|| gap / closing.x);
     Leader {
         index: occupant.index as usize,
         gap,
         headway: (subject.speed > LEAST_SPEED).then(|| gap / subject.speed),
         ttc,
-        closing_speed,
-        stays_in_the_way: follower.clearance(&later) < 0.0,
+        closing_speed: closing.x,
+        will_touch: ttc.is_some() && own.shape.time_to_touch(&ahead.shape, closing).is_finite(),
         is_alike: !occupant.is_opposed,
         side_of_follower: if follower.offset > occupant.offset { Side::Left } else { Side::Right },
     }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::{Scene, style};
 use crate::entity::{Entity, Kind};
 use crate::geometry::{Point3, Vector3};
-use crate::measures::{Event, Measure};
+use crate::measures::{Event, EventKind, Measure};
 use crate::text::push_number;
 
 /// Seconds in which the mark of an event that is over fades.
@@ -61,8 +61,13 @@ impl Scene {
             let [ring, word] = style::of_event(event.kind, (time - fades_from).max(0.0) / FADING_TIME);
             let center = Point3::from(event.position);
             // Events on one spot, as a red light and its stop line, get a ring and a line each.
-            let is_near = |(other, _): &&(Event, f64)| (Point3::from(other.position) - center).norm() < RING;
-            let rank = marks[..index].iter().filter(is_near).count() as f64;
+            let is_near =
+                |(other, _): &&(Event, f64)| (Point3::from(other.position) - center).norm() < RING / 2.0;
+            let near = marks[..index].iter().filter(is_near);
+            let rank = EventKind::ALL
+                .iter()
+                .filter(|&&kind| kind != event.kind && near.clone().any(|(other, _)| other.kind == kind));
+            let rank = rank.count() as f64;
             let radius = RING + 2.0 * ring.size * rank;
             let corner = |step: u32| {
                 let (sin, cos) = (TAU * f64::from(step) / f64::from(RING_CORNERS)).sin_cos();

@@ -34,7 +34,8 @@ def test_both_readers_decode_it_from_its_own_definitions(run, tmp_path, is_auto,
             by_mcap.setdefault(channel.topic, []).append(message)
             assert schema.name.startswith("autoware_auto") == (is_auto and channel.topic.endswith("objects"))
     for found in (read(tmp_path / "out"), by_mcap):
-        per_frame = {"/tf", OUTPUT + "objects", OUTPUT + "lanelet_poses", *[OUTPUT + "markers"] * bool(options)}
+        names = ["objects", "lanelet_poses", "measures", *["markers"] * bool(options)]
+        per_frame = {"/tf", *(OUTPUT + name for name in names)}
         assert set(found) == per_frame | {"/tf_static", OUTPUT + "map_markers"}
         assert {len(found[topic]) for topic in per_frame} == {20}
         ego = found[OUTPUT + "lanelet_poses"][0].entities[-1]

@@ -103,8 +103,7 @@ fn drives(map: &str, tracks: &str, has_memory: bool, passes: usize) -> Vec<f64> 
     vec![ages.values().sum::<u32>().into()]
 }
 
-/// Predicts the first rows of a table of tracks; gives the number of rows, and the seconds of a pass.
-fn scene(map: &str, tracks: &str, max_rows: usize, passes: usize) -> Vec<f64> {
+fn read_frames(tracks: &str, max_rows: usize) -> Vec<Frame> {
     let classes = [
         ("truck", Class::Truck),
         ("bus", Class::Bus),
@@ -126,6 +125,36 @@ fn scene(map: &str, tracks: &str, max_rows: usize, passes: usize) -> Vec<f64> {
             _ => frames.push(Frame::new(time, vec![entity])),
         }
     }
+    frames
+}
+
+/// Matches a table of tracks, and with `observes` finds its measures and events too; gives the number of rows.
+fn observed(map: &str, tracks: &str, observes: bool, passes: usize) -> Vec<f64> {
+    let frames = read_frames(tracks, 30_000);
+    let (mut engine, mut observer) = (engine(&load(map), "1"), measures::Observer::default());
+    for frame in (0..passes).flat_map(|_| &frames) {
+        black_box(engine.match_frame(frame).unwrap());
+        if observes {
+            black_box(&mut observer).observe(&engine, frame);
+        }
+    }
+    vec![frames.iter().map(|frame| frame.entities.len() as f64).sum()]
+}
+
+/// Finds the measures and events of the city's traffic, or only matches it, for this many frames.
+fn observed_city(map: &str, count: usize, observes: bool, frames: u32) {
+    let (mut engine, mut observer) = (engine(&load(map), "1"), measures::Observer::default());
+    for frame in (0..frames).map(|step| city_traffic::frame(count, f64::from(step) * 0.1)) {
+        black_box(engine.match_frame(&frame).unwrap());
+        if observes {
+            black_box(&mut observer).observe(&engine, &frame);
+        }
+    }
+}
+
+/// Predicts the first rows of a table of tracks; gives the number of rows, and the seconds of a pass.
+fn scene(map: &str, tracks: &str, max_rows: usize, passes: usize) -> Vec<f64> {
+    let frames = read_frames(tracks, max_rows);
     let mut engine = engine(&load(map), "1");
     let seconds =
         best(passes, || frames.iter().for_each(|frame| _ = black_box(engine.process(frame).unwrap())));
@@ -209,6 +238,13 @@ fn main() {
         }
         ["scene", map, tracks, rows, passes] => {
             scene(map, tracks, rows.parse().unwrap(), passes.parse().unwrap())
+        }
+        ["observed", map, tracks, work, passes] => {
+            observed(map, tracks, work == "observe", passes.parse().unwrap())
+        }
+        ["observed-city", map, count, work, frames] => {
+            observed_city(map, count.parse().unwrap(), work == "observe", frames.parse().unwrap());
+            vec![]
         }
         ["load", map, runs] => {
             vec![best(runs.parse().unwrap(), || _ = black_box(load(map))), peak_megabytes()]

@@ -156,6 +156,22 @@ def predictions() -> None:
         print(f"  {name}: Autoware {baseline}; ours {count:.0f} ({baseline / count:.1f})")
 
 
+def measures() -> None:
+    print("instructions of measures and events per entity and frame (times those of matching; required at most 3)")
+    for name in ("tracks/ngsim_lanker_1", "tracks/ngsim_us101_17", "urban/taf_k733_signals", "urban/nuscenes_mini_boston"):
+        command = (ENGINE, "observed", SHARED / name / "map.osm", SHARED / name / "tracks.csv")
+        [rows] = figures(*command, "match", 0)
+        matching, both = (per_pass(*command, work) / rows for work in ("match", "observe"))
+        print(f"  {name}: matching {matching:.0f}; measures and events {both - matching:.0f} ({both / matching - 1:.2f})")
+
+    def per_entity(count: int) -> float:
+        matching, both = (instructions(ENGINE, "observed-city", city(40), count, work, 10) for work in ("match", "observe"))
+        return (both - matching) / 10 / count
+
+    few, many = per_entity(100), per_entity(10_000)
+    print(f"  in the city, at 100 entities: {few:.0f}, at 10,000: {many:.0f} ({many / few:.2f}; required 1.3)")
+
+
 def least_seconds(*command: object, before: Callable[[], object] = int) -> float:
     def run() -> None:
         subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -313,7 +329,7 @@ def node_memory() -> None:
     print(f"  {early:.1f} MB after 1,000 frames, {late:.1f} after 100,000 ({late / early:.3f}; required 1.05, aim 1)")
 
 
-NEED_SHARED: list[Callable[[], None]] = [matches, tracked, queries, predictions, against_lanelet2]
+NEED_SHARED: list[Callable[[], None]] = [matches, tracked, queries, measures, predictions, against_lanelet2]
 
 if __name__ == "__main__":
     SCRATCH.mkdir(exist_ok=True)

@@ -4,6 +4,7 @@ mod cli;
 mod lanes;
 mod map;
 mod matching;
+mod measures;
 mod prediction;
 mod queries;
 mod reference;

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from client import LATCHED
-from lane_matcher.msg import MatchedEntityArray
+from lane_matcher.msg import MatchedEntityArray, MeasureArray
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message
 from visualization_msgs.msg import MarkerArray
@@ -39,6 +39,7 @@ def test_outputs_are_the_same_bytes(client, recordings, tmp_path):
     outputs = {
         "lanelet_poses": MatchedEntityArray,
         "objects": messages.perception.PredictedObjects,
+        "measures": MeasureArray,
         "markers": MarkerArray,
         "map_markers": MarkerArray,
     }
@@ -55,6 +56,6 @@ def test_outputs_are_the_same_bytes(client, recordings, tmp_path):
     for _, topic, name, fields in entries[1:]:
         own_topic, kind = inputs[topic]
         client.tell(own_topic, deserialize_message(recordings.TYPES.serialize(name, fields), kind))
-    client.wait(lambda: [len(found) for found in live.values()] == [30, 30, 30, 1], "every output")
+    client.wait(lambda: [len(found) for found in live.values()] == [30, 30, 30, 30, 1], "every output")
     for name, found in live.items():
         assert found == replayed[f"/lane_matcher/output/{name}"], name

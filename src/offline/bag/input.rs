@@ -78,7 +78,7 @@ impl BagInput {
         let mut player = Player::new(map, parameters, work, self);
         self.bag
             .read(&channels, |message| player.take(&self.choices[message.channel], &message, &mut visit))?;
-        let _ = visit(Event::End, player.last_time, &player.pipeline)?;
+        let _ = visit(Event::End, player.last_time.unwrap_or(0), &player.pipeline)?;
         player.finish()
     }
 }
@@ -86,9 +86,8 @@ impl BagInput {
 struct Player {
     pipeline: Pipeline,
     map: Option<u64>,
-    /// The time of the first message, and the clocks at the last.
-    start: Option<i64>,
-    last_time: i64,
+    /// When the last message was received, and the clocks at that moment.
+    last_time: Option<i64>,
     now: Now,
 }
 
@@ -103,7 +102,7 @@ impl Player {
         }
         // A node that hears a bag being played is on the bag's clock only with `use_sim_time`.
         let now = Now { steady: 0.0, clock: Stamp::default(), tells_delay: parameters.node.use_sim_time };
-        Self { pipeline, map: input.first_map, start: None, last_time: 0, now }
+        Self { pipeline, map: input.first_map, last_time: None, now }
     }
 
     fn take(
@@ -112,11 +111,11 @@ impl Player {
         &Message { time, bytes, .. }: &Message,
         visit: &mut impl FnMut(Event, i64, &Pipeline) -> Result<ControlFlow<()>>,
     ) -> Result<ControlFlow<()>> {
-        self.last_time = time;
-        let is_first = self.start.is_none();
-        let elapsed = time.saturating_sub(*self.start.get_or_insert(time)) as f64 * 1e-9;
+        let last = self.last_time.replace(time);
+        let is_first = last.is_none();
+        let elapsed = time.saturating_sub(last.unwrap_or(time)).max(0) as f64 * 1e-9;
         self.now =
-            Now { steady: self.now.steady.max(elapsed), clock: Stamp::from_nanoseconds(time), ..self.now };
+            Now { steady: self.now.steady + elapsed, clock: Stamp::from_nanoseconds(time), ..self.now };
         if self.pipeline.deadline().is_some_and(|deadline| deadline < self.now.steady) {
             self.pipeline.give_up(self.now);
         }

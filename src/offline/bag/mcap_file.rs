@@ -7,13 +7,14 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use mcap::Summary;
-use mcap::records::{Record, op};
+use mcap::records::{MessageIndexEntry, Record, op};
 use mcap::sans_io::{
     IndexedReadEvent, IndexedReader, IndexedReaderOptions, LinearReadEvent, LinearReader,
     LinearReaderOptions, SummaryReadEvent, SummaryReader, SummaryReaderOptions,
 };
 use rustc_hash::FxHashMap;
 
+use super::runs::Runs;
 use super::{Channel, Counts, Damage, MAX_RECORD, Message, Visit};
 
 /// Without an index, messages are put in order as far as they are within these nanoseconds and bytes.
@@ -46,11 +47,47 @@ pub(super) fn count(path: &Path, counts: &mut Counts) -> Result<(), Damage> {
 pub(super) fn read(path: &Path, channels: &[&Channel], visit: Visit) -> Result<(), Damage> {
     let mut file = File::open(path)?;
     match summary(&mut file) {
-        Some(summary) if !summary.chunk_indexes.is_empty() && !summary.channels.is_empty() => {
+        Some(summary)
+            if !summary.chunk_indexes.is_empty()
+                && !summary.channels.is_empty()
+                && !has_several_runs(&mut file, &summary, channels) =>
+        {
             by_index(file, &summary, channels, visit)
         }
         _ => sorting(file, channels, visit),
     }
+}
+
+/// By the index of messages that follows each chunk. What cannot be read there says nothing.
+fn has_several_runs(file: &mut File, summary: &Summary, channels: &[&Channel]) -> bool {
+    let is_wanted =
+        |id: &u16| summary.channels.get(id).is_some_and(|channel| channels.contains(&&described(channel)));
+    let mut chunks: Vec<_> = summary.chunk_indexes.iter().collect();
+    chunks.sort_by_key(|chunk| chunk.chunk_start_offset);
+    let mut runs = Runs::default();
+    for (id, &offset) in
+        chunks.iter().flat_map(|chunk| &chunk.message_index_offsets).filter(|(id, _)| is_wanted(id))
+    {
+        let mut entries = message_index(file, offset).unwrap_or_default();
+        entries.sort_by_key(|entry| entry.offset);
+        entries.iter().for_each(|entry| runs.note(*id, entry.log_time as i64));
+    }
+    runs.restarts > 0
+}
+
+fn message_index(file: &mut File, offset: u64) -> Option<Vec<MessageIndexEntry>> {
+    let mut head = [0; 9];
+    file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut head)).ok()?;
+    let [op::MESSAGE_INDEX, length @ ..] = head else { return None };
+    let mut body = Vec::new();
+    file.take(u64::from_le_bytes(length).min(SORTED_BYTES as u64)).read_to_end(&mut body).ok()?;
+    // The channel's id and the length of the list come first.
+    let entries = body.get(6..)?.as_chunks::<8>().0.as_chunks().0.iter();
+    let entry = |&[time, offset]: &[[u8; 8]; 2]| MessageIndexEntry {
+        log_time: u64::from_le_bytes(time),
+        offset: u64::from_le_bytes(offset),
+    };
+    Some(entries.map(entry).collect())
 }
 
 fn described(channel: &mcap::Channel) -> Channel {
@@ -111,19 +148,23 @@ fn by_index(mut file: File, summary: &Summary, channels: &[&Channel], visit: Vis
 fn sorting(file: File, channels: &[&Channel], visit: Visit) -> Result<(), Damage> {
     let mut waiting = BTreeMap::new();
     let mut waiting_bytes = 0;
+    let mut runs = Runs::default();
     let mut arrivals = 0_u64;
     let mut flow = ControlFlow::Continue(());
-    let mut pass_on = |((time, _), (channel, bytes)): ((u64, u64), (usize, Vec<u8>))| {
+    let mut pass_on = |((_, time, _), (channel, bytes)): ((u64, u64, u64), (usize, Vec<u8>))| {
         visit(Message { channel, time: time as i64, bytes: &bytes })
     };
     let outcome = from_the_front(file, |channel, time, bytes| {
         let Some(place) = channels.iter().position(|wanted| *wanted == channel) else { return flow };
         arrivals += 1;
-        waiting.insert((time, arrivals), (place, bytes.to_vec()));
+        runs.note(place, time as i64);
+        waiting.insert((runs.restarts, time, arrivals), (place, bytes.to_vec()));
         waiting_bytes += bytes.len() + OVERHEAD;
         while flow.is_continue()
             && let Some(oldest) = waiting.first_entry()
-            && (time.saturating_sub(oldest.key().0) > SORTED_SPAN || waiting_bytes > SORTED_BYTES)
+            && (oldest.key().0 < runs.restarts
+                || time.saturating_sub(oldest.key().1) > SORTED_SPAN
+                || waiting_bytes > SORTED_BYTES)
         {
             waiting_bytes -= oldest.get().1.len() + OVERHEAD;
             flow = pass_on(oldest.remove_entry());

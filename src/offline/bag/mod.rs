@@ -3,6 +3,7 @@
 mod files;
 pub(super) mod input;
 mod mcap_file;
+mod runs;
 mod sqlite_file;
 pub(super) mod topics;
 mod writer;
@@ -102,7 +103,7 @@ impl Bag {
         Ok(())
     }
 
-    /// Gives `visit` the messages of these channels in order of time, until it breaks off.
+    /// Gives `visit` the messages of these channels in order of time, and run after run, until it breaks off.
     pub fn read(
         &self,
         channels: &[&Channel],

@@ -9,6 +9,7 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 use rustc_hash::FxHashMap;
 
+use super::runs::Runs;
 use super::{Channel, Counts, Damage, Message, Visit};
 
 /// No row takes fewer bytes of a file. It ends a walk through pages that point at each other.
@@ -41,8 +42,16 @@ pub(super) fn read(path: &Path, channels: &[&Channel], visit: Visit) -> Result<(
     let wanted: FxHashMap<i64, usize> =
         database.channels.iter().filter_map(|(id, channel)| Some((*id, place(channel)?))).collect();
     let ids: Vec<_> = wanted.keys().map(i64::to_string).collect();
+    let mut runs = Runs::default();
+    let times =
+        format!("SELECT topic_id, timestamp FROM messages WHERE topic_id IN ({}) ORDER BY id", ids.join(","));
+    // Damage shows again below, after all that can be read.
+    let _ = database.scan(&times, |row| {
+        runs.note(row.get::<_, i64>(0)?, row.get(1)?);
+        Ok(runs.restarts == 0)
+    });
     // The index of a file that was cut short is not whole. A recorder writes in order of time anyway.
-    let order = if database.is_cut { "id" } else { "timestamp, id" };
+    let order = if database.is_cut || runs.restarts > 0 { "id" } else { "timestamp, id" };
     let query = format!(
         "SELECT topic_id, timestamp, data FROM messages WHERE topic_id IN ({}) ORDER BY {order}",
         ids.join(",")
