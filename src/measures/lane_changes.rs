@@ -17,6 +17,9 @@ const LAG: f64 = 1.0;
 /// While its box is still over the line, a vehicle must stay this many times as long. A judgement.
 const STRADDLING: f64 = 3.0;
 
+/// A box gets in the way of the next lane at most this many seconds before its centre crosses the line. A judgement.
+const REACHING_IN: f64 = 3.0;
+
 /// Drivers cut across the lines of a curve that is tighter than this radius, in metres. A judgement.
 const CORNER_RADIUS: f64 = 30.0;
 
@@ -36,6 +39,8 @@ pub(super) struct LaneChanges {
     pending: Option<Box<Change>>,
     /// The time of the last frame in which it had a pending change.
     last_changing: Option<f64>,
+    /// Its leader, and since when it has had that one.
+    led_by: Option<(Option<u64>, f64)>,
 }
 
 #[derive(Debug)]
@@ -117,14 +122,29 @@ impl LaneChanges {
         self.pending = Some(change);
     }
 
+    /// Notes the serial number of the vehicle's own leader.
+    pub fn note_leader(&mut self, now: &Now, leader: Option<u64>) {
+        if self.led_by.is_none_or(|(known, _)| known != leader) {
+            // No lane change has made the leader that it has at first sight.
+            self.led_by = Some((leader, self.led_by.map_or(f64::NEG_INFINITY, |_| now.time)));
+        }
+    }
+
     /// Takes a vehicle that has this one as its leader. One that has just changed lanes itself is not cut in on.
     pub fn note_follower(&mut self, now: &Now, name: &EntityName, follower: &Self, leader: &Leader) {
         let Some(change) = self.pending.as_mut().or(self.crossed.as_mut()) else { return };
         let is_close = leader.headway.is_some_and(|headway| headway < now.thresholds.cut_in_headway);
-        let is_in_the_new_lane = leader.side_of_follower == change.side || change.depth > change.half_width;
+        let is_new = follower.led_by.is_some_and(|(_, since)| since > change.event.start - REACHING_IN);
         let has_kept_its_lane =
             follower.last_changing.is_none_or(|time| now.time - time > now.thresholds.cut_in_headway);
-        if change.cut_in.is_none() && is_close && is_in_the_new_lane && leader.is_alike && has_kept_its_lane {
+        let is_in_the_new_lane = leader.side_of_follower == change.side || change.depth > change.half_width;
+        if change.cut_in.is_none()
+            && is_close
+            && is_new
+            && is_in_the_new_lane
+            && leader.is_alike
+            && has_kept_its_lane
+        {
             let other = Some(name.clone());
             change.cut_in =
                 Some(Event { kind: EventKind::CutIn, other, value: leader.gap, ..change.event.clone() });

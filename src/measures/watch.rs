@@ -150,7 +150,10 @@ impl Watches {
             }
         }
         for (index, measure) in measures.iter().enumerate() {
-            if let Some(leader) = measure.as_ref().and_then(|measure| measure.leader)
+            let leader = measure.as_ref().and_then(|measure| measure.leader);
+            let serial = leader.and_then(|leader| Some(self.at(leader.index)?.serial));
+            self.present[index].iter_mut().for_each(|watch| watch.lane_changes.note_leader(now, serial));
+            if let Some(leader) = leader
                 && let Ok([Some(follower), Some(ahead)]) =
                     self.present.get_disjoint_mut([index, leader.index])
             {
