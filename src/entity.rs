@@ -111,6 +111,18 @@ impl Class {
     }
 }
 
+/// What a tracker's label tells of an object that has no [`Class`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Nature {
+    /// It may be anything, even a car.
+    #[default]
+    Open,
+    /// An animal or a hazard.
+    NoVehicle,
+    /// It can be driven over or under.
+    Passable,
+}
+
 /// How an entity moves.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -201,6 +213,7 @@ pub struct Entity {
     pub bounding_box: BoundingBox,
     /// The wider of the front and rear tread. Without it, the box's width is used.
     pub tread: Option<f64>,
+    pub(crate) nature: Nature,
     /// Where the simulator says that it is.
     pub(crate) reported: Option<LaneletPose>,
     /// A fault of its message that the other fields cannot show.

@@ -21,7 +21,6 @@ pub use frame::{EntityResult, Frame, FrameError};
 use inputs::Inputs;
 pub(crate) use passes::prepared;
 use tracks::Tracks;
-pub(crate) use tracks::is_teleport;
 pub(crate) use workers::Workers;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::motion::role::Role;
 use super::inputs::EgoOnPath;
 use super::{Engine, EntityResult, Frame, FrameError, MAX_ENTITIES, Work};
 use crate::entity::{Entity, Kind, Motion};
@@ -98,7 +99,9 @@ impl Engine {
             let Some(track) = &mut slot.track else { return slot.observation.clear() };
             let matched = if result.matched.is_ok() { track.matching.hypotheses() } else { None };
             let entity = prepared(given, matcher);
-            slot.observation.observe(&context, &entity, matched, &mut track.motion, &mut track.history);
+            let steady = track.steadied.as_deref().unwrap_or(&entity);
+            let is_on_foot = Role::by_label(given) == Role::CrosswalkUser;
+            slot.observation.observe(&context, steady, is_on_foot, matched, &mut track.motion, &mut track.history);
         });
     }
 

@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{EntityResult, Frame};
 use crate::entity::{Entity, EntityName, Kind};
-use crate::geometry::{Point3, Vector3};
+use crate::motion::guard::{Continuity, Seen, TELEPORT_DISTANCE};
+use crate::geometry::{turn_between, wrap_angle};
 use crate::map::LaneletId;
 use crate::matching::{self, Match, Matcher, Reason};
 use crate::motion::MotionMemory;
@@ -14,16 +15,10 @@ use crate::prediction::{ObjectHistory, Observation, Prediction};
 /// The most absent entities that are remembered. Time that stands still would expire none.
 const MAX_ABSENT: usize = 20_000;
 
-/// An entity that moves this many metres more than twice what its speed explains was teleported.
-const TELEPORT_DISTANCE: f64 = 5.0;
 
 /// The most new crosswalk users per frame for which a vanished one is sought.
 const MAX_NEW_USERS: usize = 64;
 
-/// Whether an entity at this speed cannot have made such a move in these seconds.
-pub(crate) fn is_teleport(moved: Vector3, speed: f64, elapsed: f64) -> bool {
-    moved.norm_squared() > (TELEPORT_DISTANCE + 2.0 * speed * elapsed).powi(2)
-}
 
 /// All that is remembered of one entity.
 #[derive(Debug, Default)]
@@ -32,19 +27,14 @@ pub(super) struct Track {
     pub matching: matching::Memory,
     pub motion: MotionMemory,
     pub history: ObjectHistory,
-    last: Option<LastSeen>,
+    last: Option<Seen>,
+    /// This frame's entity with a doubtful value put right, if it has one.
+    pub steadied: Option<Box<Entity>>,
     pub is_crosswalk_user: bool,
     /// What is published for a crosswalk user after it vanished, if that is asked for.
     pub last_published: Option<Box<(Entity, Prediction)>>,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct LastSeen {
-    time: f64,
-    kind: Kind,
-    position: Point3,
-    speed: f64,
-}
 
 impl Track {
     /// Matches the entity, and reads its motion. `route` is empty for all but the ego.
@@ -57,28 +47,42 @@ impl Track {
         route: &[LaneletId],
     ) -> Result<Match, Reason> {
         let elapsed = self.note(entity, time, parameters);
+        let steady = self.steadied.as_deref().unwrap_or(entity);
         let Some(matcher) = matcher else {
-            self.motion.update(parameters, time, entity, None);
+            self.motion.update(parameters, time, steady, None);
             return Err(Reason::NoMap);
         };
-        let matched = self.matching.advance(&matcher, entity, &self.motion, route, elapsed);
-        let binding = if matcher.is_robust() { matched.as_ref().ok() } else { None };
-        self.motion.update(
-            parameters,
-            time,
-            entity,
-            binding.map(|found| (matcher.map, &found.pose, self.matching.place_of(matcher.map, &found.pose))),
-        );
+        if !matcher.is_robust() {
+            self.motion.update(parameters, time, steady, None);
+            return self.matching.advance(&matcher, entity, &self.motion, route, elapsed);
+        }
+        let mut matched = self.matching.advance(&matcher, steady, &self.motion, route, elapsed);
+        let place = |found: &'_ Match| self.matching.place_of(matcher.map, &found.pose);
+        self.motion.update(parameters, time, steady, matched.as_ref().ok().map(|found| (matcher.map, &found.pose, place(found))));
+        if self.steadied.is_some() && let Ok(found) = &mut matched {
+            // The lanelet is chosen by the steady yaw, and the pose is that which was given.
+            let yaw = &mut found.pose.pose.rpy[2];
+            *yaw = wrap_angle(*yaw + turn_between(steady.pose.heading(), entity.pose.heading()));
+        }
         matched
     }
 
-    /// Notes where it is seen, forgets what it makes obsolete, and gives the seconds since the last one.
+    /// Notes where it is seen, forgets what that makes obsolete, and gives the seconds since the last frame.
     fn note(&mut self, entity: &Entity, time: f64, parameters: &Parameters) -> f64 {
-        let now = LastSeen { time, kind: entity.kind, position: entity.pose.position, speed: entity.speed() };
-        let Some(last) = self.last.replace(now) else { return 0.0 };
+        self.steadied = None;
+        let Some(last) = &mut self.last else {
+            self.last = Some(Seen::first(entity, time));
+            return 0.0;
+        };
         let elapsed = time - last.time;
-        let is_another = now.kind != last.kind
-            || is_teleport(now.position - last.position, now.speed.max(last.speed), elapsed);
+        let is_another = match last.advance(entity, time) {
+            Continuity::Plain => false,
+            Continuity::Steadied(steadied) => {
+                self.steadied = (elapsed <= parameters.prediction.buffer_time).then_some(steadied);
+                false
+            }
+            Continuity::Another => true,
+        };
         let is_robust = parameters.matching.profile == Profile::Robust;
         if (is_another && is_robust) || elapsed > parameters.matching.memory_timeout {
             self.matching = matching::Memory::default();

@@ -159,6 +159,7 @@ fn collide((first, second): (&Subject, &Subject)) -> bool {
     };
     let has_height = |it: &Subject| it.place.is_some() || it.body.ground.end().is_finite();
     (first.is_vehicle || second.is_vehicle)
+        && !(first.body.is_passable || second.body.is_passable)
         && shape(first).overlaps(&shape(second))
         && !(pulls(first, second) || pulls(second, first))
         && !(has_height(first) && has_height(second) && differ_in_level(first, second))

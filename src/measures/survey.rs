@@ -198,6 +198,9 @@ impl Survey {
 /// Adds a subject to each lane that its box reaches into.
 fn enter(map: &LaneletMap, index: u32, subject: &mut Subject, occupants: &mut Vec<Occupant>) {
     let Subject { body, place, has_lane_its_way, .. } = subject;
+    if body.is_passable {
+        return;
+    }
     let mut add = |placement: Placement| {
         let speed = placement.direction.dot(&body.velocity.xy());
         occupants.push(Occupant::new(map, index, body, &placement, [speed, 0.0]));

@@ -26,7 +26,7 @@ pub(crate) fn decode(message: &[u8], input: &mut Input) -> Result<()> {
 
 fn read_state(reader: &mut Reader, mender: &mut Mender) -> Result<Entity> {
     let kind = labels::kind(reader.u8()?);
-    let class = labels::class(reader.u8()?);
+    let label = reader.u8()?;
     let motion = reader.u8()?;
     let entity = mender.moving(reader.doubles()?, &mut reader.doubles()?, &mut reader.doubles()?);
     let bounding_box = read_box(reader, mender)?;
@@ -37,7 +37,8 @@ fn read_state(reader: &mut Reader, mender: &mut Mender) -> Result<Entity> {
     let motion = motions.get(usize::from(motion)).copied().ok_or(Flaw::OutOfRange);
     Ok(Entity {
         kind: kind.unwrap_or_default(),
-        class,
+        class: labels::class(label),
+        nature: labels::nature(label),
         motion: motion.unwrap_or_default(),
         bounding_box,
         tread: Some(treads[0].max(treads[1])).filter(|tread| *tread > 0.0),

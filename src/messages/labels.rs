@@ -1,6 +1,6 @@
 //! What messages call an entity: its kind, its class and its id.
 
-use crate::entity::{Class, Flaw, Kind};
+use crate::entity::{Class, Flaw, Kind, Nature};
 
 /// The simulator's numbers, which are ours too.
 pub(crate) fn kind(number: u8) -> Result<Kind, Flaw> {
@@ -13,6 +13,15 @@ pub(crate) fn kind(number: u8) -> Result<Kind, Flaw> {
 /// Labels that prediction has no rules for count as unknown.
 pub(crate) fn class(label: u8) -> Class {
     Class::ALL.into_iter().find(|class| *class as u8 == label).unwrap_or(Class::Unknown)
+}
+
+/// Autoware's labels 8 and 9 are an animal and a hazard. 10 can be driven over, and 11 under.
+pub(crate) fn nature(label: u8) -> Nature {
+    match label {
+        8 | 9 => Nature::NoVehicle,
+        10 | 11 => Nature::Passable,
+        _ => Nature::Open,
+    }
 }
 
 /// The name of a tracked object is its id in hexadecimal, as Autoware prints it.

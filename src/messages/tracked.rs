@@ -115,10 +115,12 @@ fn entity(mut pose: [f64; 7], heading: Heading, tracked: &mut Tracked, mender: &
     }
     mender.rates(&mut tracked.twist[..2], "twist");
     let likeliest = tracked.classification.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1));
-    let class = likeliest.map_or(Class::Unknown, |(label, _)| labels::class(*label));
+    let label = likeliest.map_or(Class::Unknown as u8, |(label, _)| *label);
+    let class = labels::class(label);
     let mut entity = Entity {
         kind: class.kind(),
         class,
+        nature: labels::nature(label),
         altitude,
         heading,
         ..mender.moving(pose, &mut tracked.twist, &mut tracked.accel)

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::entity::{Class, Entity, Kind};
+use crate::entity::{Class, Entity, Kind, Nature};
 use crate::geometry::{Point2, Pose, Vector2, Vector3};
 
 /// Metres that a lanelet may be above or below an object. A tracker's z is rougher than a simulator's.
@@ -22,6 +22,8 @@ pub(crate) struct Body {
     pub is_reversing: bool,
     pub is_ego: bool,
     pub is_on_foot: bool,
+    /// Whether it is in nobody's way, as it can be driven over or under.
+    pub is_passable: bool,
     pub class: Class,
     /// Whether it stands, with its front and rear in doubt.
     pub may_face_backwards: bool,
@@ -44,6 +46,7 @@ impl Body {
             is_reversing: entity.velocity[0] < -REVERSING_SPEED,
             is_ego: entity.kind == Kind::Ego,
             is_on_foot: entity.class == Class::Pedestrian || entity.kind == Kind::Pedestrian,
+            is_passable: entity.nature == Nature::Passable,
             class: entity.class,
             may_face_backwards: entity.may_face_backwards(),
             length: if length > 0.0 { length } else { usual_length },

@@ -32,6 +32,9 @@ const TIMING_ERROR: f64 = 0.02;
 /// No tracker misjudges a speed by more than this share of it.
 const GREATEST_ERROR: f64 = 0.3;
 
+/// In m/s: what a tracker that smooths over half a second lags behind brisk acceleration.
+const USUAL_LAG: f64 = 0.8;
+
 /// The noise is the mean over at most this many samples.
 const NOISE_SAMPLES: f64 = 10.0;
 
@@ -39,7 +42,7 @@ const NOISE_SAMPLES: f64 = 10.0;
 const CREEPING_SPEED: f64 = 0.25;
 
 /// Below this speed, in m/s, a vehicle is stopping or moving off.
-const WALKING_PACE: f64 = 2.0;
+pub(crate) const WALKING_PACE: f64 = 2.0;
 
 /// Seconds for which a vehicle's highest speed says how fast its street is driven.
 const PEAK_MEMORY: f64 = 60.0;
@@ -102,6 +105,8 @@ struct Sample {
     speed: f64,
     position: Point2,
     heading: Vector2,
+    /// The metres that the reported speeds add up to since the track began.
+    travel: f64,
 }
 
 /// Its speeds are negative backwards.
@@ -116,6 +121,7 @@ pub(crate) struct MotionFilter {
     noise_samples: f64,
     /// The share of the newest measurement that the filter has left to the next frames, which repeat its error.
     deferred: f64,
+    travel: f64,
     peak_speed: f64,
     first_seen: f64,
     last_slow: Option<f64>,
@@ -128,10 +134,13 @@ impl MotionFilter {
         let [forward, _] = entity.velocity;
         let measured = entity.speed();
         let is_fast = measured >= parameters.prediction.min_velocity && measured > 0.0;
+        // The norm of mere noise would be a speed.
+        let speed = if is_fast { measured.copysign(forward) } else { forward };
+        self.travel += speed * (time - self.time);
         let now = Sample {
             time,
-            // The norm of mere noise would be a speed.
-            speed: if is_fast { measured.copysign(forward) } else { forward },
+            speed,
+            travel: self.travel,
             position: entity.pose.position.xy(),
             heading: entity.pose.forward().xy(),
         };
@@ -179,6 +188,7 @@ impl MotionFilter {
             noise_samples: 1.0,
             peak_speed: now.speed.abs(),
             first_seen: now.time,
+            travel: now.travel,
             ..Self::default()
         };
         self.samples.push(now);
@@ -203,11 +213,17 @@ impl MotionFilter {
         let expected = self.speed + self.acceleration * elapsed;
         let surprise = now.speed - expected;
         self.speed = expected + vv * weight * surprise;
-        self.acceleration = kept * self.acceleration + va * weight * surprise;
+        self.acceleration *= kept;
         self.covariance = [vv - vv * vv * weight, va - vv * va * weight, aa - va * va * weight];
 
         // No noise explains more than this, so the speed has really jumped.
         let margin = lesser(3.0 * noise.sqrt(), FIRST_NOISE + GREATEST_ERROR * now.speed.abs());
+        // A jump that no vehicle can make is the tracker's, and no acceleration.
+        if surprise.abs() <= margin + FIRST_NOISE + HARDEST_BRAKING * elapsed {
+            self.acceleration += va * weight * surprise;
+        } else {
+            self.speed = now.speed;
+        }
         self.speed = lesser(greater(self.speed, now.speed - margin), now.speed + margin);
         self.peak_speed = greater(self.peak_speed * PEAK_MEMORY / (PEAK_MEMORY + elapsed), self.speed.abs());
         if self.speed.abs() < WALKING_PACE {
@@ -220,6 +236,16 @@ impl MotionFilter {
         let [vv, va, _] = self.covariance;
         let correction = self.deferred * (now.speed - self.speed) / (vv + self.noise(now));
         [self.speed + vv * correction, self.acceleration + va * correction]
+    }
+
+    /// From 0 to 1, how much of the acceleration is real. A tracker whose speed lags behind its own
+    /// positions, as on a new track, seems to accelerate while it catches up.
+    pub fn share_borne_out(&self, position: Point2, time: f64) -> f64 {
+        let Some(oldest) = self.samples.first().filter(|oldest| oldest.time < time) else { return 1.0 };
+        let reported = self.travel - oldest.travel;
+        let lag = ((position - oldest.position).norm() - reported.abs()) / (time - oldest.time);
+        let is_catching_up = lag * self.acceleration * self.speed > 0.0;
+        if is_catching_up { (1.0 + (lag / (USUAL_LAG + TIMING_ERROR * self.speed.abs())).powi(4)).recip() } else { 1.0 }
     }
 
     fn noise(&self, now: Sample) -> f64 {

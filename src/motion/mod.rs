@@ -4,6 +4,7 @@
 
 pub(crate) mod body;
 pub(crate) mod filter;
+pub(crate) mod guard;
 pub(crate) mod limits;
 pub(crate) mod next_branch;
 pub(crate) mod role;
@@ -53,6 +54,15 @@ impl MotionMemory {
             self.kinematics = self.filter.update(parameters, time, &driven);
             self.matched = None;
         }
+    }
+
+    /// How it moves in this frame, without an acceleration that its positions do not bear out.
+    pub fn borne_out(&self, entity: &Entity, time: f64) -> Kinematics {
+        let mut kinematics = self.kinematics;
+        if entity.acceleration.is_none() {
+            kinematics.acceleration *= self.filter.share_borne_out(entity.pose.position.xy(), time);
+        }
+        kinematics
     }
 
     /// The lanelet that it is expected to take at the next fork.

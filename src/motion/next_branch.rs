@@ -21,8 +21,8 @@ const EVIDENCE_TIME: f64 = 6.0;
 /// Seconds over which evidence fades. A judgement.
 const MEMORY: f64 = 0.5;
 
-/// Another branch becomes the favourite once it is this many times as likely.
-const HYSTERESIS: f64 = 1.3;
+/// Another branch or maneuver becomes the favourite once it is this many times as likely. A judgement.
+pub(crate) const HYSTERESIS: f64 = 1.3;
 
 /// The differences that halve a branch's weight: the braking (m/s2) that is lacking for it, the speed
 /// (m/s) that is given up needlessly, and the heading (rad) after `STEERING_TIME` seconds.

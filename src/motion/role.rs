@@ -1,7 +1,7 @@
 //! By which rules an object is predicted. Its motion outranks a label that cannot be true.
 
 use super::body::Body;
-use crate::entity::{Class, Entity, Kind};
+use crate::entity::{Class, Entity, Kind, Nature};
 
 /// A motorcycle above this speed, 25 km/h, is a vehicle wherever it is.
 const MOTORING_SPEED: f64 = 25.0 / 3.6;
@@ -42,7 +42,7 @@ pub(crate) fn as_vehicle(entity: &Entity, last: Role) -> Option<Entity> {
         _ => (DRIVEN_SPEED, Class::Car),
     };
     let least = if last == Role::Vehicle { HYSTERESIS * least } else { least };
-    (entity.speed() > least).then(|| {
+    (entity.nature == Nature::Open && entity.speed() > least).then(|| {
         let turn = entity.velocity[1].atan2(entity.velocity[0]);
         let mut driven = Entity { kind: Kind::Vehicle, class, ..entity.turned(turn) };
         driven.pose.position = entity.pose.place(entity.bounding_box.center.into());

@@ -24,7 +24,7 @@ pub(super) fn without_effect(name: &str) -> Option<&'static str> {
         }
         "publish_processing_time_detail" => Some("only the time of the whole frame is measured"),
         _ if name.starts_with("behavior_model.object_deceleration.") => {
-            Some("the paths of crosswalk users are not cut at the edge of the road")
+            Some("the paths of crosswalk users end at the edge of the road only with crosswalk_user.stop_at_kerb")
         }
         _ => None,
     }

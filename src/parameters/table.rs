@@ -278,6 +278,8 @@ parameters! {
         "crosswalk_with_signal.distance_set_for_no_intention_to_walk" waiting_distances: Vec<f64> = vec![1.0, 5.0], 0.0..=1000.0;
         /// Seconds of waiting at green after which a user is no longer expected to cross.
         "crosswalk_with_signal.timeout_set_for_no_intention_to_walk" waiting_timeouts: Vec<f64> = vec![1.0, 0.0], 0.0..=1000.0;
+        /// Whether the straight path of a user who can stop before the road ends at the kerb, away from crosswalks. One who then steps out is foreseen later.
+        "crosswalk_user.stop_at_kerb" stops_at_kerb: bool = false;
         /// Whether a new user takes over the intentions of the nearest one that vanished.
         "use_crosswalk_user_history.match_lost_and_appeared_users" match_lost: bool = false;
         /// Whether a user that vanished is still published until its history is forgotten.

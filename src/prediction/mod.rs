@@ -49,6 +49,8 @@ pub(crate) struct Observation {
     /// That of its box, if the body was turned to face the way that it moves.
     true_pose: Option<Pose>,
     role: Role,
+    /// Whether it is a person who need not keep to its lane: one on foot, or a rider who moves across it.
+    may_go_straight_on: bool,
     vehicle: Vehicle,
 }
 
@@ -71,10 +73,12 @@ impl Observation {
     }
 
     /// `matched` holds the lanelets that the matcher finds it may be on, if it has weighed them.
+    /// `is_on_foot` is what its label says in this frame, even if that is doubted.
     pub fn observe(
         &mut self,
         context: &Context,
         entity: &Entity,
+        is_on_foot: bool,
         matched: Option<&[Hypothesis]>,
         motion: &mut MotionMemory,
         history: &mut ObjectHistory,
@@ -105,7 +109,8 @@ impl Observation {
         if self.role != Role::Vehicle {
             self.vehicle.clear();
         }
-        self.vehicle.observe_as_obstacle(context, &body);
+        self.vehicle.observe_on_crosswalks(context, &body);
+        self.may_go_straight_on = is_on_foot || (body.is_person() && self.vehicle.moves_across_its_lane(&body));
         motion.role = self.role;
         self.body = Some(body);
     }
@@ -132,7 +137,12 @@ impl Observation {
         };
         prediction.begin(body.pose, parameters.time_step, parameters.max_paths, steps);
         match (self.role, context.map) {
-            (Role::Vehicle, _) => self.vehicle.propose(context, traffic, body, scratch, prediction),
+            (Role::Vehicle, _) => {
+                self.vehicle.propose(context, traffic, body, &mut history.vehicle, scratch, prediction);
+                if self.may_go_straight_on && self.vehicle.has_routes() {
+                    straight::propose_beside_routes(context, body, prediction);
+                }
+            }
             (Role::CrosswalkUser, Some(map)) => {
                 CrosswalkUser { context, map, body }.propose(&mut history.intentions, prediction);
             }

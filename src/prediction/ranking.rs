@@ -22,12 +22,12 @@ const SAME_PLACE: f64 = 0.5;
 pub(super) fn rank(prediction: &mut Prediction, max_paths: usize) {
     let Prediction { entries, poses, .. } = prediction;
     merge_duplicates(entries, poses);
-    entries[1..].sort_unstable_by(|a, b| {
+    entries[1..].sort_by(|a, b| {
         let by_probability = match a.need {
             Need::Guaranteed => std::cmp::Ordering::Equal,
             Need::Optional => b.probability.total_cmp(&a.probability),
         };
-        a.need.cmp(&b.need).then(by_probability).then(a.poses.start.cmp(&b.poses.start))
+        a.need.cmp(&b.need).then(by_probability)
     });
     let tied = make_room(entries, max_paths);
     let total: f64 = entries.iter().map(|entry| entry.probability).sum();

@@ -6,7 +6,7 @@ use crate::map::LaneletMap;
 
 /// No more things are looked at on one lanelet. Real ones cannot stand that densely, and it bounds
 /// the work in a frame of nonsense.
-const MAX_LOOKED_AT: usize = 2_000;
+pub(crate) const MAX_LOOKED_AT: usize = 2_000;
 
 /// A vehicle that looks ahead from the start of a route.
 #[derive(Clone, Copy, Debug)]

@@ -127,14 +127,13 @@ impl Locator<'_> {
         }
     }
 
-    /// The lanes and crosswalks that a body stands in, whichever way it faces. Each runs forwards.
-    pub fn under(&self) -> Placements {
+    /// The crosswalks that a body stands in, whichever way it faces. Each runs forwards.
+    pub fn crosswalks_under(&self) -> Placements {
         let body = self.body;
         let mut found = Placements::new();
         self.map.for_each_near(body.position(), 0.0, |index, lanelet, pieces| {
-            if (lanelet.users.intersects(Participants::WHEELED) || lanelet.tags.subtype == Subtype::Crosswalk)
-                && let Some(nearest) =
-                    lanelet.nearest(body.position(), pieces, |height| body.ground.contains(&height))
+            if lanelet.tags.subtype == Subtype::Crosswalk
+                && let Some(nearest) = lanelet.nearest(body.position(), pieces, |height| body.ground.contains(&height))
                 && nearest.is_within(END_SLACK)
                 && !found.is_full()
             {

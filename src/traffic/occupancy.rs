@@ -23,12 +23,15 @@ pub(crate) struct Occupant {
     /// Negative if it moves against `lane`.
     pub speed: f64,
     pub acceleration: f64,
+    /// Its speed to the left.
+    pub drift: f64,
+    /// Whether it goes along this lane, or along one beside it, and not across.
+    pub follows_the_lane: bool,
     /// From 0 to 1, how plainly it is parked.
     pub at_kerb: f64,
-    pub class: Class,
+    /// Whether it is a pedestrian or a cyclist, whom drivers overtake within the lane.
+    pub is_slow_traffic: bool,
     pub is_ego: bool,
-    /// Whether it moves backwards.
-    pub is_reversing: bool,
     /// Whether its own direction of travel is against `lane`.
     pub is_opposed: bool,
 }
@@ -51,10 +54,11 @@ impl Occupant {
             room: placement.room(body),
             speed,
             acceleration,
+            drift: placement.lateral_speed(body),
+            follows_the_lane: true,
             at_kerb: if speed == 0.0 && !body.is_ego { placement.at_kerb(map) } else { 0.0 },
-            class: body.class,
+            is_slow_traffic: body.is_on_foot || body.class == Class::Bicycle,
             is_ego: body.is_ego,
-            is_reversing: body.is_reversing,
             is_opposed: false,
         }
     }
@@ -72,6 +76,7 @@ impl Occupant {
             room: [self.room[1], self.room[0]],
             speed: -self.speed,
             acceleration: -self.acceleration,
+            drift: -self.drift,
             is_opposed: !self.is_opposed,
             ..self
         }

@@ -4,6 +4,7 @@
 //! line*. Traffic follows the *driving line*, which keeps between the bounds wherever the centre line is drawn.
 
 pub(super) mod along;
+mod bend;
 mod center_line;
 pub(super) mod cross_section;
 pub(super) mod driving_line;
@@ -20,6 +21,7 @@ use super::read::raw::{RawLanelet, RawMap};
 use super::tags::{LaneletTags, Side};
 use crate::geometry::{Point2, Point3, Spline, polyline};
 use along::Along;
+use bend::Bend;
 use cross_section::CrossSection;
 use driving_line::{DrivingPoint, Middle};
 use nearest_point::NearestPoint;
@@ -63,6 +65,7 @@ pub(crate) struct Lanelet {
     /// The driving line, if that is not the centre line.
     middle: Option<Box<Middle>>,
     pub(super) driving_line: Box<[DrivingPoint]>,
+    bends: Box<[Bend]>,
     length_2d: f64,
     /// The left bound, then the right bound backwards.
     pub outline: Box<[Point3]>,
@@ -98,6 +101,7 @@ impl Lanelet {
         let CenterLines { robust: center, simulator: simulator_center, sections } = lines;
         let driven_knots = middle.as_ref().map_or(&knots, |middle| &middle.knots);
         let driven = middle.as_ref().map_or(&sections, |middle| &middle.sections);
+        let driving_line = DrivingPoint::thin(driven_knots, driven);
         Ok(Self {
             id: LaneletId(raw.id),
             tags: raw.tags,
@@ -106,7 +110,8 @@ impl Lanelet {
             is_drivable: raw.tags.users().intersects(Participants::CAR),
             two_way: raw.tags.is_two_way(),
             least_radius: driven.iter().map(|section| section.curvature.abs()).fold(0.0, f32::max).recip(),
-            driving_line: DrivingPoint::thin(driven_knots, driven),
+            bends: Bend::all_of(&driving_line),
+            driving_line,
             length_2d: driven[driven.len() - 1].along,
             reach,
             center,

@@ -23,6 +23,10 @@ use walkway::Walk;
 /// Below this speed, in m/s, a user stands and may set off in any direction.
 const STANDING_SPEED: f64 = 0.14;
 
+/// With which a pedestrian and a rider stop at a kerb, in m/s2: the values of Autoware's predictor for pedestrians and bicycles.
+const WALKERS_BRAKING: f64 = 0.5;
+const RIDERS_BRAKING: f64 = 1.0;
+
 const STRAIGHT: Proposal =
     Proposal { maneuver: Maneuver::Straight, probability: 1.0, need: Need::Guaranteed };
 const WALKWAY: Proposal = Proposal { maneuver: Maneuver::LaneFollow, probability: 3.0, need: Need::Optional };
@@ -49,8 +53,8 @@ impl CrosswalkUser<'_> {
             let poses = walk.poses(self.surroundings(), self.body.speed * parameters.time_step);
             prediction.propose(WALKWAY, PathPose::of(self.body), poses.take(self.context.pedestrian_steps));
         }
-        let before_barrier = self.surroundings().share_before_barrier(way);
-        let straight = self.add_straight(STRAIGHT, way, before_barrier, self.body.heading, prediction);
+        let ends = [self.surroundings().share_before_barrier(way), self.share_before_its_stop(way)];
+        let straight = self.add_straight(STRAIGHT, way, ends.into_iter().flatten().reduce(f64::min), self.body.heading, prediction);
         self.add_crossings(intentions, prediction);
         if is_guessed {
             self.add_variants(way, straight, prediction);
@@ -59,6 +63,19 @@ impl CrosswalkUser<'_> {
 
     fn surroundings(&self) -> Surroundings<'_> {
         Surroundings { map: self.map, body: self.body }
+    }
+
+    /// With `crosswalk_user.stop_at_kerb`, how much of `way` lies before a kerb at which the user can stop.
+    fn share_before_its_stop(&self, way: Vector2) -> Option<f64> {
+        if !self.context.parameters.crosswalk.stops_at_kerb {
+            return None;
+        }
+        let surroundings = self.surroundings();
+        let share = surroundings.kerbs(Vector2::zeros(), [way].into_iter()).share_before(way)?;
+        let braking = if self.body.is_on_foot { WALKERS_BRAKING } else { RIDERS_BRAKING };
+        let can_stop = self.body.speed.powi(2) <= 2.0 * braking * share * way.norm();
+        let is_at_a_crosswalk = surroundings.is_for_walking(self.body.position() + way * share + direction_of(way) * 0.5);
+        (can_stop && !is_at_a_crosswalk).then_some(share)
     }
 
     fn walking_speed(&self) -> f64 {

@@ -64,7 +64,11 @@ impl Surroundings<'_> {
 
     /// Whether the point is on a road, and on no crosswalk.
     pub fn is_open_road(&self, point: Point2) -> bool {
-        self.is_road(point) && !self.is_on(point, |lanelet| lanelet.tags.subtype.is_for_walking())
+        self.is_road(point) && !self.is_for_walking(point)
+    }
+
+    pub fn is_for_walking(&self, point: Point2) -> bool {
+        self.is_on(point, |lanelet| lanelet.tags.subtype.is_for_walking())
     }
 
     /// How much of `way` lies before the first barrier.

@@ -2,7 +2,7 @@
 
 use super::paths::sampling::{self, Course};
 use super::paths::select::Scratch;
-use super::route::history::VehicleHistory;
+use super::route::history::RouteHistory;
 use super::route::lane_change;
 use super::route::search::{Branching, Routes};
 use super::route::state::{RoadUser, Vehicle};
@@ -27,7 +27,7 @@ fn speed(context: &Context, body: &Body) -> Option<f64> {
 pub(crate) fn find_routes(
     context: &MapContext,
     body: &Body,
-    history: &mut VehicleHistory,
+    history: &mut RouteHistory,
     vehicle: &mut Vehicle,
 ) {
     let map = context.map;
@@ -60,6 +60,7 @@ pub(crate) fn find_routes(
         },
     };
     routes.branch(map, best.unwrap_or(0), &branching);
+    routes.put_in_order();
 }
 
 fn propose_changes(
@@ -99,9 +100,9 @@ pub(crate) fn propose(
     let (reference, profile, resampled) = scratch.first_buffers();
     profile::constant(context, speed, profile);
     for route in routes.iter().take(context.parameters.prediction.max_paths) {
-        reference.build(context, vehicle, route, 0.0, speed * context.horizon());
+        reference.build(context.map, vehicle.routes.lanes(route), &route.start, 0.0, 0.0, speed * context.horizon());
         let horizon = context.parameters.prediction.vehicle_horizon;
-        let lateral = Quintic::new(route.start.offset, route.start.lateral_speed(body), horizon);
+        let lateral = Quintic::new(route.start.offset, route.start.lateral_speed(body) / speed, speed * horizon);
         let need = if route.probability == routes[0].probability { Need::Guaranteed } else { Need::Optional };
         let course = Course {
             start: &route.start,

@@ -20,7 +20,6 @@ mod route;
 mod speed;
 
 pub(crate) use paths::select::Scratch;
-pub(crate) use route::history::VehicleHistory;
 pub(crate) use route::state::RoadUser;
 pub(crate) use route::state::Vehicle;
 pub(crate) use speed::rollout::Traffic;
@@ -37,18 +36,30 @@ use crate::geometry::Vector3;
 use crate::map::LaneletMap;
 use crate::parameters::SpeedModel;
 use paths::select;
+use paths::moving_off::Hesitation;
+use route::history::RouteHistory;
 use route::maneuvers;
 
 /// A rider within this angle of a lane that holds it is riding along it: 0.6 rad, as its cosine.
 const RIDING_ALONG: f64 = 0.825;
 
+/// A rider whose sideways speed is more than this share of its speed moves clearly across its lane. A judgement.
+const CROSSING_SHARE: f64 = 0.15;
+
 /// A rider who enters a lane that turns within this many seconds only cuts across it. A judgement.
 const TURN_OFF_TIME: f64 = 5.0;
+
+/// What is remembered of a vehicle between frames.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct VehicleHistory {
+    routes: RouteHistory,
+    hesitation: Hesitation,
+}
 
 impl Vehicle {
     pub fn clear(&mut self) {
         self.placements.clear();
-        self.under.clear();
+        self.crosswalks.clear();
         self.routes.clear();
     }
 
@@ -61,7 +72,8 @@ impl Vehicle {
         motion: &mut MotionMemory,
         history: &mut VehicleHistory,
     ) {
-        self.kinematics = motion.kinematics;
+        let history = &mut history.routes;
+        self.kinematics = motion.borne_out(entity, context.time);
         let Some(context) = &context.with_map() else { return };
         let model = context.parameters.prediction.speed_model;
         let locator = context.locator(body, model == SpeedModel::Traffic);
@@ -76,13 +88,13 @@ impl Vehicle {
         }
     }
 
-    /// Notes whose way an object stands in, unless it follows a lane.
-    pub fn observe_as_obstacle(&mut self, context: &Context, body: &Body) {
+    /// Notes the crosswalks that a person is on, unless it follows a lane.
+    pub fn observe_on_crosswalks(&mut self, context: &Context, body: &Body) {
         if self.placements.is_empty()
-            && !body.is_ego
+            && body.is_person()
             && let Some(context) = context.with_map()
         {
-            self.under = context.locator(body, false).under();
+            self.crosswalks = context.locator(body, false).crosswalks_under();
         }
     }
 
@@ -94,6 +106,10 @@ impl Vehicle {
         self.placements
             .iter()
             .any(|lane| lane.is_inside && lane.direction.dot(&body.course()) >= RIDING_ALONG)
+    }
+
+    pub fn moves_across_its_lane(&self, body: &Body) -> bool {
+        self.placements.first().is_some_and(|lane| lane.lateral_speed(body).abs() > CROSSING_SHARE * body.speed)
     }
 
     /// Whether its lane turns off within the next seconds. A rider who enters such a lane from the side
@@ -110,6 +126,7 @@ impl Vehicle {
         context: &Context,
         traffic: &Traffic,
         body: &Body,
+        history: &mut VehicleHistory,
         scratch: &mut Scratch,
         prediction: &mut Prediction,
     ) {
@@ -121,7 +138,7 @@ impl Vehicle {
                     off_lane::propose(context, body, &self.kinematics, prediction);
                     ground::drape(context.map, body, prediction);
                 }
-                select::propose(context, traffic, user, scratch, prediction)
+                select::propose(context, traffic, user, &mut history.hesitation, scratch, prediction)
             }
             (SpeedModel::Constant, Some(context)) => classic::propose(context, user, scratch, prediction),
             // What a tracker reports for a parked car is noise.

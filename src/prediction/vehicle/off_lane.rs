@@ -2,7 +2,7 @@
 
 use nalgebra::Rotation2;
 
-use super::driver_model::{STEERING_LAG, TURN_ANGLE, TURN_LENGTH};
+use super::driver_model::{STEERING_LAG, TURN_ANGLE, JUNCTION_LENGTH};
 use super::route::state::RoadUser;
 use crate::geometry::{Vector2, greater, lesser};
 use crate::map::LaneletMap;
@@ -34,8 +34,8 @@ pub(crate) fn turns_off(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser) 
         turned > STEERING_LAG && turned + meant(yaw_rate).abs() * STEERING_TIME > TURN_ANGLE
     };
     vehicle.routes.all().iter().all(|route| {
-        let near = vehicle.routes.lanes(route).within(TURN_LENGTH);
-        let ahead = near.map(|leg| leg.point_at(map, TURN_LENGTH).1);
+        let near = vehicle.routes.lanes(route).within(JUNCTION_LENGTH);
+        let ahead = near.map(|leg| leg.point_at(map, JUNCTION_LENGTH).1);
         std::iter::once(route.start.direction).chain(ahead).all(turns_away_from)
     })
 }

@@ -1,11 +1,10 @@
 //! How far a vehicle has got along its route, and how it brakes for what is ahead.
 
+use super::driver_model::FIRM_BRAKING;
 use crate::geometry::{greater, lesser};
 use crate::motion::limits::HARDEST_BRAKING;
 use crate::prediction::context::STEP;
 
-/// A driver starts to brake for an obstacle once that takes this much, in m/s2.
-const BRAKING_ONSET: f64 = 2.0;
 
 /// Metres travelled, and the speed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -26,35 +25,29 @@ impl Progress {
         Self { s: self.s + self.speed * self.speed / (self.speed - speed) * (STEP / 2.0), speed: 0.0 }
     }
 
-    /// The same, but braking in time for a stop at `line`, and never passing it.
-    #[inline]
-    pub fn stopping_at(self, line: f64, speed: f64) -> Self {
-        let next = self.reaching(safe_speed(self, speed, Self { s: line, speed: 0.0 }));
-        if next.s >= line { Self { s: greater(line, self.s), speed: 0.0 } } else { next }
-    }
 }
 
 /// `wanted`, or the highest speed at the next step from which the driver can still slow to the speed
 /// of `limit` before passing it. `limit` is where an obstacle is at that step, and how it moves.
 ///
-/// It brakes at `BRAKING_ONSET` once that is due, and evenly if it is late for that.
+/// It brakes at `FIRM_BRAKING` once that is due, and evenly if it is late for that.
 #[inline]
 pub(crate) fn safe_speed(at: Progress, wanted: f64, limit: Progress) -> f64 {
     let closing = greater(wanted - limit.speed, 0.0);
     let room = limit.s - at.s - (at.speed + wanted) * (STEP / 2.0);
-    if closing * closing <= 2.0 * BRAKING_ONSET * room {
+    if closing * closing <= 2.0 * FIRM_BRAKING * room {
         return wanted;
     }
     let closing = at.speed - limit.speed;
     let gap = limit.s - limit.speed * STEP - at.s;
-    if closing > 0.0 && closing * closing > 2.0 * BRAKING_ONSET * gap {
+    if closing > 0.0 && closing * closing > 2.0 * FIRM_BRAKING * gap {
         let braked = at.speed - closing * closing / (2.0 * greater(gap, 1e-3)) * STEP;
         // Behind a moving leader it brakes no further than to that one's speed.
         return lesser(wanted, if limit.speed > 0.0 { greater(braked, limit.speed) } else { braked });
     }
-    let half_step = BRAKING_ONSET * STEP / 2.0;
+    let half_step = FIRM_BRAKING * STEP / 2.0;
     let spare = greater(gap - closing * (STEP / 2.0), 0.0);
-    lesser(wanted, limit.speed + (half_step * half_step + 2.0 * BRAKING_ONSET * spare).sqrt() - half_step)
+    lesser(wanted, limit.speed + (half_step * half_step + 2.0 * FIRM_BRAKING * spare).sqrt() - half_step)
 }
 
 #[cfg(test)]
@@ -72,12 +65,4 @@ mod tests {
         assert_eq!(safe_speed(at, 10.0, Progress { s: 4.1, speed: 8.0 }), 8.0);
     }
 
-    #[test]
-    fn driver_stops_at_the_line_from_any_speed_that_allows_it() {
-        for speed in 1..=25 {
-            let start = Progress { s: 0.0, speed: speed.into() };
-            let end = (0..200).fold(start, |at, _| at.stopping_at(50.0, at.speed));
-            assert!((49.5..=50.0).contains(&end.s) && end.speed == 0.0, "{speed}: {end:?}");
-        }
-    }
 }

@@ -1,42 +1,39 @@
 //! Who is about to pass through each junction and crosswalk, and how long others wait for them.
 
-use arrayvec::ArrayVec;
-use rustc_hash::FxHashMap;
+use std::f64::consts::FRAC_1_SQRT_2;
 
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::signals::Phase;
+use crate::traffic::leader::MAX_LOOKED_AT;
 use super::lights;
 use crate::geometry::greater;
 use crate::lanes::Leg;
-use crate::map::{Along, Conflict, ConflictKind, Lane, LaneletIndex, LaneletMap, Priority, Subtype};
-use crate::motion::filter::Kinematics;
+use crate::map::{Along, Conflict, ConflictKind, Lane, LaneletIndex, LaneletMap, Priority};
+use crate::motion::filter::{Kinematics, Movement};
 use crate::prediction::context::MapContext;
-use crate::prediction::vehicle::driver_model::{APPROACH_BRAKING, EXPLAINS};
+use crate::prediction::vehicle::driver_model::{APPROACH_BRAKING, TURN_ANGLE};
 use crate::prediction::vehicle::route::state::RoadUser;
 
-/// Seconds ahead within which it is foreseen when somebody passes.
+/// Seconds ahead within which it is foreseen when somebody passes. A judgement.
 pub(crate) const FORESIGHT: f64 = 10.0;
 
-/// Slower vehicles, in m/s, are waiting themselves.
-const UNDER_WAY: f64 = 1.0;
 
 /// The seconds before the next vehicle that a driver needs to go: the critical gap of the Highway
 /// Capacity Manual for a turn off a main road.
 const CRITICAL_GAP: f64 = 4.1;
 
-/// The same before a pedestrian, or before a vehicle that has only come first.
+/// The same before a pedestrian, or before a vehicle that has only come first. A judgement.
 const LEAST_GAP: f64 = 1.5;
 
-/// Metres that a driver leaves to a pedestrian.
+/// Metres that a driver leaves to a pedestrian. A judgement.
 const PEDESTRIAN_MARGIN: f64 = 1.0;
-
-/// The cosine beyond which a lane turns (35 degrees), and the one below which it is oncoming (135 degrees).
-const STRAIGHT_ON: f64 = 0.82;
-const ONCOMING: f64 = -0.7;
-
-/// No more are heeded on one lanelet, or by one driver.
-const MAX_PASSAGES: usize = 24;
 
 #[derive(Clone, Copy, Debug)]
 struct Approach {
+    /// Its index in the frame.
+    index: u32,
     lanelet: LaneletIndex,
     /// Where it is, seen in the lanelet's direction, and how fast it moves in that direction.
     along: Along,
@@ -44,8 +41,19 @@ struct Approach {
     half_length: f64,
 }
 
+/// A driver on its way to a conflict.
+pub(crate) struct Arrival {
+    /// Its index in the frame.
+    pub index: u32,
+    pub lane: Lane,
+    /// What its light at that junction shows, if that is known.
+    pub light: Option<Phase>,
+    /// The seconds until it would get there.
+    pub time: f64,
+}
+
 /// The seconds from now between which a driver may not enter.
-pub(crate) type Barred = ArrayVec<[f64; 2], MAX_PASSAGES>;
+pub(crate) type Barred = SmallVec<[[f64; 2]; 8]>;
 
 #[derive(Debug, Default)]
 pub(crate) struct Approaches {
@@ -57,11 +65,10 @@ pub(crate) struct Approaches {
 impl Approaches {
     /// The ego is left out: nobody is expected to give way to it.
     pub fn fill<'a>(&mut self, context: &MapContext, users: impl Iterator<Item = RoadUser<'a>>) {
-        let map = context.map;
         self.approaches.clear();
         self.by_lanelet.clear();
         for user in users.filter(|user| !user.body.is_ego) {
-            self.enter_on_crosswalks(map, user);
+            self.enter_on_crosswalks(user);
             self.enter_along_route(context, user);
         }
         self.approaches.sort_unstable_by(|a, b| {
@@ -74,25 +81,26 @@ impl Approaches {
         }
     }
 
-    fn enter_on_crosswalks(&mut self, map: &LaneletMap, RoadUser { body, vehicle }: RoadUser) {
-        for place in &vehicle.under {
-            let lanelet = place.lane.lanelet();
-            if map[lanelet].tags.subtype == Subtype::Crosswalk && body.is_person() {
-                let rate = place.direction.dot(&body.velocity.xy());
-                self.approaches.push(Approach {
-                    lanelet,
-                    along: place.along,
-                    rate,
-                    half_length: PEDESTRIAN_MARGIN,
-                });
-            }
+    fn enter_on_crosswalks(&mut self, RoadUser { body, vehicle }: RoadUser) {
+        for place in &vehicle.crosswalks {
+            self.approaches.push(Approach {
+                index: vehicle.index,
+                lanelet: place.lane.lanelet(),
+                along: place.along,
+                rate: place.direction.dot(&body.velocity.xy()),
+                half_length: PEDESTRIAN_MARGIN,
+            });
         }
     }
 
     fn enter_along_route(&mut self, context: &MapContext, user: RoadUser) {
         let map = context.map;
         let speed = user.vehicle.kinematics.speed;
-        let Some(route) = user.vehicle.routes.all().first().filter(|_| speed > UNDER_WAY) else { return };
+        let Some(route) = user.vehicle.routes.all().first() else { return };
+        // A slower one is waiting itself.
+        if user.vehicle.kinematics.movement != Movement::Moving {
+            return;
+        }
         let red_light = lights::at_lights(context, user, route).stop;
         let reach = red_light.unwrap_or(f64::INFINITY).min(speed * FORESIGHT);
         for Leg { lane, origin } in user.vehicle.routes.lanes(route).within(reach) {
@@ -100,6 +108,7 @@ impl Approaches {
                 let along = map.seen_along(lane, origin);
                 let rate = if lane.is_reversed() { -speed } else { speed };
                 self.approaches.push(Approach {
+                    index: user.vehicle.index,
                     lanelet: lane.lanelet(),
                     along,
                     rate,
@@ -113,21 +122,17 @@ impl Approaches {
         self.approaches.is_empty()
     }
 
-    /// Adds the times at which a driver on `lane`, who would get to the conflict in `arrival` seconds, must keep out of it.
-    pub fn bar(
-        &self,
-        map: &LaneletMap,
-        lane: Lane,
-        conflict: &Conflict,
-        is_signalled: bool,
-        arrival: f64,
-        barred: &mut Barred,
-    ) {
+    /// Adds the times at which a driver must keep out of a conflict.
+    pub fn bar(&self, map: &LaneletMap, driver: &Arrival, conflict: &Conflict, barred: &mut Barred) {
         let Some(&[start, end]) = self.by_lanelet.get(&conflict.other) else { return };
+        let Arrival { lane, light, time: arrival, .. } = *driver;
+        let is_signalled = light.is_some();
         let priority = if is_signalled && conflict.is_fallback { Priority::Open } else { conflict.priority };
         let (gap, latest) = match priority {
             _ if conflict.kind == ConflictKind::Crosswalk => (LEAST_GAP, f64::INFINITY),
             Priority::Precedes => return,
+            // Autoware's maps make a lane yield to those that are red while it is green, for the planner's sake.
+            _ if light == Some(Phase::Green) && is_held_by_a_light(map, lane, conflict.other) => return,
             Priority::Yields => (CRITICAL_GAP, f64::INFINITY),
             Priority::Open if turns_across(map, lane, conflict.other) => (CRITICAL_GAP, f64::INFINITY),
             Priority::Open
@@ -139,9 +144,9 @@ impl Approaches {
             Priority::Open => (LEAST_GAP, arrival),
         };
         let zone = conflict.flipped().zone(map, Lane::forward(conflict.other));
-        for approach in self.approaches[start as usize..end as usize].iter().take(MAX_PASSAGES) {
+        for approach in self.approaches[start as usize..end as usize].iter().take(MAX_LOOKED_AT) {
             let [enters, leaves] = approach.passage(zone);
-            if leaves > 0.0 && enters < latest.min(FORESIGHT) && !barred.is_full() {
+            if leaves > 0.0 && enters < latest.min(FORESIGHT) && approach.index != driver.index {
                 barred.push([enters - gap, leaves.min(FORESIGHT + CRITICAL_GAP)]);
             }
         }
@@ -157,14 +162,26 @@ impl Approach {
     }
 }
 
+/// Whether another lanelet is entered from the opposite side of a junction.
+fn is_oncoming(map: &LaneletMap, lane: Lane, other: LaneletIndex) -> bool {
+    map.end_directions(lane)[0].dot(&map.end_directions(Lane::forward(other))[0]) < -FRAC_1_SQRT_2
+}
+
+/// Whether another lanelet is of a crossing street, and has a light on it or just before it.
+fn is_held_by_a_light(map: &LaneletMap, lane: Lane, other: LaneletIndex) -> bool {
+    let before = map.links(Lane::forward(other)).predecessors.iter().map(|link| link.lane.lanelet());
+    let is_across = map.end_directions(lane)[0].dot(&map.end_directions(Lane::forward(other))[0]).abs() <= FRAC_1_SQRT_2;
+    is_across && before.chain([other]).any(|lanelet| map.traffic_light(lanelet).is_some())
+}
+
 /// Whether `lane` turns, and the other comes towards it and goes straight on. Every highway code
 /// gives that one the right of way.
 fn turns_across(map: &LaneletMap, lane: Lane, other: LaneletIndex) -> bool {
-    let [entering, leaving] = map.end_directions(lane);
-    let [others_entering, others_leaving] = map.end_directions(Lane::forward(other));
-    entering.dot(&leaving) < STRAIGHT_ON
-        && others_entering.dot(&others_leaving) >= STRAIGHT_ON
-        && entering.dot(&others_entering) < ONCOMING
+    let turns = |lane| {
+        let [entering, leaving] = map.end_directions(lane);
+        (leaving - entering).norm_squared() > TURN_ANGLE * TURN_ANGLE
+    };
+    turns(lane) && !turns(Lane::forward(other)) && is_oncoming(map, lane, other)
 }
 
 /// The first time from `arrival` on that is not barred.
@@ -175,5 +192,5 @@ pub(crate) fn first_gap(barred: &mut Barred, arrival: f64) -> f64 {
 
 /// Whether a driver shows that it will not stop in `room` metres: it speeds up, or is late to brake.
 pub(crate) fn presses_on(motion: &Kinematics, room: f64) -> bool {
-    motion.speed * motion.speed / (2.0 * room) > APPROACH_BRAKING - motion.acceleration / EXPLAINS
+    motion.speed * motion.speed / (2.0 * room) > APPROACH_BRAKING - 2.0 * motion.acceleration
 }

@@ -1,33 +1,39 @@
 //! The leader of a vehicle on a route, and what it passes on its way there.
 
+use super::constraint::Constraint;
+use crate::lanes::Leg;
+use crate::traffic::footprint;
+use crate::motion::body::REVERSING_SPEED;
+use crate::prediction::vehicle::driver_model::{AT_THE_LINE, DRIFT_RATE, FIRM_BRAKING, SIGHT_TIME, TOWN_SPEED, TURN_ANGLE};
 use super::passing::{CLEARANCE, Passing, way_past};
 use crate::entity::Class;
 use crate::lanes::Route;
 use crate::map::{Lane, LaneletMap, Participants, Side};
-use crate::motion::filter::Kinematics;
+use crate::motion::filter::{Kinematics, WALKING_PACE};
 use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
-use crate::traffic::leader::{Follower, Obstacle};
+use crate::traffic::leader::{Follower, MAX_LOOKED_AT, Obstacle};
 use crate::traffic::occupancy::{Occupancy, Occupant};
 
 /// The ego is wholly in a lane while it is no further over a bound than its pose is uncertain, in metres.
 const POSE_TOLERANCE: f64 = 0.05;
 
-/// The most vehicles in one lane that are looked past. It keeps a pile-up from costing quadratic time.
-const MAX_PASSED: usize = 8;
+/// A box reaches into the next lane once it is this many metres over the bound. Less is the noise of a track.
+const REACHING_OVER: f64 = 0.3;
+
+/// The speed of a street is read from this many vehicles to each side in each lane, within `SIGHT_TIME` of travel.
+const FLOW_SAMPLE: usize = 4;
 
 /// The first lanes of each vehicle's likeliest route that are kept, to tell when it leaves another's.
 const KEPT_LANES: usize = 6;
 
-/// Metres after a fork, and seconds into a lane change, at which a vehicle is out of the way.
+/// Metres after a fork, and seconds into a lane change, at which a vehicle is out of the way. Judgements.
 const PARTING_LENGTH: f64 = 10.0;
 const PARTING_TIME: f64 = 2.0;
 
-/// An object that follows no lane is in the way only while it is slower than this, in m/s.
-const STANDING_SPEED: f64 = 0.5;
 
 /// A vehicle shows the speed of its street if it is faster than this, in m/s, and its acceleration
-/// is below this, in m/s2.
+/// is below this, in m/s2. Judgements.
 const CRUISING_SPEED: f64 = 4.0;
 const CRUISING_ACCELERATION: f64 = 0.5;
 
@@ -41,8 +47,8 @@ pub(crate) struct Leader {
     pub speed: f64,
     /// Metres that it goes before it has turned off the route.
     pub stays_for: f64,
-    /// Whether it would go the other way. It is then taken to stay where it is.
-    pub is_opposed: bool,
+    /// Whether it is rolled forward along its own route. Any other keeps its speed.
+    pub is_rolled: bool,
 }
 
 /// What is in the way along one route.
@@ -52,6 +58,8 @@ pub(crate) struct Obstacles {
     /// The ego, if it is wholly in the route's lanes and leaves no room to pass.
     pub ego: Option<Leader>,
     pub passing: Option<Passing>,
+    /// The nearest thing that crosses the lane, and will not be out of the way in time.
+    pub crossing: Option<Constraint>,
 }
 
 /// Finds what is in a vehicle's way among one frame's traffic.
@@ -81,15 +89,26 @@ impl Lookout {
         self.ego.fill(|places| places.extend(self.occupancy.all().iter().filter(|occupant| occupant.is_ego)));
     }
 
-    /// The mean speed of the motor vehicles that cruise in and beside a route's first lane, or in its second.
-    pub fn flow_speed(&self, map: &LaneletMap, route: Route) -> Option<f64> {
-        let beside = Side::BOTH
-            .into_iter()
-            .filter_map(|side| map.links(route.legs[0].lane).alongside(side, Participants::CAR));
-        let around = route.lanes().take(2).chain(beside.map(|neighbor| neighbor.link.lane));
-        let occupants = around.flat_map(|lane| self.occupancy.on(lane)[0].iter().take(MAX_PASSED));
-        let cruising = occupants.filter(|other| shows_the_streets_speed(other));
-        let (sum, count) = cruising.fold((0.0, 0.0), |(sum, count), other| (sum + other.speed, count + 1.0));
+    /// The mean speed of the motor vehicles that cruise nearby: in and beside a route's first lane, or in its second.
+    pub fn flow_speed(&self, map: &LaneletMap, route: Route, speed: f64) -> Option<f64> {
+        let first = route.legs[0];
+        let beside = Side::BOTH.into_iter().filter_map(|side| map.links(first.lane).alongside(side, Participants::CAR));
+        let legs = route.legs.iter().take(2).copied().chain(beside.map(|next| Leg { lane: next.link.lane, ..first }));
+        let sight = SIGHT_TIME * (speed + TOWN_SPEED);
+        let [mut sum, mut count] = [0.0; 2];
+        for leg in legs {
+            let [all, _] = self.occupancy.on(leg.lane);
+            let (behind, ahead) = all.split_at(all.partition_point(|other| other.along < leg.origin));
+            let mut sample = |side: &mut dyn Iterator<Item = &Occupant>| {
+                let near = side.take(MAX_LOOKED_AT).take_while(|other| leg.to(other.along).abs() < sight);
+                near.filter(|other| shows_the_streets_speed(other)).take(FLOW_SAMPLE).for_each(|other| {
+                    sum += other.speed;
+                    count += 1.0;
+                });
+            };
+            sample(&mut behind.iter().rev());
+            sample(&mut ahead.iter());
+        }
         (count >= 2.0).then(|| sum / count)
     }
 
@@ -115,14 +134,23 @@ impl Lookout {
             gap: *gap,
             speed: occupant.speed,
             stays_for: self.shared_length(occupant, route.from(*depth)),
-            is_opposed: occupant.is_opposed,
+            is_rolled: occupant.follows_the_lane && !occupant.is_opposed,
         };
+        let speed = vehicle.kinematics.speed;
         let mut found = Obstacles::default();
         if !self.ego.all().is_empty() {
-            let mut egos = self.ego.obstacles(map, route, follower).filter_map(in_the_way);
+            let mut egos = self.ego.obstacles(map, route, follower).filter_map(|ego| as_met(ego, speed));
             found.ego = egos.find(|ego| !follower.has_room_beside(&ego.occupant)).as_ref().map(leader);
         }
-        for obstacle in self.occupancy.obstacles(map, route, follower).filter_map(in_the_way) {
+        for obstacle in self.occupancy.obstacles(map, route, follower).filter_map(|it| as_met(it, speed)) {
+            if let Some(stop) = while_it_crosses(&follower, &obstacle) {
+                // One that is gone before the driver would brake for it does not count.
+                if stop.until * speed >= stop.start - speed * speed / (2.0 * FIRM_BRAKING) {
+                    let first = found.crossing.get_or_insert(stop);
+                    first.until = first.until.max(stop.until);
+                }
+                continue;
+            }
             let Some(mut next) = way_past(user, &follower, &obstacle) else {
                 found.leader = Some(leader(&obstacle));
                 break;
@@ -139,7 +167,7 @@ impl Lookout {
 
     /// How far an occupant of a route's first lane goes before its own likeliest route has left that route.
     fn shared_length(&self, other: &Occupant, route: Route) -> f64 {
-        if other.is_opposed {
+        if other.is_opposed || !other.follows_the_lane {
             return f64::INFINITY;
         }
         let first = route.legs[0];
@@ -153,32 +181,64 @@ impl Lookout {
 
 /// Adds an object to each lane in which it may be in somebody's way.
 fn enter(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser, occupants: &mut Vec<Occupant>) {
-    let obstructed = if body.speed < STANDING_SPEED { &vehicle.under[..] } else { &[] };
     let Kinematics { speed, acceleration, .. } = vehicle.kinematics;
-    let motion = if vehicle.placements.is_empty() { [0.0; 2] } else { [speed, acceleration] };
-    for placement in vehicle.placements.iter().chain(obstructed) {
-        let occupant = Occupant::new(map, vehicle.index, body, placement, motion);
+    for placement in &vehicle.placements {
+        let occupant = Occupant::new(map, vehicle.index, body, placement, [speed, acceleration]);
         let is_wholly_in = placement.is_inside && occupant.room.iter().all(|room| *room >= -POSE_TOLERANCE);
         // Nobody is expected to give way to an ego that noses into the lane.
         if !body.is_ego || is_wholly_in {
             occupants.push(occupant);
         }
     }
+    let own = vehicle.placements.first();
+    // Within its own lane, a vehicle is in another's way only where lanes cross, and drivers give way there.
+    let is_elsewhere_too = own.is_none_or(|own| {
+        own.room(body).iter().any(|room| *room < -REACHING_OVER)
+            || (speed < WALKING_PACE && !map.conflicts(own.lane.lanelet()).is_empty())
+    });
+    if body.is_ego || body.is_passable || !is_elsewhere_too {
+        return;
+    }
+    footprint::for_each_other_lane(map, body, own, |placement| {
+        if vehicle.placements.iter().any(|known| known.lane.lanelet() == placement.lane.lanelet()) {
+            return;
+        }
+        let is_standing = if own.is_some() { speed == 0.0 } else { body.speed < REVERSING_SPEED };
+        let along = if is_standing { 0.0 } else { placement.direction.dot(&body.velocity.xy()) };
+        let mut occupant = Occupant::new(map, vehicle.index, body, &placement, [along, 0.0]);
+        occupant.drift *= f64::from(!is_standing);
+        occupant.follows_the_lane = own.is_some_and(|own| (own.direction - placement.direction).norm() < TURN_ANGLE / 2.0);
+        occupants.push(occupant);
+    });
 }
 
-/// One who comes the other way is expected to pass or to make room. One who stands or reverses will
-/// not, and counts as standing.
-fn in_the_way(mut obstacle: Obstacle) -> Option<Obstacle> {
+/// One that comes the other way counts as standing where the two would meet. The ego is never expected to.
+fn as_met(mut obstacle: Obstacle, speed: f64) -> Option<Obstacle> {
     let other = &mut obstacle.occupant;
-    if !other.is_opposed {
-        return Some(obstacle);
+    if other.speed < 0.0 {
+        if other.is_ego && -other.speed > WALKING_PACE {
+            return None;
+        }
+        obstacle.gap *= (speed + WALKING_PACE) / (speed + WALKING_PACE - other.speed);
+        other.speed = 0.0;
+        other.is_opposed = true;
     }
-    let stays = std::mem::take(&mut other.speed) == 0.0 || other.is_reversing;
-    stays.then_some(obstacle)
+    Some(obstacle)
+}
+
+/// The stop before something that moves across the lane, until it is out of the way.
+fn while_it_crosses(follower: &Follower, Obstacle { occupant: other, gap, .. }: &Obstacle) -> Option<Constraint> {
+    if other.follows_the_lane || other.drift.abs() < DRIFT_RATE {
+        return None;
+    }
+    let passed = other.drift.signum() * (other.offset - follower.offset);
+    let left = other.half_extent[1] + follower.half_extent[1] + follower.margin - passed;
+    Some(Constraint::stop((gap - AT_THE_LINE).max(0.0), left / other.drift.abs()))
 }
 
 fn shows_the_streets_speed(occupant: &Occupant) -> bool {
     occupant.speed > CRUISING_SPEED
         && occupant.acceleration.abs() < CRUISING_ACCELERATION
-        && occupant.class != Class::Bicycle
+        && !occupant.is_slow_traffic
+ && occupant.follows_the_lane
 }

@@ -6,7 +6,7 @@ use crate::geometry::{greater, lesser};
 use crate::prediction::vehicle::route::state::RoadUser;
 use crate::traffic::leader::{Follower, Obstacle};
 
-/// A vehicle with this much room beside another, in metres, passes it as it is.
+/// A vehicle with this much room beside another, in metres, passes it as it is. This and the next four are judgements.
 pub(super) const CLEARANCE: f64 = 0.3;
 
 /// A gap that is this many metres wider than a vehicle is passed at full speed.
@@ -79,7 +79,7 @@ pub(crate) fn way_past(
     let filters =
         body.class == Class::Bicycle || (body.class == Class::Motorcycle && other.speed < FILTERING_SPEED);
     let is_overtaken =
-        other.speed == 0.0 || (other.speed < speed && (filters || other.class == Class::Bicycle));
+        other.speed == 0.0 || (other.speed < speed && (filters || other.is_slow_traffic));
     let in_lane = (other.room[0].max(other.room[1]) - body.width) / AMPLE_ROOM;
     let ease = if filters { 1.0 } else { in_lane.max(other.at_kerb).min(1.0) };
     if !is_overtaken || (ease <= 0.0 && clearance <= 0.0) {

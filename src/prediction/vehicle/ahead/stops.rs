@@ -1,52 +1,35 @@
 //! The places on a route where the rules make a vehicle stop.
 
-use arrayvec::ArrayVec;
+use smallvec::SmallVec;
 
-use super::give_way::{self, Approaches, Barred, FORESIGHT, presses_on};
+use crate::lanes::Leg;
+use super::give_way::{self, Approaches, Arrival, Barred, FORESIGHT, presses_on};
 use super::lights::at_lights;
 use crate::map::{Along, ConflictKind, Priority, StopRule};
 use crate::prediction::context::MapContext;
-use crate::prediction::vehicle::driver_model::JUNCTION_LENGTH;
+use crate::prediction::vehicle::driver_model::{AT_THE_LINE, JUNCTION_LENGTH, SIGHT_TIME};
+use super::constraint::Constraint;
+use crate::motion::filter::WALKING_PACE;
 use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
 use crate::signals::Phase;
 
-/// Seconds that a driver stands at a stop sign.
+/// Seconds that a driver stands at a stop sign. A judgement.
 const STOP_SIGN_WAIT: f64 = 1.0;
 
-/// A vehicle that speeds up within this many metres of a stop sign has made its stop.
-const AT_THE_LINE: f64 = 3.0;
 
-/// A driver who moves off takes about as long to get anywhere nearby as at this speed, in m/s.
-const LEAST_APPROACH_SPEED: f64 = 2.0;
 
-/// Metres that a waiting vehicle keeps from a conflict that has no line.
+/// Metres that a waiting vehicle keeps from a conflict that has no line. A judgement.
 const WAITING_MARGIN: f64 = 1.0;
 
-/// A vehicle stops at a dead end that it can reach within this many seconds. Further off, its paths just end there.
-const DEAD_END_TIME: f64 = 5.5;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Stop {
-    /// Metres until the vehicle's front is at the line.
-    pub at: f64,
-    /// Seconds from now before which it does not pass.
-    pub until: f64,
-    /// Seconds that it stands in any case.
-    pub wait: f64,
-}
 
-impl Stop {
-    pub fn for_good(at: f64) -> Self {
-        Self { at, until: f64::INFINITY, wait: 0.0 }
-    }
-}
 
 /// What the rules ask of a vehicle on one route.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Stops {
     /// The nearest first.
-    pub stops: ArrayVec<Stop, 4>,
+    pub stops: SmallVec<[Constraint; 3]>,
     /// What the next light shows, and the metres from the vehicle's front to its line.
     pub light: Option<(Phase, f64)>,
     /// The metres from its front to the next line of a stop sign or right of way.
@@ -64,16 +47,24 @@ impl Stops {
     ) -> Self {
         let map = context.map;
         let lights = at_lights(context, user, route);
-        let end = user.vehicle.routes.lanes(route).dead_end(map);
+        let speed = user.vehicle.kinematics.speed;
+        // One that cannot stop before a dead end knows of a way on that the map lacks.
+        let can_stop = |end: &f64| speed * speed <= 2.0 * context.parameters.traffic.signal_braking * end;
+        let end = user.vehicle.routes.lanes(route).dead_end(map).filter(can_stop);
         let mut found = Self { light: lights.next, end, ..Self::default() };
         found.give_way(context, approaches, user, route);
-        let dead_end = end.filter(|end| *end < user.vehicle.range / context.horizon() * DEAD_END_TIME);
+        // Further off, its paths just end there.
+        let dead_end = end.filter(|end| *end < user.vehicle.range / context.horizon() * SIGHT_TIME);
         if let Some(last) = lights.stop.into_iter().chain(dead_end).min_by(f64::total_cmp) {
-            found.stops.retain(|stop| stop.at < last - AT_THE_LINE);
-            found.stops.truncate(found.stops.capacity() - 1);
-            found.stops.push(Stop::for_good(last));
+            found.stops.retain(|stop| stop.start < last - AT_THE_LINE);
+            found.add(Constraint::stop(last, f64::INFINITY));
         }
         found
+    }
+
+    /// Keeps the stops in order.
+    pub fn add(&mut self, stop: Constraint) {
+        self.stops.insert(self.stops.partition_point(|nearer| nearer.start <= stop.start), stop);
     }
 
     /// Adds a stop for each junction at which the driver must stop, or wait for a gap.
@@ -87,22 +78,25 @@ impl Stops {
         let map = context.map;
         let RoadUser { body, vehicle } = user;
         let motion = &vehicle.kinematics;
-        let speed = motion.speed.max(LEAST_APPROACH_SPEED);
+        // One who moves off takes about as long to get anywhere nearby as at a walking pace.
+        let speed = motion.speed.max(WALKING_PACE);
         let can_stop = |room: f64| {
             room > -AT_THE_LINE
                 && motion.speed.powi(2) <= 2.0 * context.parameters.traffic.signal_braking * room.max(0.1)
         };
         let mut junction: Option<Junction> = None;
+        if motion.stands() {
+            self.line = line_behind(context, user, route);
+        }
         for leg in vehicle.routes.lanes(route).within(speed * FORESIGHT) {
             let lane = leg.lane;
             let from_front = |place| leg.entry() - body.length / 2.0 + (place - Along::START);
             let light = self.light;
-            let is_signalled =
-                |room: f64| light.is_some_and(|(_, line)| (room - line).abs() < JUNCTION_LENGTH);
+            let light_at = |room: f64| light.filter(|(_, line)| (room - line).abs() < JUNCTION_LENGTH).map(|(phase, _)| phase);
             for sign in leg.stop_lines(map).iter().filter(|line| line.is_sign()) {
                 let room = from_front(sign.along);
                 let is_known = junction.as_ref().is_some_and(|known| room <= known.room + AT_THE_LINE);
-                if is_known || !can_stop(room) || (sign.is_fallback && is_signalled(room)) {
+                if is_known || !can_stop(room) || (sign.is_fallback && light_at(room).is_some()) {
                     continue;
                 }
                 self.line.get_or_insert(room);
@@ -121,7 +115,8 @@ impl Stops {
                 let is_guessed =
                     conflict.priority == Priority::Open && conflict.kind != ConflictKind::Crosswalk;
                 if room > 0.0 && !(is_guessed && presses_on(motion, room)) {
-                    approaches.bar(map, lane, conflict, is_signalled(room), room / speed, &mut barred);
+                    let driver = Arrival { index: vehicle.index, lane, light: light_at(room), time: room / speed };
+ approaches.bar(map, &driver, conflict, &mut barred);
                 }
                 if barred.is_empty() {
                     continue;
@@ -135,10 +130,7 @@ impl Stops {
                 {
                     // It may set off this much before the conflict is clear.
                     let lead = ((room - junction.room) / speed).min(1.0);
-                    let free = junction.barred.remaining_capacity();
-                    junction
-                        .barred
-                        .extend(barred.into_iter().take(free).map(|times| times.map(|time| time - lead)));
+                    junction.barred.extend(barred.into_iter().map(|times| times.map(|time| time - lead)));
                 }
             }
         }
@@ -151,10 +143,21 @@ impl Stops {
         // Braking evenly to a stop takes twice as long as driving on.
         let arrival = if wait > 0.0 { 2.0 * at / speed + wait } else { at / speed };
         let gap = give_way::first_gap(&mut barred, arrival);
-        if (gap > arrival || wait > 0.0) && !self.stops.is_full() {
-            self.stops.push(Stop { at, until: if gap > arrival { gap } else { 0.0 }, wait });
+        if gap > arrival || wait > 0.0 {
+            self.add(Constraint { wait, ..Constraint::stop(at, if gap > arrival { gap } else { 0.0 }) });
         }
     }
+}
+
+/// The metres, which are negative, from a vehicle's front to a sign's line that it has just rolled over.
+fn line_behind(context: &MapContext, RoadUser { body, .. }: RoadUser, route: &WeightedRoute) -> Option<f64> {
+    let map = context.map;
+    let own = route.start.position().leg();
+    let before = map.links(own.lane).predecessors.iter().map(|link| Leg { lane: link.lane, origin: own.origin + map.stride(link.lane) });
+    let signs = before.chain([own]).flat_map(|leg| {
+        leg.stop_lines(map).iter().filter(|line| line.is_sign()).map(move |line| leg.to(line.along))
+    });
+    signs.map(|metres| metres - body.length / 2.0).find(|room| (-AT_THE_LINE - body.length..0.0).contains(room))
 }
 
 /// A place where a driver may have to wait.

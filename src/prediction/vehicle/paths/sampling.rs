@@ -1,7 +1,7 @@
 //! Puts progress along a reference path and a move across it together into poses.
 
 use crate::geometry::minimum_jerk::Quintic;
-use crate::geometry::{Point3, Vector2, greater, left_of, lesser};
+use crate::geometry::{Point3, Vector2, greater, left_of};
 use crate::motion::body::Body;
 use crate::prediction::context::{Context, STEP};
 use crate::prediction::path::{Maneuver, Need, PathPose, Prediction, Proposal};
@@ -10,8 +10,6 @@ use crate::prediction::vehicle::progress::Progress;
 use crate::prediction::vehicle::route::reference_path::{Cursor, ReferencePath};
 use crate::traffic::placement::Placement;
 
-/// A slower vehicle moves sideways as it would over the same distance at this speed, in m/s.
-const MIN_STEERING_SPEED: f64 = 2.0;
 
 /// In metres. It changes the length of a path by a hundredth in the tightest turn.
 const NEGLIGIBLE_OFFSET: f64 = 0.05;
@@ -29,9 +27,9 @@ const LONG_BODY: f64 = 2.0;
 pub(crate) struct Course<'a> {
     pub start: &'a Placement,
     pub reference: &'a ReferencePath,
-    /// The offset from the reference path.
+    /// The offset from the reference path, over the metres travelled. So a vehicle that stands does not slide.
     pub lateral: Quintic,
-    /// Seconds before that move begins.
+    /// Metres before that move begins.
     pub delay: f64,
     pub passing: Option<Passing>,
     /// The metres after which the path ends.
@@ -66,8 +64,8 @@ impl Course<'_> {
         }
         prediction.propose_with(proposal, PathPose::of(body), |poses| {
             let mut sampler = Sampler::new(self, body);
-            let (steering, settled) = places.split_at(sampler.steering_poses(time_step, places));
-            sampler.while_steering(time_step, steering, poses);
+            let (steering, settled) = places.split_at(sampler.steering_poses(places));
+            sampler.while_steering(steering, poses);
             sampler.on_the_line(settled, poses);
         });
     }
@@ -102,21 +100,19 @@ impl<'a> Sampler<'a> {
     }
 
     /// How many poses it takes until the body has moved across the lane and has swung in.
-    fn steering_poses(&self, time_step: f64, places: &[Progress]) -> usize {
+    fn steering_poses(&self, places: &[Progress]) -> usize {
         if self.rear_axle > LONG_BODY {
             return places.len();
         }
         let course = self.course;
-        let time = course.delay + course.lateral.duration();
-        let length = greater(time * MIN_STEERING_SPEED, SWING_LENGTH * self.rear_axle);
+        let length = greater(course.delay + course.lateral.duration(), SWING_LENGTH * self.rear_axle);
         let length = course.passing.map_or(length, |passing| greater(length, passing.back_in_line()));
-        let least = ((time / time_step) as usize).clamp(1, places.len().max(1));
         // The two stretches meet while it moves, so that a body that stands never turns.
         let is_over = |[last, next]: &[Progress; 2]| last.s > length && next.s - last.s > LEAST_STRIDE;
-        places[least - 1..].array_windows().position(is_over).map_or(places.len(), |more| least + more)
+        places.array_windows().position(is_over).map_or(places.len(), |before| before + 1)
     }
 
-    fn while_steering(&mut self, time_step: f64, places: &[Progress], poses: &mut Vec<PathPose>) {
+    fn while_steering(&mut self, places: &[Progress], poses: &mut Vec<PathPose>) {
         let Self { course, body, lift, facing, .. } = *self;
         let mut cursor = self.cursor.clone();
         // The reference path is thinned, so its zero may be a little off the vehicle.
@@ -125,16 +121,12 @@ impl<'a> Sampler<'a> {
         let mut trail = Trail::new(body.heading * facing, self.rear_axle);
         let mut pose = PathPose::of(body);
         let mut last_s = 0.0;
-        let mut time = 0.0;
         let first = poses.len();
         poses.resize(first + places.len(), pose);
         for (place, &Progress { s, .. }) in poses[first..].iter_mut().zip(places) {
-            time += time_step;
             let stride = s - last_s;
             if stride > LEAST_STRIDE {
-                let steered = greater(lesser(time, s / MIN_STEERING_SPEED) - course.delay, 0.0);
-                let (mut offset, rate) = course.lateral.at(steered);
-                let mut slope = rate * time_step / greater(stride, MIN_STEERING_SPEED * time_step);
+                let (mut offset, mut slope) = course.lateral.at(greater(s - course.delay, 0.0));
                 if let Some(passing) = &course.passing {
                     let (shift, shift_slope) = passing.swerve(s);
                     offset += shift;

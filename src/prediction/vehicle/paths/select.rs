@@ -3,26 +3,29 @@
 use std::cmp::Reverse;
 
 use super::sampling::{self, Course};
-use crate::geometry::minimum_jerk::Quintic;
-use crate::motion::filter::Movement;
+use crate::geometry::greater;
+use super::lateral;
+use super::moving_off::Hesitation;
+use crate::prediction::vehicle::ahead::constraint::Zones;
+use crate::prediction::vehicle::ahead::road;
+use crate::prediction::vehicle::driver_model::JUNCTION_LENGTH;
+use crate::motion::filter::{Movement, WALKING_PACE};
 use crate::prediction::context::{MapContext, STEP};
-use crate::prediction::path::{Maneuver, Need, Prediction, Proposal};
+use crate::prediction::path::{Need, Prediction, Proposal};
 use crate::prediction::vehicle::progress::Progress;
 use crate::prediction::vehicle::route::reference_path::ReferencePath;
 use crate::prediction::vehicle::route::search::{MAX_ROUTES, WeightedRoute};
 use crate::prediction::vehicle::route::state::RoadUser;
-use crate::prediction::vehicle::speed::driver::{Situation, Start};
+use crate::prediction::vehicle::speed::situation::Situation;
 use crate::prediction::vehicle::speed::profile::{Profile, Profiler};
 use crate::prediction::vehicle::speed::rollout::Traffic;
 
-/// A route's speed hypotheses: the change of speed in spreads, and its share of the route's probability.
+/// A route's speed hypotheses: the change of speed in spreads, and its share of the route's probability. Judgements.
 const VARIANTS: [(f64, f64); 4] = [(-1.0, 0.2), (1.0, 0.2), (-2.2, 0.1), (2.2, 0.1)];
 
-/// The share of a route's probability that goes to the path that never slows, where the expected one does.
+/// The share of a route's probability that goes to the path that never slows, where the expected one does. A judgement.
 const NEVER_SLOWER_SHARE: f64 = 0.05;
 
-/// The probability that a standing vehicle with a reason to move off does so.
-const MOVES_OFF: f64 = 0.45;
 
 /// Hypotheses are told apart by where they are after this many seconds.
 const DECIDING_TIME: f64 = 5.0;
@@ -30,28 +33,17 @@ const DECIDING_TIME: f64 = 5.0;
 /// Profiles whose speeds differ by less than about this, in m/s, are one.
 const SAME_SPEED: f64 = 0.15;
 
-/// A move across the lane overshoots by a fifth of its speed times its duration. So that it stays
-/// within half a metre, it takes at most this many metres at that speed, but at least the seconds.
-const LATERAL_COAST: f64 = 2.5;
-const QUICKEST_MOVE: f64 = 1.5;
-
-/// A drift of up to this many metres within the lane is over after the seconds.
-const DRIFT: f64 = 0.3;
-const SETTLING_TIME: f64 = 2.5;
-
-/// A driver leaves a lane that ends this many seconds before it must.
-const CHANGE_MARGIN: f64 = 1.5;
-
 /// The rear axle is this share of the length behind the box's centre, in cars and buses alike.
 const REAR_AXLE: f64 = 0.28;
 
-/// What all paths of one route share.
+/// What all paths of one route share. The first route has its situation and its expected profile from the traffic.
 #[derive(Debug, Default)]
 struct Plan {
-    /// `None` until a path needs the route. Many routes get no path.
-    situation: Option<Situation>,
-    reference: ReferencePath,
+    /// False until a path needs the route. Many routes get no path.
+    is_made: bool,
+    situation: Situation,
     expected: Profile,
+    reference: ReferencePath,
 }
 
 /// Buffers that one thread reuses for all its vehicles.
@@ -65,12 +57,14 @@ pub(crate) struct Scratch {
     candidates: Vec<Candidate>,
     /// A profile at the time step of the poses.
     resampled: Profile,
+    /// The curves that tyres cannot hold, on one route at a time.
+    grip: Zones,
 }
 
 impl Scratch {
     fn reset(&mut self, routes: usize) {
         self.plans.resize_with(self.plans.len().max(routes), Default::default);
-        self.plans[..routes].iter_mut().for_each(|plan| plan.situation = None);
+        self.plans[..routes].iter_mut().for_each(|plan| plan.is_made = false);
         self.profiles.resize_with(2 * MAX_ROUTES + 1, Default::default);
         self.chosen.clear();
         self.candidates.clear();
@@ -78,8 +72,7 @@ impl Scratch {
 
     pub(crate) fn first_buffers(&mut self) -> (&mut ReferencePath, &mut Profile, &mut Profile) {
         self.reset(1);
-        let Plan { reference, expected, .. } = &mut self.plans[0];
-        (reference, expected, &mut self.resampled)
+        (&mut self.plans[0].reference, &mut self.profiles[0], &mut self.resampled)
     }
 }
 
@@ -106,26 +99,20 @@ pub(crate) fn propose(
     context: &MapContext,
     traffic: &Traffic,
     user: RoadUser,
+    hesitation: &mut Hesitation,
     scratch: &mut Scratch,
     prediction: &mut Prediction,
 ) {
     let routes = user.vehicle.routes.all();
-    let stays = |(index, route)| match traffic.first_situation(user).filter(|_| index == 0) {
-        Some(first) => first.start == Start::Stays,
-        None => traffic.situation(context, user, route).start == Start::Stays,
-    };
-    if routes.iter().enumerate().all(stays) {
-        return sampling::propose_standing(context, user.body, 1.0, prediction);
-    }
     scratch.reset(routes.len());
-    let Scratch { plans, profiles, chosen, candidates, resampled } = scratch;
+    let Scratch { plans, profiles, chosen, candidates, resampled, grip } = scratch;
     let mut selection = Selection { context, traffic, user, routes, plans, profiles, chosen };
     if user.vehicle.kinematics.stands() {
-        selection.choose_moving_off();
-        let moving: f64 = selection.chosen.iter().map(|choice| choice.probability).sum();
+        let moving = selection.choose_moving_off(hesitation);
         sampling::propose_standing(context, user.body, 1.0 - moving, prediction);
     } else {
-        selection.choose_guaranteed();
+        *hesitation = Hesitation::default();
+        selection.choose_guaranteed(grip);
         selection.choose_variants(candidates);
     }
     selection.sample(resampled, prediction);
@@ -142,58 +129,61 @@ struct Selection<'a> {
 }
 
 impl Selection<'_> {
-    /// The profiler of a route, its expected profile, and where the next path's profile is made.
-    fn plan(&mut self, route: usize) -> (Profiler<'_>, &Profile, &mut Profile) {
+    /// The profiler of a route, and where the next path's profile is made.
+    fn plan(&mut self, route: usize) -> (Profiler<'_>, &mut Profile) {
         let Self { context, traffic, user, .. } = *self;
-        let Plan { situation, reference, expected } = &mut self.plans[route];
-        let is_new = situation.is_none();
-        let situation = &*situation.get_or_insert_with(|| {
-            let first = traffic.first_situation(user).filter(|_| route == 0);
-            first.cloned().unwrap_or_else(|| traffic.situation(context, user, &self.routes[route]))
-        });
-        if is_new {
-            reference.build(context, user.vehicle, &self.routes[route], situation.offset, user.vehicle.range);
+        let plan = &mut self.plans[route];
+        if route > 0 && !std::mem::replace(&mut plan.is_made, true) {
+            plan.situation.read(context, &traffic.others, user, &self.routes[route]);
+            traffic.drive(context, &plan.situation, &mut plan.expected);
         }
-        let profiler = Profiler { context, traffic, situation, reference };
-        if is_new {
-            profiler.expected((route == 0).then(|| traffic.progress_of(user.vehicle.index)), expected);
-        }
-        (profiler, expected, &mut self.profiles[self.chosen.len()])
+        let profiler = match route {
+            0 => Profiler { traffic, situation: traffic.first_situation(user), expected: traffic.progress_of(user) },
+            _ => Profiler { traffic, situation: &plan.situation, expected: &plan.expected },
+        };
+        (profiler, &mut self.profiles[self.chosen.len()])
     }
 
     /// How far the expected profile of a route gets.
     fn reach(&mut self, route: usize) -> f64 {
-        self.plan(route).1.last().map_or(0.0, |last| last.s)
+        self.plan(route).0.expected.last().map_or(0.0, |last| last.s)
     }
 
     fn draft_expected(&mut self, route: usize) {
-        let (_, expected, draft) = self.plan(route);
-        draft.clone_from(expected);
+        let (profiler, draft) = self.plan(route);
+        profiler.expected.clone_into(draft);
     }
 
     fn deciding_step(&self) -> usize {
         self.context.simulation_steps.min((DECIDING_TIME / STEP) as usize)
     }
 
-    /// One moving path, on the likeliest route on which it has a reason to move.
-    fn choose_moving_off(&mut self) {
-        if let Some(route) = (0..self.routes.len()).find(|&route| self.reach(route) > self.user.body.length) {
-            self.draft_expected(route);
-            self.chosen.push(Choice { route, probability: MOVES_OFF, need: Need::Optional });
-        }
+    /// One moving path, on the likeliest route on which it has a reason to move. Gives its probability.
+    fn choose_moving_off(&mut self, hesitation: &mut Hesitation) -> f64 {
+        let Some(route) = (0..self.routes.len()).find(|&route| self.reach(route) > self.user.body.length) else {
+            *hesitation = Hesitation::default();
+            return 0.0;
+        };
+        let Some(probability) = hesitation.weigh(self.context.time, self.plan(route).0.expected) else { return 0.0 };
+        self.draft_expected(route);
+        self.chosen.push(Choice { route, probability, need: Need::Optional });
+        probability
     }
 
     /// The best guess, and on each route that needs it a path that never slows. Until a variant
     /// takes its share, the first path of a route stands for all of it.
-    fn choose_guaranteed(&mut self) {
+    fn choose_guaranteed(&mut self, grip: &mut Zones) {
+        let Self { context, user, .. } = *self;
         let speed = self.user.body.speed;
         self.draft_expected(0);
         self.chosen.push(Choice { route: 0, probability: self.routes[0].probability, need: Need::Optional });
         for (index, route) in
             self.routes.iter().enumerate().filter(|(_, route)| route.need == Need::Guaranteed)
         {
-            let (profiler, expected, draft) = self.plan(index);
-            profiler.never_slower(speed, expected, draft);
+            let (profiler, draft) = self.plan(index);
+            let top = profiler.expected.iter().map(|at| at.speed).fold(speed, greater);
+            road::for_grip(context, user.vehicle.routes.lanes(route), top, grip);
+            profiler.never_slower(speed, grip, draft);
             if index > 0 {
                 self.chosen.push(Choice {
                     route: index,
@@ -212,7 +202,7 @@ impl Selection<'_> {
     }
 
     fn list_candidates(&self, candidates: &mut Vec<Candidate>) {
-        let reach = self.plans[0].expected[self.deciding_step()].s;
+        let reach = self.traffic.progress_of(self.user)[self.deciding_step()].s;
         let is_with_first = |route: &WeightedRoute| route.shared >= reach;
         let with_first: f64 =
             self.routes.iter().filter(|route| is_with_first(route)).map(|route| route.probability).sum();
@@ -259,13 +249,17 @@ impl Selection<'_> {
                 break;
             }
             let deciding_step = self.deciding_step();
-            let user = self.user;
-            let (profiler, expected, draft) = self.plan(route);
-            let spread = spread(&profiler, user, [expected[0], expected[deciding_step]], change);
+            let Self { context, user, .. } = *self;
+            let (profiler, draft) = self.plan(route);
+            let Profiler { situation, expected, .. } = profiler;
+            if change > 0.0 && edges_up_to_a_line(user, situation) {
+                continue;
+            }
+            let spread = spread(context, situation, user, [expected[0], expected[deciding_step]], change);
             if change == 0.0 {
-                draft.clone_from(expected);
+                expected.clone_into(draft);
             } else {
-                profiler.shifted(change * spread, expected, draft);
+                profiler.shifted(change * spread, draft);
             }
             let taken = self.take_from(route, probability);
             match self.twin(route, spread) {
@@ -304,57 +298,52 @@ impl Selection<'_> {
         })
     }
 
-    fn sample(&self, resampled: &mut Profile, prediction: &mut Prediction) {
-        let RoadUser { body, vehicle } = self.user;
-        for (choice, profile) in self.chosen.iter().zip(&*self.profiles) {
+    fn sample(&mut self, resampled: &mut Profile, prediction: &mut Prediction) {
+        let Self { context, traffic, user, .. } = *self;
+        let RoadUser { body, vehicle } = user;
+        let paths = || self.chosen.iter().zip(&*self.profiles);
+        for (number, (choice, profile)) in paths().enumerate() {
             let route = &self.routes[choice.route];
-            let Plan { situation: Some(situation), reference, .. } = &self.plans[choice.route] else {
-                continue;
-            };
-            let mut rate = if vehicle.kinematics.stands() { 0.0 } else { route.start.lateral_speed(body) };
-            let mut duration = self.context.parameters.prediction.lateral_horizon;
-            if route.maneuver == Maneuver::LaneFollow {
-                duration = duration.min((LATERAL_COAST / rate.abs()).max(QUICKEST_MOVE));
+            let Plan { situation, reference, .. } = &mut self.plans[choice.route];
+            let situation = if choice.route == 0 { traffic.first_situation(user) } else { &*situation };
+            if self.chosen[..number].iter().all(|earlier| earlier.route != choice.route) {
+                let ends = paths().filter(|(other, _)| other.route == choice.route).filter_map(|(_, it)| it.last());
+                let range = ends.map(|end| end.s).fold(0.0, greater) + body.length;
+                reference.build(context.map, vehicle.routes.lanes(route), &route.start, situation.offset, body.width / 2.0, range);
             }
-            if route.maneuver == Maneuver::LaneFollow && (route.start.offset - situation.offset).abs() < DRIFT
-            {
-                duration = duration.min(SETTLING_TIME);
-            }
-            let left = route.change_by.map(|metres| (metres - body.length) / body.speed.max(1.0));
-            duration = duration.min(left.unwrap_or(f64::INFINITY).max(QUICKEST_MOVE));
-            let delay = left.map_or(0.0, |left| (left - duration - CHANGE_MARGIN).max(0.0));
-            if delay > 0.0 {
-                rate = 0.0;
-            }
+            let (lateral, delay) = lateral::plan(context, user, route, situation.offset);
             let course = Course {
                 delay,
                 end: situation.rules.end,
                 start: &route.start,
                 reference,
-                lateral: Quintic::new(route.start.offset - situation.offset, rate, duration),
+                lateral,
                 passing: situation.obstacles.passing,
                 rear_axle: REAR_AXLE * body.length,
             };
-            let proposal =
-                Proposal { maneuver: route.maneuver, probability: choice.probability, need: choice.need };
-            course.propose(self.context, body, proposal, profile, resampled, prediction);
+            let proposal = Proposal { maneuver: route.maneuver, probability: choice.probability, need: choice.need };
+            course.propose(context, body, proposal, profile, resampled, prediction);
         }
     }
 }
 
+/// One who rolls up to a sign's line at a walking pace is looking for a gap, and is not about to race through.
+fn edges_up_to_a_line(user: RoadUser, situation: &Situation) -> bool {
+    user.vehicle.kinematics.speed < WALKING_PACE && situation.rules.line.is_some_and(|room| room < JUNCTION_LENGTH / 2.0)
+}
+
 /// The speed between neighbouring variants: narrow in steady flow, and wider as far as the speed
 /// is uncertain or expected to change, or the driver may as well stop as go.
-fn spread(profiler: &Profiler, user: RoadUser, [now, then]: [Progress; 2], side: f64) -> f64 {
-    let Profiler { context, situation, .. } = profiler;
+fn spread(context: &MapContext, situation: &Situation, user: RoadUser, [now, then]: [Progress; 2], side: f64) -> f64 {
     let motion = &user.vehicle.kinematics;
     let usual = context.parameters.traffic.speed_spread;
-    let junction = if situation.desired.is_at_junction { usual } else { 0.0 };
+    let junction = if situation.intent.is_at_junction { usual } else { 0.0 };
     let variance =
         (0.7 * usual).powi(2) + (0.7 * junction).powi(2) + (0.3 * (then.speed - now.speed)).powi(2);
     // One who is slower than the street may get going at any time.
     let is_free = situation.obstacles.leader.is_none() && motion.movement == Movement::Moving;
     let headroom =
-        if side > 0.0 && is_free { (situation.desired.street - then.speed).max(0.0) / 4.0 } else { 0.0 };
+        if side > 0.0 && is_free { (situation.street - then.speed).max(0.0) / 4.0 } else { 0.0 };
     (variance + headroom * headroom + motion.speed_variance).sqrt()
 }
 

@@ -1,6 +1,7 @@
 //! What a vehicle may do from the lanes that hold it: follow each, or change to a neighbour.
 
-use super::history::VehicleHistory;
+use super::arc::Arc;
+use super::history::RouteHistory;
 use super::lane_change;
 use super::search::{Branching, Routes};
 use super::state::Vehicle;
@@ -9,14 +10,14 @@ use crate::motion::MotionMemory;
 use crate::motion::body::Body;
 use crate::motion::filter::Kinematics;
 use crate::motion::limits::GRIP;
-use crate::motion::next_branch::{self};
+use crate::motion::next_branch::{self, HYSTERESIS, STEERING_TIME};
 use crate::prediction::context::{MapContext, STEP};
 use crate::prediction::path::{Maneuver, Need};
-use crate::prediction::vehicle::driver_model::{STEERING_LAG, TURN_ANGLE, TURN_LENGTH};
+use crate::prediction::vehicle::driver_model::{DRIFT_RATE, SIGHT_TIME, STEERING_LAG, TOWN_SPEED, TURN_ANGLE, JUNCTION_LENGTH};
 use crate::traffic::locator::Locator;
 use crate::traffic::placement::Placement;
 
-/// The weights of the maneuvers against 1 for following the lane.
+/// The weights of the maneuvers against 1 for following the lane. Judgements.
 const UNSEEN_CHANGE: f64 = 0.03;
 const LANE_DROP: f64 = 20.0;
 const RETURN_FROM_OVERTAKING: f64 = 0.7;
@@ -27,24 +28,18 @@ const IGNORING_THE_TURN: f64 = 0.1;
 /// Seconds ahead within which a turn of the lane is sought. A judgement.
 const TURN_TIME: f64 = 4.0;
 
-/// A detected lane change is as likely as not if the centre would reach the bound in this many seconds.
-const CHANGE_TIME: f64 = 2.0;
 
-/// The first path keeps its maneuver until another is this many times as likely.
-const HYSTERESIS: f64 = 1.25;
+/// Drivers who keep their lane stay within this many metres of its middle: a lane's width less a car's, halved.
+const LANE_KEEPING: f64 = 0.85;
 
-/// Past a route's first fork, it splits only at those within this many seconds. Paths that part
-/// later would crowd out the speed hypotheses, which part at once.
-const FORK_HORIZON: f64 = 6.0;
 
-/// A slower vehicle may get to this speed, in m/s, and its routes must be long enough for that.
-const LEAST_PLANNED_SPEED: f64 = 11.0;
+
 
 pub(crate) fn find_routes(
     context: &MapContext,
     body: &Body,
     motion: &mut MotionMemory,
-    history: &mut VehicleHistory,
+    history: &mut RouteHistory,
     vehicle: &mut Vehicle,
 ) {
     let map = context.map;
@@ -69,7 +64,7 @@ pub(crate) fn find_routes(
     }
 
     let parameters = context.parameters;
-    let planned_speed = body.speed.max(kinematics.peak_speed).max(LEAST_PLANNED_SPEED)
+    let planned_speed = body.speed.max(kinematics.peak_speed).max(TOWN_SPEED)
         + 2.0 * (kinematics.acceleration.max(0.0) + parameters.traffic.speed_spread);
     *range = planned_speed * context.horizon();
 
@@ -98,7 +93,8 @@ pub(crate) fn find_routes(
         range: *range,
         // A slow vehicle's best guess may well get further than its present speed would take it.
         guaranteed_range: if kinematics.stands() { 0.0 } else { *range },
-        split_range: body.speed.max(LEAST_PLANNED_SPEED / 2.0) * FORK_HORIZON,
+        // Paths that part later would crowd out the speed hypotheses, which part at once.
+        split_range: body.speed.max(TOWN_SPEED / 2.0) * SIGHT_TIME,
         max_routes: parameters.prediction.max_paths,
         divides_probability: true,
         weight: |approach, lane, distance| {
@@ -116,6 +112,10 @@ pub(crate) fn find_routes(
         },
     };
     routes.branch(map, best, &branching);
+    if let Some(arc) = Arc::driven_by(body, kinematics) {
+        routes.reweigh(|route, lanes| arc.agreement(map, route, lanes), &mut history.first_lanes);
+    }
+    routes.put_in_order();
 }
 
 /// The index of the likeliest, which the last frame's is taken for unless it has fallen well behind.
@@ -141,7 +141,7 @@ fn is_another_way(context: &MapContext, body: &Body, first: &Placement, other: &
     let drift = other.lateral_speed(body);
     let side = if drift > 0.0 { Side::Left } else { Side::Right };
     // A driver who has almost missed a turn also uses the edge of the next lane.
-    let room = other.half_widths[side as usize] - side.sign() * other.offset + body.width / 2.0;
+    let room = other.room_to(side) + body.width / 2.0;
     !is_neighbor
         && !merges
         && drift * drift <= 2.0 * GRIP * room
@@ -170,19 +170,21 @@ fn propose_changes(
         let side = if own.offset < 0.0 { Side::Left } else { Side::Right };
         routes.propose(own, Maneuver::change_to(side), RETURN_FROM_OVERTAKING, Need::Optional);
     }
-    let room = |side: Side| from.half_widths[side as usize] - side.sign() * from.offset;
-    let crossed = Side::BOTH.into_iter().find(|&side| room(side) < 0.0);
+    let crossed = Side::BOTH.into_iter().find(|&side| from.room_to(side) < 0.0);
     let seen = crossed.or(detected).filter(|&side| lane_change::neighbor(context, from, side).is_some());
     let drop = from.position().lane_drop(map, range);
     for side in Side::BOTH {
         let Some(neighbor) = lane_change::neighbor(context, from, side) else { continue };
         let is_lane = map[neighbor.link.lane.lanelet()].tags.subtype != Subtype::Shoulder;
         let change_by = drop.filter(|drop| drop.0 == side).map(|(_, metres)| metres);
+        let pulls_out = is_lane
+            && map[from.lane.lanelet()].tags.subtype == Subtype::Shoulder
+            && !body.class.is_ridden()
+            && side.sign() * from.lateral_speed(body) > STEERING_LAG * body.speed;
         let weight = match seen {
             _ if change_by.is_some() => LANE_DROP,
-            Some(seen) if seen == side => {
-                (side.sign() * from.lateral_speed(body) * CHANGE_TIME / room(side).max(0.1)).clamp(0.2, 4.0)
-            }
+            _ if pulls_out => LANE_DROP,
+            Some(seen) if seen == side => urge_to_change(from, body, side),
             None if neighbor.is_open && is_lane => UNSEEN_CHANGE,
             _ => continue,
         };
@@ -192,6 +194,15 @@ fn propose_changes(
             route.change_by = change_by.filter(|_| seen != Some(side));
         }
     }
+}
+
+/// The weight of a lane change that a detector has seen. It is 1 if the vehicle, a second from now, is
+/// as far from the middle as it can be within its lane, and grows as its centre is about to cross.
+fn urge_to_change(from: &Placement, body: &Body, side: Side) -> f64 {
+    let rate = side.sign() * from.lateral_speed(body);
+    let slack = (from.half_widths[side as usize] - body.width / 2.0).max(LANE_KEEPING);
+    let strayed = (side.sign() * from.offset + rate * STEERING_TIME).max(0.0) / slack;
+    (strayed * strayed * (rate / DRIFT_RATE).clamp(0.0, 1.0)).clamp(0.2, 4.0)
 }
 
 /// Drivers do go straight on from a lane that only turns, and maps do lack that link. It shows in a
@@ -205,7 +216,7 @@ fn propose_straight_on(
 ) {
     let map = context.map;
     let body = locator.body;
-    let metres = (motion.speed * TURN_TIME).max(TURN_LENGTH);
+    let metres = (motion.speed * TURN_TIME).max(JUNCTION_LENGTH);
     let turn = placements[0].turn_ahead(map, body, metres);
     let goes_straight = |placement: &Placement| placement.turn_ahead(map, body, metres) < TURN_ANGLE / 2.0;
     if turn < TURN_ANGLE || placements[1..].iter().any(goes_straight) {

@@ -1,5 +1,6 @@
 //! Where a vehicle may go: its maneuvers, and the routes that each leads to.
 
+mod arc;
 pub(super) mod history;
 pub(super) mod lane_change;
 pub(super) mod maneuvers;

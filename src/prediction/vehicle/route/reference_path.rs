@@ -1,32 +1,21 @@
-//! The line that a vehicle follows along a route, with the speed that the road allows on it.
+//! The line that a vehicle follows along a route.
 
-use super::search::WeightedRoute;
-use super::state::Vehicle;
+use crate::lanes::Route;
+use crate::traffic::placement::Placement;
 use crate::geometry::{Point3, Vector2, Vector3, greater, left_of, lesser};
 use crate::map::{Along, Lane, LaneletMap};
-use crate::motion::limits::{BOLD_CORNERING, GRIP};
-use crate::prediction::context::MapContext;
 
 /// Points closer than this in 2D are one.
 const MIN_STEP: f64 = 0.01;
 
-/// Metres over which a step between two lanes is evened out.
+/// Metres over which a step between two lanes is evened out. A judgement.
 const EASING: f64 = 15.0;
 
-/// The seconds before a driver who is not braking yet would be.
-const REACTION_TIME: f64 = 0.5;
+/// An offset of up to this many metres keeps the centre well within any lane.
+const ALWAYS_FITS: f64 = 0.5;
 
-/// Above any speed, in metres per second, but finite so that it can be interpolated.
-const NO_LIMIT: f64 = 1e4;
 
-/// Who sets the highest speed.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Ceiling {
-    /// The driver, by what is comfortable in a curve and by the speed limit.
-    Comfort,
-    /// The tyres alone.
-    Grip,
-}
+
 
 /// A straight piece. Its values change linearly from its start. The last one never ends.
 #[derive(Clone, Copy, Debug)]
@@ -39,59 +28,23 @@ struct Segment {
     /// The changes of both per metre.
     slope: Vector3,
     bend: Vector2,
-    /// For each [`Ceiling`], the square of the highest speed on it.
-    limit_squared: [f64; 2],
-    /// The same at its end, such that all that follows can be met by braking.
-    exit_squared: [f64; 2],
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct ReferencePath {
     segments: Vec<Segment>,
-    /// For each [`Ceiling`], the square of its lowest value, and twice the deceleration before it.
-    lowest_squared: [f64; 2],
-    braking: [f64; 2],
 }
 
 impl ReferencePath {
-    /// The line `offset` metres left of the route's centre lines, for at least `range` metres.
-    pub fn build(
-        &mut self,
-        context: &MapContext,
-        vehicle: &Vehicle,
-        route: &WeightedRoute,
-        offset: f64,
-        range: f64,
-    ) {
-        let map = context.map;
-        let parameters = &context.parameters.prediction;
-        let motion = &vehicle.kinematics;
-        // A driver who already corners harder than usual, or has left it too late to slow, means to.
-        let reaction = if motion.acceleration < parameters.curve_braking / 2.0 {
-            0.0
-        } else {
-            motion.speed * REACTION_TIME
-        };
-        let mut usual =
-            parameters.max_lateral_acceleration.max((motion.speed * motion.yaw_rate).abs().min(GRIP));
-        // Even a driver who is not taken to slow for curves does not speed up into them.
-        let kept_squared = if parameters.check_curves { 0.0 } else { motion.speed * motion.speed };
-        let grip = GRIP.max(usual);
-        let limit_on = |lane: Lane| {
-            let limit = map[lane.lanelet()].tags.speed_limit;
-            limit.map_or(NO_LIMIT, |limit| limit * parameters.speed_limit_multiplier)
-        };
-        // A driver who ignores this limit will not slow down for the next, but gets no faster.
-        let least_limit = if motion.speed > limit_on(route.start.lane) { motion.speed } else { 0.0 };
-
+    /// The line `offset` metres left of a route's driving lines, for at least `range` metres. Where the
+    /// lanes get too narrow for that, it closes in, and keeps `half_width` from their bounds.
+    pub fn build(&mut self, map: &LaneletMap, route: Route, start: &Placement, mut offset: f64, half_width: f64, range: f64) {
         self.segments.clear();
-        let mut limit = NO_LIMIT;
         let mut exit: Option<(Lane, Point3)> = None;
-        'lanes: for &leg in vehicle.routes.lanes(route).legs {
+        for &leg in route.legs {
             let lane = leg.lane;
-            limit = limit_on(lane).max(least_limit);
-            let start = Along::START + exit.map_or(0.0, |(before, _)| f64::from(map.links(before).overlap));
-            let step = exit.and_then(|(_, exit)| step_at_joint(map, lane, start, exit));
+            let entry = Along::START + exit.map_or(0.0, |(before, _)| f64::from(map.links(before).overlap));
+            let step = exit.and_then(|(_, exit)| step_at_joint(map, lane, entry, exit));
             let mut points = map.driving_line(lane);
             exit = points.clone().next_back().map(|point| (lane, point.position));
             // Only the last point behind the vehicle is needed.
@@ -99,47 +52,38 @@ impl ReferencePath {
             if behind > 0 {
                 points.nth(behind - 1);
             }
-            for point in points.filter(|point| point.along >= start) {
+            for point in points.filter(|point| point.along >= entry) {
+                let is_ahead = leg.to(point.along) > 0.0;
+                if offset.abs() > ALWAYS_FITS && is_ahead {
+                    let section = map[lane.lanelet()].section(map.seen_along(lane, point.along + 1e-6));
+                    let bound = f64::from(section.half_widths[usize::from((offset < 0.0) != lane.is_reversed())]);
+                    offset = lesser(offset.abs(), greater(bound - half_width, ALWAYS_FITS)).copysign(offset);
+                }
                 let direction = point.direction();
                 let mut position = point.position + (left_of(direction) * offset).push(0.0);
                 if let Some(step) = step {
-                    position += step * greater(1.0 - (point.along - start) / EASING, 0.0);
+                    position += step * greater(1.0 - (point.along - entry) / EASING, 0.0);
                 }
                 let s = match self.segments.last() {
-                    Some(last) if leg.to(point.along) > 0.0 => {
-                        last.start + advance((position - last.position).xy(), direction)
-                    }
-                    _ => leg.to(point.along) - offset * route.start.direction.perp(&direction),
+                    Some(last) if is_ahead => last.start + advance((position - last.position).xy(), direction),
+                    _ => leg.to(point.along) - offset * start.direction.perp(&direction),
                 };
-                let radius = f64::from(point.radius);
-                let reached =
-                    motion.speed * motion.speed + 2.0 * parameters.curve_braking * greater(s - reaction, 0.0);
-                usual = greater(usual, lesser(reached / radius, BOLD_CORNERING));
-                let held = lesser(grip * radius, NO_LIMIT * NO_LIMIT);
-                let limits =
-                    [lesser(greater(usual * radius, kept_squared), lesser(held, limit * limit)), held];
-                self.extend(s, position, direction, limits);
+                self.extend(s, position, direction);
                 if s > range {
-                    break 'lanes;
+                    return;
                 }
             }
         }
-        // The last curve does not go on beyond the map.
-        if let Some(last) = self.segments.last_mut().filter(|last| last.start <= range) {
-            last.limit_squared = [limit * limit, NO_LIMIT * NO_LIMIT];
-        }
-        self.braking = [-2.0 * parameters.curve_braking, 2.0 * GRIP];
-        self.plan_braking();
     }
 
     /// Ends the last segment at a point, from which a new one goes straight on.
     #[inline]
-    fn extend(&mut self, s: f64, position: Point3, direction: Vector2, limit_squared: [f64; 2]) {
+    fn extend(&mut self, s: f64, position: Point3, direction: Vector2) {
         let slope = direction.push(0.0);
         if let Some(last) = self.segments.last_mut() {
             if s < last.start + MIN_STEP {
                 // The end of one lanelet and the start of the next: the way on is the second's.
-                *last = Segment { direction, slope, limit_squared, ..*last };
+                *last = Segment { direction, slope, ..*last };
                 return;
             }
             let per_metre = (s - last.start).recip();
@@ -157,37 +101,14 @@ impl ReferencePath {
             direction,
             slope,
             bend: Vector2::zeros(),
-            limit_squared,
-            exit_squared: [0.0; 2],
         });
     }
 
-    fn plan_braking(&mut self) {
-        let mut exit = [f64::INFINITY; 2];
-        self.lowest_squared = exit;
-        for segment in self.segments.iter_mut().rev() {
-            segment.exit_squared = exit;
-            for (ceiling, exit) in exit.iter_mut().enumerate() {
-                let limit = segment.limit_squared[ceiling];
-                *exit = lesser(limit, *exit + self.braking[ceiling] * (segment.end - segment.start));
-                self.lowest_squared[ceiling] = lesser(self.lowest_squared[ceiling], limit);
-            }
-        }
-    }
 
     pub fn cursor(&self) -> Cursor<'_> {
         Cursor { present: &self.segments[0], later: self.segments[1..].iter() }
     }
 
-    #[inline]
-    pub fn speed_limits(&self, ceiling: Ceiling) -> SpeedLimits<'_> {
-        SpeedLimits {
-            cursor: self.cursor(),
-            ceiling,
-            lowest: self.lowest_squared[ceiling as usize].sqrt(),
-            braking: self.braking[ceiling as usize],
-        }
-    }
 }
 
 /// The length of `way`, or zero if it leads more sideways or backwards than along, as it may at a kink.
@@ -244,24 +165,3 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// Reads one ceiling in the same way.
-pub(crate) struct SpeedLimits<'a> {
-    cursor: Cursor<'a>,
-    ceiling: Ceiling,
-    lowest: f64,
-    braking: f64,
-}
-
-impl SpeedLimits<'_> {
-    /// `speed`, or the highest speed that the road allows at `s` if that is lower.
-    #[inline]
-    pub fn limit(&mut self, s: f64, speed: f64) -> f64 {
-        if speed <= self.lowest {
-            return speed;
-        }
-        let segment = self.cursor.seek(s);
-        let before_exit = segment.exit_squared[self.ceiling as usize] + self.braking * (segment.end - s);
-        let squared = lesser(before_exit, segment.limit_squared[self.ceiling as usize]);
-        if speed * speed > squared { greater(squared, 0.0).sqrt() } else { speed }
-    }
-}

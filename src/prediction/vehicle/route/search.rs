@@ -10,7 +10,7 @@ use arrayvec::ArrayVec;
 
 use crate::lanes::{Leg, Route};
 use crate::map::{Lane, LaneletMap, Participants};
-use crate::motion::next_branch::MAX_BRANCHES;
+use crate::motion::next_branch::{HYSTERESIS, MAX_BRANCHES};
 use crate::prediction::path::{Maneuver, Need};
 use crate::traffic::placement::Placement;
 
@@ -28,6 +28,9 @@ const MIN_PROBABILITY: f64 = 0.01;
 
 /// A fork this many metres ahead is half as urgent as one right here.
 const URGENCY_DISTANCE: f64 = 30.0;
+
+/// The start of a route, as far as evidence can tell routes apart.
+pub(crate) type FirstLanes = ArrayVec<Lane, 4>;
 
 /// A route that a vehicle may take, and how likely that is. [`Routes::lanes`] gives its lanes.
 #[derive(Clone, Debug)]
@@ -125,7 +128,6 @@ impl Routes {
         self.legs.reserve(96);
         self.normalize();
         self.routes[best].need = Need::Guaranteed;
-        self.routes[best].shared = f64::INFINITY;
         let mut search = Search { map, branching, best, forks: ArrayVec::new() };
         for index in 0..self.routes.len() {
             let start = self.routes[index].start;
@@ -138,6 +140,48 @@ impl Routes {
             self.split(&mut search, &fork);
         }
         self.routes.swap(0, best);
+    }
+
+    /// Weighs the routes that start as the first does by further evidence, and puts the likeliest of them
+    /// first. Their probabilities keep their sum. `last` holds the first route's lanes from frame to frame.
+    pub fn reweigh(&mut self, evidence: impl Fn(&WeightedRoute, Route) -> f64, last: &mut FirstLanes) {
+        let Some(first) = self.routes.first() else { return };
+        let start = (first.start.lane, first.maneuver);
+        let is_sibling = |route: &&mut WeightedRoute| (route.start.lane, route.maneuver) == start;
+        if self.routes.iter_mut().filter(is_sibling).count() < 2 || start.1 != Maneuver::LaneFollow {
+            return last.clear();
+        }
+        let kept = last.iter().position(|lane| *lane == start.0).map(|depth| &last[depth..]);
+        let [mut before, mut after] = [0.0; 2];
+        let mut best = (0, 0.0);
+        for (index, route) in self.routes.iter_mut().enumerate() {
+            if (route.start.lane, route.maneuver) == start {
+                let lanes = Route { legs: &self.legs[route.legs.clone()] };
+                before += route.probability;
+                route.probability *= evidence(route, lanes);
+                after += route.probability;
+                let is_kept = kept.map_or(index == 0, |kept| lanes.parting_from(kept.iter().copied()).is_none());
+                let weight = route.probability * if is_kept { HYSTERESIS } else { 1.0 };
+                if weight > best.1 {
+                    best = (index, weight);
+                }
+            }
+        }
+        self.routes.iter_mut().filter(is_sibling).for_each(|route| route.probability *= before / after);
+        self.routes.swap(0, best.0);
+        self.routes[0].need = Need::Guaranteed;
+        *last = self.lanes(&self.routes[0]).lanes().take(last.capacity()).collect();
+    }
+
+    /// The last step, after which [`Routes::all`] is in its order.
+    pub fn put_in_order(&mut self) {
+        let Some((first, others)) = self.routes.split_first_mut() else { return };
+        first.shared = f64::INFINITY;
+        let lanes = Route { legs: &self.legs[first.legs.clone()] };
+        for other in others {
+            let parting = Route { legs: &self.legs[other.legs.clone()] }.parting_from(lanes.lanes());
+            other.shared = parting.map_or(0.0, |leg| leg.entry().max(0.0));
+        }
         self.routes[1..].sort_unstable_by(|a, b| {
             let nearness =
                 |route: &WeightedRoute| if route.need == Need::Guaranteed { route.shared } else { 0.0 };
@@ -169,7 +213,6 @@ impl Routes {
         self.routes.push(WeightedRoute {
             probability,
             need: fork.need,
-            shared: parent.shared.min(fork.leg.entry()),
             ..parent
         });
         self.extend(search, self.routes.len() - 1, first, fork.leg);

@@ -9,15 +9,15 @@ use crate::traffic::placement::Placements;
 /// That of a usual car, in metres.
 const CAR_WIDTH: f64 = 1.8;
 
-/// Where it is, how it moves, and the routes open to it. Any other object has only `under`.
+/// Where it is, how it moves, and the routes open to it. Any other object has only `crosswalks`.
 #[derive(Debug, Default)]
 pub(crate) struct Vehicle {
     /// Its place in the frame.
     pub index: u32,
     /// The first path starts on the first. Empty off the map.
     pub(crate) placements: Placements,
-    /// For an object that follows no lane, the lanes and crosswalks that it is in.
-    pub(crate) under: Placements,
+    /// For a person who follows no lane, the crosswalks that it is on.
+    pub(crate) crosswalks: Placements,
     pub(crate) kinematics: Kinematics,
     pub(crate) routes: Routes,
     /// The metres that its routes cover.

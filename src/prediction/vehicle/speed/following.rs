@@ -1,5 +1,6 @@
 //! How a driver reacts to the vehicle ahead.
 
+use crate::prediction::vehicle::driver_model::TOWN_SPEED;
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
 use crate::motion::filter::Movement;
@@ -9,9 +10,8 @@ use crate::prediction::context::STEP;
 use crate::prediction::vehicle::progress::Progress;
 use crate::prediction::vehicle::route::state::RoadUser;
 
-/// Slower drivers look as far ahead as at these speeds, in m/s: for a leader that holds them back, and
-/// for one that draws them along. One who lingers far behind the next vehicle has a reason of its own.
-const TOWN_SPEED: f64 = 10.0;
+/// A slower driver looks as far ahead for a leader that holds it back as at `TOWN_SPEED`, and for one that draws it
+/// along as at this speed, in m/s. One who lingers far behind the next vehicle has a reason of its own. A judgement.
 const QUEUE_SPEED: f64 = 3.5;
 
 // The next three were fitted to the NGSIM recordings.

@@ -5,3 +5,4 @@ pub(super) mod following;
 pub(super) mod intent;
 pub(super) mod profile;
 pub(super) mod rollout;
+pub(super) mod situation;

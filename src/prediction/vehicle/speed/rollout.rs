@@ -3,22 +3,14 @@
 //! Each vehicle is rolled forward along its likeliest route behind its own leader. So
 //! a wave of braking or moving off travels down a queue, and the order of the input plays no part.
 
-use super::driver::{Driver, Situation, Start};
+use super::driver::Driver;
 use super::following::Ahead;
-use crate::motion::limits::BRISK_ACCELERATION;
+use super::situation::{Others, Situation, Start};
 use crate::parameters::SpeedModel;
-use crate::prediction::context::{Context, MapContext, STEP};
-use crate::prediction::vehicle::ahead::give_way::Approaches;
-use crate::prediction::vehicle::ahead::leader::{Leader, Lookout};
-use crate::prediction::vehicle::progress::{Progress, safe_speed};
-use crate::prediction::vehicle::route::search::WeightedRoute;
+use crate::prediction::context::{Context, STEP};
+use crate::prediction::vehicle::ahead::leader::Leader;
+use crate::prediction::vehicle::progress::Progress;
 use crate::prediction::vehicle::route::state::RoadUser;
-
-/// A leader that has been under way for longer than this, in seconds, did not leave from the queue.
-const LEAVING_TIME: f64 = 8.0;
-
-/// Metres that a leader may have been into its start when it was just ahead.
-const LEAVING_SLACK: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Mark {
@@ -29,239 +21,166 @@ enum Mark {
 
 #[derive(Debug, Default)]
 pub(crate) struct Traffic {
-    lookout: Lookout,
-    approaches: Approaches,
-    /// For each object of the frame, its situation on its likeliest route.
-    situations: Vec<Option<Situation>>,
-    /// And the index of its leader, or its own.
-    leaders: Vec<u32>,
-    /// And the seconds for which it has been under way.
-    times_under_way: Vec<f64>,
-    /// For each object in turn, its progress at the start and after each step: `samples` of them.
-    /// One more row holds that of something that stands.
-    progress: Vec<Progress>,
-    samples: usize,
+    pub others: Others,
+    /// For each object of the frame, its situation on its likeliest route. More may be left from a larger frame.
+    situations: Vec<Situation>,
+    rolled: Rolled,
     /// Buffers of [`Traffic::roll_forward`].
     marks: Vec<Mark>,
     chain: Vec<u32>,
-    rolled: Vec<Progress>,
+    profile: Vec<Progress>,
+}
+
+/// What each object of the frame is expected to do.
+#[derive(Debug, Default)]
+struct Rolled {
+    /// The index of its leader if that is rolled forward too, and else its own.
+    leaders: Vec<u32>,
+    /// For each in turn, its progress at the start and after each step: `samples` of them.
+    progress: Vec<Progress>,
+    samples: usize,
 }
 
 impl Traffic {
-    pub fn simulate<'a>(
-        &mut self,
-        context: &Context,
-        users: impl Iterator<Item = Option<RoadUser<'a>>> + Clone,
-    ) {
-        self.situations.clear();
-        self.leaders.clear();
-        self.times_under_way.clear();
-        self.samples = context.simulation_steps + 1;
-        let (Some(context), SpeedModel::Traffic) =
-            (&context.with_map(), context.parameters.prediction.speed_model)
-        else {
+    pub fn simulate<'a>(&mut self, context: &Context, users: impl Iterator<Item = Option<RoadUser<'a>>> + Clone) {
+        let (Some(context), SpeedModel::Traffic) = (&context.with_map(), context.parameters.prediction.speed_model) else {
             return;
         };
-        self.lookout.fill(context.map, users.clone());
-        self.approaches.fill(context, users.clone().flatten());
-        self.times_under_way.extend(
-            users.clone().map(|user| user.map_or(0.0, |user| user.vehicle.kinematics.time_under_way)),
-        );
-        for (user, index) in users.zip(0..) {
-            let situation =
-                user.and_then(|user| Some(self.situation(context, user, user.vehicle.routes.all().first()?)));
-            let leader = situation.as_ref().and_then(|situation| situation.obstacles.leader);
-            self.leaders
-                .push(leader.filter(|leader| !leader.is_opposed).map_or(index, |leader| leader.index));
-            self.situations.push(situation);
+        let Self { others, situations, rolled, .. } = self;
+        others.lookout.fill(context.map, users.clone());
+        others.approaches.fill(context, users.clone().flatten());
+        others.times_under_way.clear();
+        others.times_under_way.extend(users.clone().map(|user| user.map_or(0.0, |user| user.vehicle.kinematics.time_under_way)));
+        situations.resize_with(situations.len().max(others.times_under_way.len()), Situation::default);
+        rolled.leaders.clear();
+        for ((user, situation), index) in users.zip(situations).zip(0..) {
+            match user.and_then(|user| Some((user, user.vehicle.routes.all().first()?))) {
+                Some((user, route)) => situation.read(context, others, user, route),
+                None => situation.start = Start::Stays,
+            }
+            let leader = situation.obstacles.leader.filter(|leader| leader.is_rolled && situation.start != Start::Stays);
+            rolled.leaders.push(leader.map_or(index, |leader| leader.index));
         }
         self.roll_forward(context);
     }
 
-    pub(crate) fn situation(&self, context: &MapContext, user: RoadUser, route: &WeightedRoute) -> Situation {
-        let mut situation = Situation::of(context, &self.lookout, &self.approaches, user, route);
-        if situation.start == Start::BehindLeader
-            && situation.obstacles.leader.is_some_and(|leader| self.only_drove_past(&leader))
-        {
-            situation.start = Start::Stays;
-        }
-        situation
+    pub fn first_situation(&self, user: RoadUser) -> &Situation {
+        &self.situations[user.vehicle.index as usize]
     }
 
-    /// Whether a leader is too fast, or has been under way for too long, to have stood just ahead.
-    fn only_drove_past(&self, leader: &Leader) -> bool {
-        leader.speed * leader.speed > 2.0 * BRISK_ACCELERATION * (leader.gap + LEAVING_SLACK)
-            || self.times_under_way[leader.index as usize] > LEAVING_TIME
-    }
-
-    pub(crate) fn first_situation(&self, user: RoadUser) -> Option<&Situation> {
-        self.situations.get(user.vehicle.index as usize)?.as_ref()
-    }
-
-    pub(crate) fn progress_of(&self, index: u32) -> &[Progress] {
-        &self.progress[index as usize * self.samples..][..self.samples]
+    /// What an object does on its likeliest route.
+    pub fn progress_of(&self, user: RoadUser) -> &[Progress] {
+        self.rolled.of(user.vehicle.index)
     }
 
     #[inline]
-    pub(crate) fn track(&self, leader: &Leader) -> LeaderTrack<'_> {
-        if leader.is_opposed {
-            let standing = self.progress_of(self.leaders.len() as u32);
-            return LeaderTrack { leader: *leader, progress: standing, beyond: standing };
+    pub fn track(&self, leader: &Leader) -> LeaderTrack<'_> {
+        self.rolled.track(leader)
+    }
+
+    /// Notes a driver's progress at the start and after each step. Its leader must have been rolled forward.
+    pub fn drive(&self, context: &Context, situation: &Situation, out: &mut Vec<Progress>) {
+        out.clear();
+        out.resize(self.rolled.samples, Progress::default());
+        if situation.start == Start::Stays {
+            return;
         }
-        LeaderTrack {
-            leader: *leader,
-            progress: self.progress_of(leader.index),
-            beyond: self.progress_of(self.leaders[leader.index as usize]),
+        let mut driver = Driver::new(situation, context.acceleration_decay);
+        out[0] = driver.at;
+        let mut places = out[1..].iter_mut();
+        if let Some(leader) = &situation.obstacles.leader {
+            for (ahead, place) in self.track(leader).steps().zip(&mut places) {
+                driver.advance(Some(ahead));
+                *place = driver.at;
+            }
+        }
+        for place in places {
+            driver.advance(None);
+            *place = driver.at;
         }
     }
 
     /// Each leader goes before those that follow it.
     fn roll_forward(&mut self, context: &Context) {
-        let count = self.leaders.len();
-        self.progress.resize((count + 1) * self.samples, Progress::default());
-        self.progress[count * self.samples..].fill(Progress::default());
+        let count = self.rolled.leaders.len();
+        self.rolled.samples = context.simulation_steps + 1;
+        self.rolled.progress.resize(count * self.rolled.samples, Progress::default());
         self.marks.clear();
         self.marks.resize(count, Mark::Open);
         let mut chain = std::mem::take(&mut self.chain);
+        let mut profile = std::mem::take(&mut self.profile);
         for mut index in 0..count as u32 {
             while self.marks[index as usize] == Mark::Open {
                 self.marks[index as usize] = Mark::InChain;
                 chain.push(index);
-                index = self.leaders[index as usize];
+                index = self.rolled.leaders[index as usize];
             }
-            let start = chain.iter().rposition(|member| *member == index).unwrap_or(chain.len());
-            let has_leader = |index: &u32| {
-                self.situations[*index as usize].as_ref().is_some_and(|situation| {
-                    situation.obstacles.leader.is_some_and(|leader| !leader.is_opposed)
-                })
-            };
-            if chain.get(start).is_some_and(has_leader) {
+            if let Some(start) = chain.iter().position(|member| *member == index).filter(|start| start + 1 < chain.len()) {
                 self.roll_ring(context, &chain[start..]);
                 chain.drain(start..).for_each(|index| self.marks[index as usize] = Mark::Rolled);
             }
             while let Some(index) = chain.pop() {
-                self.roll(context, index);
+                self.drive(context, &self.situations[index as usize], &mut profile);
+                self.rolled.progress[index as usize * profile.len()..][..profile.len()].copy_from_slice(&profile);
                 self.marks[index as usize] = Mark::Rolled;
             }
         }
-        self.chain = chain;
-    }
-
-    /// `None` for one that stays where it is.
-    fn begin(&mut self, index: u32) -> Option<Driver> {
-        let situation = self.situations[index as usize].as_ref();
-        let driver = situation.filter(|situation| situation.start != Start::Stays).map(Driver::new);
-        let progress = &mut self.progress[index as usize * self.samples..][..self.samples];
-        match &driver {
-            Some(driver) => progress[0] = driver.at,
-            None => progress.fill(Progress::default()),
-        }
-        driver
-    }
-
-    fn roll(&mut self, context: &Context, index: u32) {
-        let mut rolled = std::mem::take(&mut self.rolled);
-        let progress = index as usize * self.samples..(index as usize + 1) * self.samples;
-        match self.situations[index as usize].as_ref().filter(|situation| situation.start != Start::Stays) {
-            Some(situation) => {
-                self.roll_behind_leader(context, situation, &mut rolled);
-                self.progress[progress].copy_from_slice(&rolled);
-            }
-            None => self.progress[progress].fill(Progress::default()),
-        }
-        self.rolled = rolled;
-    }
-
-    /// The progress of a driver whose leader has been rolled forward.
-    pub(crate) fn roll_behind_leader(
-        &self,
-        context: &Context,
-        situation: &Situation,
-        out: &mut Vec<Progress>,
-    ) {
-        if situation.is_plain() {
-            self.drive(context, situation, out, |driver, step, kept, ahead| {
-                let mut in_full = *driver;
-                driver.cruise(situation, kept, ahead);
-                debug_assert!({
-                    advance(&mut in_full, situation, f64::from(step) * STEP, kept, ahead);
-                    in_full.at == driver.at
-                });
-            });
-        } else {
-            self.drive(context, situation, out, |driver, step, kept, ahead| {
-                advance(driver, situation, f64::from(step) * STEP, kept, ahead)
-            });
-        }
-    }
-
-    /// Notes a driver's progress at the start and after each step. `step` is given the number of
-    /// steps taken, the share of the present acceleration that is left, and the leader.
-    #[inline(always)]
-    pub(crate) fn drive(
-        &self,
-        context: &Context,
-        situation: &Situation,
-        out: &mut Vec<Progress>,
-        mut step: impl FnMut(&mut Driver, u32, f64, Option<Ahead>),
-    ) {
-        let mut driver = Driver::new(situation);
-        let leader = situation.obstacles.leader.as_ref().map(|leader| self.track(leader));
-        let mut kept = context.acceleration_decay.sqrt();
-        out.resize(self.samples, driver.at);
-        out[0] = driver.at;
-        for (taken, place) in out[1..].iter_mut().enumerate() {
-            step(&mut driver, taken as u32, kept, leader.and_then(|leader| leader.at(taken)));
-            kept *= context.acceleration_decay;
-            *place = driver.at;
-        }
+        (self.chain, self.profile) = (chain, profile);
     }
 
     /// Vehicles that follow each other round a ring have no first one, and go all in step.
+    #[cold]
     fn roll_ring(&mut self, context: &Context, members: &[u32]) {
-        let mut drivers: Vec<_> =
-            members.iter().filter_map(|&index| Some((index as usize, self.begin(index)?))).collect();
-        let mut kept = context.acceleration_decay.sqrt();
-        for step in 0..context.simulation_steps {
-            for (index, driver) in &mut drivers {
-                let Some(situation) = &self.situations[*index] else { continue };
-                let ahead =
-                    situation.obstacles.leader.as_ref().and_then(|leader| self.track(leader).at(step));
-                advance(driver, situation, step as f64 * STEP, kept, ahead);
-                self.progress[*index * self.samples + step + 1] = driver.at;
+        let Self { situations, rolled, .. } = self;
+        let mut drivers: Vec<_> = members.iter().map(|&index| Driver::new(&situations[index as usize], context.acceleration_decay)).collect();
+        for step in 0..rolled.samples {
+            for (&index, driver) in members.iter().zip(&drivers) {
+                rolled.progress[index as usize * rolled.samples + step] = driver.at;
             }
-            kept *= context.acceleration_decay;
+            for (&index, driver) in members.iter().zip(&mut drivers) {
+                let leader = situations[index as usize].obstacles.leader.as_ref();
+                driver.advance(leader.and_then(|leader| rolled.track(leader).at(step)));
+            }
         }
     }
 }
 
-/// Of the road it heeds only the driver's next turn, which needs no reference path.
-#[inline(always)]
-fn advance(driver: &mut Driver, situation: &Situation, time: f64, kept: f64, ahead: Option<Ahead>) {
-    let at = driver.at;
-    driver.advance(situation, time, kept, ahead, |s, speed| match situation.desired.turn {
-        Some(turn) if s < turn.end => {
-            let curve = Progress { s: turn.start.max(at.s + turn.speed * STEP), speed: turn.speed };
-            safe_speed(at, speed, curve)
-        }
-        _ => speed,
-    });
+impl Rolled {
+    fn of(&self, index: u32) -> &[Progress] {
+        &self.progress[index as usize * self.samples..][..self.samples]
+    }
+
+    #[inline]
+    fn track(&self, leader: &Leader) -> LeaderTrack<'_> {
+        let rows = [leader.index, self.leaders[leader.index as usize]];
+        let [progress, beyond] = if leader.is_rolled { rows.map(|index| self.of(index)) } else { [&[][..]; 2] };
+        LeaderTrack { leader: *leader, progress, beyond }
+    }
 }
 
 /// What a leader, and its own leader, do from step to step.
 #[derive(Clone, Copy)]
 pub(crate) struct LeaderTrack<'a> {
     leader: Leader,
+    /// Both are empty for one that keeps its speed.
     progress: &'a [Progress],
     beyond: &'a [Progress],
 }
 
 impl LeaderTrack<'_> {
     /// `None` once it has turned off.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, step: usize) -> Option<Ahead> {
-        let Progress { s, speed } = self.progress[step];
-        let speed_beyond = self.beyond[step].speed;
-        (s < self.leader.stays_for).then_some(Ahead { s: self.leader.gap + s, speed, speed_beyond })
+        let Leader { gap, speed, stays_for, .. } = self.leader;
+        let (Some(at), Some(beyond)) = (self.progress.get(step), self.beyond.get(step)) else {
+            return Some(Ahead { s: gap + speed * STEP * f64::from(step as u32), speed, speed_beyond: speed });
+        };
+        (at.s < stays_for).then_some(Ahead { s: gap + at.s, speed: at.speed, speed_beyond: beyond.speed })
+    }
+
+    /// From the start until it has turned off.
+    #[inline(always)]
+    fn steps(self) -> impl Iterator<Item = Ahead> {
+        (0..).map_while(move |step| self.at(step))
     }
 }
