@@ -22,3 +22,9 @@ pub(crate) const DRIFT_RATE: f64 = 0.3;
 
 /// A vehicle within this many metres of a line is at it. A judgement.
 pub(crate) const AT_THE_LINE: f64 = 3.0;
+
+/// Acceleration falls linearly with speed, so the speed that is lacking shrinks by e in this many seconds. A judgement.
+pub(crate) const APPROACH_TIME: f64 = 5.0;
+
+/// Seconds that it takes to get from a stop to the speed of a street, at 1 m/s2.
+pub(crate) const MOVING_OFF_TIME: f64 = TOWN_SPEED;

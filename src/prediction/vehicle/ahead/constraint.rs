@@ -100,9 +100,10 @@ impl Zones {
         &self.zones
     }
 
-    pub fn set_braking(&mut self, index: usize, braking: f64) {
-        self.zones[index].braking = braking;
-        self.least_braking = lesser(self.least_braking, braking);
+    /// Puts another zone in the place of the one at an index.
+    pub fn replace(&mut self, index: usize, zone: Constraint) {
+        self.zones.remove(index);
+        self.add(zone);
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! The law of a driver's speed: the least of what it wants, what its leader leaves it, and what each constraint allows.
 
+use crate::prediction::vehicle::driver_model::APPROACH_TIME;
 use super::following::Ahead;
 use super::situation::{Situation, Start};
 use crate::geometry::{greater, lesser};
@@ -8,8 +9,6 @@ use crate::prediction::vehicle::ahead::constraint::{Constraint, ZonesAhead};
 use crate::prediction::vehicle::ahead::give_way::FORESIGHT;
 use crate::prediction::vehicle::progress::{Progress, safe_speed};
 
-/// Acceleration falls linearly with speed, so the speed that is lacking shrinks by e in this many seconds. A judgement.
-const APPROACH_TIME: f64 = 5.0;
 
 /// A vehicle that has gone this many metres has left its place, and one that is this near to a stop is there.
 const ONE_PLACE: f64 = 1.0;
@@ -91,9 +90,7 @@ impl<'a> Driver<'a> {
     fn behind(&self, ahead: Ahead, free: f64) -> f64 {
         let Self { situation, at, .. } = *self;
         let Some(following) = &situation.following else { return free };
-        // Nobody races to close a gap: a leader draws a driver up to its own speed or the street's.
-        let drawn = (greater(situation.street, ahead.speed) - at.speed) * APPROACH_TIME.recip();
-        let followed = lesser(following.acceleration(free, self.kept, at, ahead), greater(greater(free, 0.0), drawn));
+        let followed = following.acceleration(free, self.kept, at, ahead);
         if ahead.speed > 0.0 {
             return followed;
         }

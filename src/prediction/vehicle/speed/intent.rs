@@ -5,6 +5,7 @@
 //! is the reason, and what no constraint explains goes on and fades. No step here has a threshold, so a
 //! small change of the input moves a path a little.
 
+use crate::prediction::vehicle::driver_model::MOVING_OFF_TIME;
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
 use crate::map::LaneletMap;
@@ -27,8 +28,6 @@ const BRAKING_SPREAD: f64 = 0.3;
 /// In a vehicle that already cruises, an acceleration is a correction that lasts this share as long as usual. A judgement.
 const CORRECTION: f64 = 0.25;
 
-/// Seconds that it takes to get from a stop to the speed of a street, at 1 m/s2.
-const MOVING_OFF_TIME: f64 = TOWN_SPEED;
 
 /// What a driver does where nothing holds it back.
 #[derive(Clone, Copy, Debug, Default)]
@@ -108,7 +107,11 @@ impl Intent {
             constraint.braking + probability * (at_once - constraint.braking)
         };
         if let Some(index) = turn {
-            zones.set_braking(index, sooner(&zones.all()[index], for_turn));
+            // One who brakes harder than the turn needs gets to its speed before it.
+            let turn = zones.all()[index];
+            let early = turn.start * greater(1.0 - needs(&turn) / braking, 0.0) * for_turn;
+            let turn = Constraint { start: turn.start - greater(early, 0.0), ..turn };
+            zones.replace(index, Constraint { braking: sooner(&turn, for_turn), ..turn });
         }
         if let Some(stop) = stop {
             stop.braking = sooner(stop, for_stop + for_queue + for_turn);

@@ -92,7 +92,7 @@ impl Situation {
         self.standstill_gap = parameters.standstill_gap;
         self.acceleration = parameters.acceleration;
         self.street = street_speed(map, user, route, others.lookout.flow_speed(map, lanes, motion.speed));
-        self.following = in_sight.map(|leader| Following::new(parameters, leader.gap, user));
+        self.following = in_sight.map(|leader| Following::new(parameters, leader.gap, self.street, user));
 
         let fastest = greater(greater(self.speed, self.street), in_sight.map_or(0.0, |leader| leader.speed));
         let headroom = TOP_SPREADS * parameters.speed_spread + 2.0 * greater(motion.acceleration, 0.0);
