@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 
-use crate::motion::role::Role;
 use super::inputs::EgoOnPath;
 use super::{Engine, EntityResult, Frame, FrameError, MAX_ENTITIES, Work};
 use crate::entity::{Entity, Kind, Motion};
 use crate::geometry::Point3;
 use crate::lanes::Slope;
 use crate::matching::{Matcher, Reason};
+use crate::motion::role::Role;
 use crate::prediction::{Context, Prediction};
 
 impl Engine {
@@ -101,7 +101,14 @@ impl Engine {
             let entity = prepared(given, matcher);
             let steady = track.steadied.as_deref().unwrap_or(&entity);
             let is_on_foot = Role::by_label(given) == Role::CrosswalkUser;
-            slot.observation.observe(&context, steady, is_on_foot, matched, &mut track.motion, &mut track.history);
+            slot.observation.observe(
+                &context,
+                steady,
+                is_on_foot,
+                matched,
+                &mut track.motion,
+                &mut track.history,
+            );
         });
     }
 

@@ -4,21 +4,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{EntityResult, Frame};
 use crate::entity::{Entity, EntityName, Kind};
-use crate::motion::guard::{Continuity, Seen, TELEPORT_DISTANCE};
 use crate::geometry::{turn_between, wrap_angle};
 use crate::map::LaneletId;
 use crate::matching::{self, Match, Matcher, Reason};
 use crate::motion::MotionMemory;
+use crate::motion::guard::{Continuity, Seen, TELEPORT_DISTANCE};
 use crate::parameters::{Parameters, Profile};
 use crate::prediction::{ObjectHistory, Observation, Prediction};
 
 /// The most absent entities that are remembered. Time that stands still would expire none.
 const MAX_ABSENT: usize = 20_000;
 
-
 /// The most new crosswalk users per frame for which a vanished one is sought.
 const MAX_NEW_USERS: usize = 64;
-
 
 /// All that is remembered of one entity.
 #[derive(Debug, Default)]
@@ -34,7 +32,6 @@ pub(super) struct Track {
     /// What is published for a crosswalk user after it vanished, if that is asked for.
     pub last_published: Option<Box<(Entity, Prediction)>>,
 }
-
 
 impl Track {
     /// Matches the entity, and reads its motion. `route` is empty for all but the ego.
@@ -58,8 +55,15 @@ impl Track {
         }
         let mut matched = self.matching.advance(&matcher, steady, &self.motion, route, elapsed);
         let place = |found: &'_ Match| self.matching.place_of(matcher.map, &found.pose);
-        self.motion.update(parameters, time, steady, matched.as_ref().ok().map(|found| (matcher.map, &found.pose, place(found))));
-        if self.steadied.is_some() && let Ok(found) = &mut matched {
+        self.motion.update(
+            parameters,
+            time,
+            steady,
+            matched.as_ref().ok().map(|found| (matcher.map, &found.pose, place(found))),
+        );
+        if self.steadied.is_some()
+            && let Ok(found) = &mut matched
+        {
             // The lanelet is chosen by the steady yaw, and the pose is that which was given.
             let yaw = &mut found.pose.pose.rpy[2];
             *yaw = wrap_angle(*yaw + turn_between(steady.pose.heading(), entity.pose.heading()));

@@ -11,10 +11,10 @@ use super::setting::Now;
 use super::stop_lines::Crossings;
 use super::survey::{Subject, Survey};
 use crate::engine::{EntityResult, Frame};
-use crate::motion::guard::is_teleport;
 use crate::entity::EntityName;
 use crate::geometry::Point3;
 use crate::map::{LaneletId, LaneletMap};
+use crate::motion::guard::is_teleport;
 
 /// The absent are checked for having vanished once in this many seconds, or when they are this many.
 const SWEEP_INTERVAL: f64 = 0.25;

@@ -245,7 +245,11 @@ impl MotionFilter {
         let reported = self.travel - oldest.travel;
         let lag = ((position - oldest.position).norm() - reported.abs()) / (time - oldest.time);
         let is_catching_up = lag * self.acceleration * self.speed > 0.0;
-        if is_catching_up { (1.0 + (lag / (USUAL_LAG + TIMING_ERROR * self.speed.abs())).powi(4)).recip() } else { 1.0 }
+        if is_catching_up {
+            (1.0 + (lag / (USUAL_LAG + TIMING_ERROR * self.speed.abs())).powi(4)).recip()
+        } else {
+            1.0
+        }
     }
 
     fn noise(&self, now: Sample) -> f64 {

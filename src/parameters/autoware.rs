@@ -23,9 +23,9 @@ pub(super) fn without_effect(name: &str) -> Option<&'static str> {
             Some("paths follow the centre lines' own points, and nothing is resampled")
         }
         "publish_processing_time_detail" => Some("only the time of the whole frame is measured"),
-        _ if name.starts_with("behavior_model.object_deceleration.") => {
-            Some("the paths of crosswalk users end at the edge of the road only with crosswalk_user.stop_at_kerb")
-        }
+        _ if name.starts_with("behavior_model.object_deceleration.") => Some(
+            "the paths of crosswalk users end at the edge of the road only with crosswalk_user.stop_at_kerb",
+        ),
         _ => None,
     }
 }

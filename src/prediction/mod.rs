@@ -110,7 +110,8 @@ impl Observation {
             self.vehicle.clear();
         }
         self.vehicle.observe_on_crosswalks(context, &body);
-        self.may_go_straight_on = is_on_foot || (body.is_person() && self.vehicle.moves_across_its_lane(&body));
+        self.may_go_straight_on =
+            is_on_foot || (body.is_person() && self.vehicle.moves_across_its_lane(&body));
         motion.role = self.role;
         self.body = Some(body);
     }

@@ -133,7 +133,8 @@ impl Locator<'_> {
         let mut found = Placements::new();
         self.map.for_each_near(body.position(), 0.0, |index, lanelet, pieces| {
             if lanelet.tags.subtype == Subtype::Crosswalk
-                && let Some(nearest) = lanelet.nearest(body.position(), pieces, |height| body.ground.contains(&height))
+                && let Some(nearest) =
+                    lanelet.nearest(body.position(), pieces, |height| body.ground.contains(&height))
                 && nearest.is_within(END_SLACK)
                 && !found.is_full()
             {

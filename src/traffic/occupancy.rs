@@ -63,6 +63,11 @@ impl Occupant {
         }
     }
 
+    /// Whether its centre is outside the lane.
+    pub fn only_reaches_in(&self) -> bool {
+        self.room.iter().any(|room| *room < -self.half_extent[1])
+    }
+
     /// The same occupant, seen along either lane of its lanelet.
     #[inline]
     pub fn seen_along(self, map: &LaneletMap, lane: Lane) -> Self {

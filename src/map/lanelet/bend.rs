@@ -23,7 +23,10 @@ impl Bend {
         let mut widest = 0.0_f32;
         for [from, to] in points.array_windows().filter(|[from, _]| from.radius < WIDEST) {
             match bends.last_mut() {
-                Some(last) if last.to == from.along && widest.max(from.radius) <= ALIKE * last.radius.min(from.radius) => {
+                Some(last)
+                    if last.to == from.along
+                        && widest.max(from.radius) <= ALIKE * last.radius.min(from.radius) =>
+                {
                     *last = Self { to: to.along, radius: last.radius.min(from.radius), ..*last };
                     widest = widest.max(from.radius);
                 }

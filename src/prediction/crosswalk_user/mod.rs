@@ -54,7 +54,13 @@ impl CrosswalkUser<'_> {
             prediction.propose(WALKWAY, PathPose::of(self.body), poses.take(self.context.pedestrian_steps));
         }
         let ends = [self.surroundings().share_before_barrier(way), self.share_before_its_stop(way)];
-        let straight = self.add_straight(STRAIGHT, way, ends.into_iter().flatten().reduce(f64::min), self.body.heading, prediction);
+        let straight = self.add_straight(
+            STRAIGHT,
+            way,
+            ends.into_iter().flatten().reduce(f64::min),
+            self.body.heading,
+            prediction,
+        );
         self.add_crossings(intentions, prediction);
         if is_guessed {
             self.add_variants(way, straight, prediction);
@@ -74,7 +80,8 @@ impl CrosswalkUser<'_> {
         let share = surroundings.kerbs(Vector2::zeros(), [way].into_iter()).share_before(way)?;
         let braking = if self.body.is_on_foot { WALKERS_BRAKING } else { RIDERS_BRAKING };
         let can_stop = self.body.speed.powi(2) <= 2.0 * braking * share * way.norm();
-        let is_at_a_crosswalk = surroundings.is_for_walking(self.body.position() + way * share + direction_of(way) * 0.5);
+        let is_at_a_crosswalk =
+            surroundings.is_for_walking(self.body.position() + way * share + direction_of(way) * 0.5);
         (can_stop && !is_at_a_crosswalk).then_some(share)
     }
 

@@ -100,9 +100,17 @@ pub(crate) fn propose(
     let (reference, profile, resampled) = scratch.first_buffers();
     profile::constant(context, speed, profile);
     for route in routes.iter().take(context.parameters.prediction.max_paths) {
-        reference.build(context.map, vehicle.routes.lanes(route), &route.start, 0.0, 0.0, speed * context.horizon());
+        reference.build(
+            context.map,
+            vehicle.routes.lanes(route),
+            &route.start,
+            0.0,
+            0.0,
+            speed * context.horizon(),
+        );
         let horizon = context.parameters.prediction.vehicle_horizon;
-        let lateral = Quintic::new(route.start.offset, route.start.lateral_speed(body) / speed, speed * horizon);
+        let lateral =
+            Quintic::new(route.start.offset, route.start.lateral_speed(body) / speed, speed * horizon);
         let need = if route.probability == routes[0].probability { Need::Guaranteed } else { Need::Optional };
         let course = Course {
             start: &route.start,

@@ -35,8 +35,8 @@ use crate::motion::body::Body;
 use crate::geometry::Vector3;
 use crate::map::LaneletMap;
 use crate::parameters::SpeedModel;
-use paths::select;
 use paths::moving_off::Hesitation;
+use paths::select;
 use route::history::RouteHistory;
 use route::maneuvers;
 
@@ -109,7 +109,9 @@ impl Vehicle {
     }
 
     pub fn moves_across_its_lane(&self, body: &Body) -> bool {
-        self.placements.first().is_some_and(|lane| lane.lateral_speed(body).abs() > CROSSING_SHARE * body.speed)
+        self.placements
+            .first()
+            .is_some_and(|lane| lane.lateral_speed(body).abs() > CROSSING_SHARE * body.speed)
     }
 
     /// Whether its lane turns off within the next seconds. A rider who enters such a lane from the side

@@ -2,7 +2,7 @@
 
 use nalgebra::Rotation2;
 
-use super::driver_model::{STEERING_LAG, TURN_ANGLE, JUNCTION_LENGTH};
+use super::driver_model::{JUNCTION_LENGTH, STEERING_LAG, TURN_ANGLE};
 use super::route::state::RoadUser;
 use crate::geometry::{Vector2, greater, lesser};
 use crate::map::LaneletMap;

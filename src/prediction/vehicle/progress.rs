@@ -5,7 +5,6 @@ use crate::geometry::{greater, lesser};
 use crate::motion::limits::HARDEST_BRAKING;
 use crate::prediction::context::STEP;
 
-
 /// Metres travelled, and the speed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Progress {
@@ -24,7 +23,6 @@ impl Progress {
         std::hint::cold_path();
         Self { s: self.s + self.speed * self.speed / (self.speed - speed) * (STEP / 2.0), speed: 0.0 }
     }
-
 }
 
 /// `wanted`, or the highest speed at the next step from which the driver can still slow to the speed
@@ -64,5 +62,4 @@ mod tests {
         assert_eq!(safe_speed(at, 10.0, Progress { s: 10.0, speed: 0.0 }), 7.5);
         assert_eq!(safe_speed(at, 10.0, Progress { s: 4.1, speed: 8.0 }), 8.0);
     }
-
 }

@@ -68,7 +68,7 @@ impl Constraint {
 }
 
 /// The constraints of a route that have a speed above zero.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Zones {
     /// In order of their starts.
     zones: Vec<Constraint>,
@@ -78,11 +78,17 @@ pub(crate) struct Zones {
     least_braking: f64,
 }
 
+impl Default for Zones {
+    /// With room for a winding route, so that later frames allocate nothing.
+    fn default() -> Self {
+        Self { zones: Vec::with_capacity(24), top: 0.0, lowest: 0.0, least_braking: 0.0 }
+    }
+}
+
 impl Zones {
     /// Starts afresh. No zone that allows more than `top` needs to be added.
     pub fn reset(&mut self, top: f64) {
         self.zones.clear();
-        self.zones.reserve(16);
         (self.top, self.lowest, self.least_braking) = (top, top, f64::INFINITY);
     }
 
@@ -157,7 +163,8 @@ mod tests {
     fn driver_stops_at_the_line_from_any_speed_that_allows_it() {
         for speed in 1..=25 {
             let start = Progress { s: 0.0, speed: speed.into() };
-            let end = (0..200).fold(start, |at, _| Constraint::stop(50.0, f64::INFINITY).stopping(at, at.speed));
+            let end =
+                (0..200).fold(start, |at, _| Constraint::stop(50.0, f64::INFINITY).stopping(at, at.speed));
             assert!((49.5..=50.0).contains(&end.s) && end.speed == 0.0, "{speed}: {end:?}");
         }
     }

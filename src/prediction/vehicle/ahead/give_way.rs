@@ -5,8 +5,6 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::signals::Phase;
-use crate::traffic::leader::MAX_LOOKED_AT;
 use super::lights;
 use crate::geometry::greater;
 use crate::lanes::Leg;
@@ -15,10 +13,11 @@ use crate::motion::filter::{Kinematics, Movement};
 use crate::prediction::context::MapContext;
 use crate::prediction::vehicle::driver_model::{APPROACH_BRAKING, TURN_ANGLE};
 use crate::prediction::vehicle::route::state::RoadUser;
+use crate::signals::Phase;
+use crate::traffic::leader::MAX_LOOKED_AT;
 
 /// Seconds ahead within which it is foreseen when somebody passes. A judgement.
 pub(crate) const FORESIGHT: f64 = 10.0;
-
 
 /// The seconds before the next vehicle that a driver needs to go: the critical gap of the Highway
 /// Capacity Manual for a turn off a main road.
@@ -53,7 +52,7 @@ pub(crate) struct Arrival {
 }
 
 /// The seconds from now between which a driver may not enter.
-pub(crate) type Barred = SmallVec<[[f64; 2]; 8]>;
+pub(crate) type Barred = SmallVec<[[f64; 2]; 24]>;
 
 #[derive(Debug, Default)]
 pub(crate) struct Approaches {
@@ -170,7 +169,8 @@ fn is_oncoming(map: &LaneletMap, lane: Lane, other: LaneletIndex) -> bool {
 /// Whether another lanelet is of a crossing street, and has a light on it or just before it.
 fn is_held_by_a_light(map: &LaneletMap, lane: Lane, other: LaneletIndex) -> bool {
     let before = map.links(Lane::forward(other)).predecessors.iter().map(|link| link.lane.lanelet());
-    let is_across = map.end_directions(lane)[0].dot(&map.end_directions(Lane::forward(other))[0]).abs() <= FRAC_1_SQRT_2;
+    let is_across =
+        map.end_directions(lane)[0].dot(&map.end_directions(Lane::forward(other))[0]).abs() <= FRAC_1_SQRT_2;
     is_across && before.chain([other]).any(|lanelet| map.traffic_light(lanelet).is_some())
 }
 

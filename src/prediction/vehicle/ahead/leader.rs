@@ -1,17 +1,19 @@
 //! The leader of a vehicle on a route, and what it passes on its way there.
 
 use super::constraint::Constraint;
-use crate::lanes::Leg;
-use crate::traffic::footprint;
-use crate::motion::body::REVERSING_SPEED;
-use crate::prediction::vehicle::driver_model::{AT_THE_LINE, DRIFT_RATE, FIRM_BRAKING, SIGHT_TIME, TOWN_SPEED, TURN_ANGLE};
 use super::passing::{CLEARANCE, Passing, way_past};
 use crate::entity::Class;
+use crate::lanes::Leg;
 use crate::lanes::Route;
 use crate::map::{Lane, LaneletMap, Participants, Side};
+use crate::motion::body::REVERSING_SPEED;
 use crate::motion::filter::{Kinematics, WALKING_PACE};
+use crate::prediction::vehicle::driver_model::{
+    AT_THE_LINE, DRIFT_RATE, FIRM_BRAKING, SIGHT_TIME, TOWN_SPEED, TURN_ANGLE,
+};
 use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
+use crate::traffic::footprint;
 use crate::traffic::leader::{Follower, MAX_LOOKED_AT, Obstacle};
 use crate::traffic::occupancy::{Occupancy, Occupant};
 
@@ -30,7 +32,6 @@ const KEPT_LANES: usize = 6;
 /// Metres after a fork, and seconds into a lane change, at which a vehicle is out of the way. Judgements.
 const PARTING_LENGTH: f64 = 10.0;
 const PARTING_TIME: f64 = 2.0;
-
 
 /// A vehicle shows the speed of its street if it is faster than this, in m/s, and its acceleration
 /// is below this, in m/s2. Judgements.
@@ -92,8 +93,15 @@ impl Lookout {
     /// The mean speed of the motor vehicles that cruise nearby: in and beside a route's first lane, or in its second.
     pub fn flow_speed(&self, map: &LaneletMap, route: Route, speed: f64) -> Option<f64> {
         let first = route.legs[0];
-        let beside = Side::BOTH.into_iter().filter_map(|side| map.links(first.lane).alongside(side, Participants::CAR));
-        let legs = route.legs.iter().take(2).copied().chain(beside.map(|next| Leg { lane: next.link.lane, ..first }));
+        let beside = Side::BOTH
+            .into_iter()
+            .filter_map(|side| map.links(first.lane).alongside(side, Participants::CAR));
+        let legs = route
+            .legs
+            .iter()
+            .take(2)
+            .copied()
+            .chain(beside.map(|next| Leg { lane: next.link.lane, ..first }));
         let sight = SIGHT_TIME * (speed + TOWN_SPEED);
         let [mut sum, mut count] = [0.0; 2];
         for leg in legs {
@@ -149,6 +157,15 @@ impl Lookout {
                     let first = found.crossing.get_or_insert(stop);
                     first.until = first.until.max(stop.until);
                 }
+                continue;
+            }
+            let other = &obstacle.occupant;
+            // Drivers in neighbouring lanes pass each other closely without a thought.
+            if other.only_reaches_in()
+                && other.speed > 0.0
+                && other.follows_the_lane
+                && follower.clearance(other) > 0.0
+            {
                 continue;
             }
             let Some(mut next) = way_past(user, &follower, &obstacle) else {
@@ -207,7 +224,8 @@ fn enter(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser, occupants: &mut
         let along = if is_standing { 0.0 } else { placement.direction.dot(&body.velocity.xy()) };
         let mut occupant = Occupant::new(map, vehicle.index, body, &placement, [along, 0.0]);
         occupant.drift *= f64::from(!is_standing);
-        occupant.follows_the_lane = own.is_some_and(|own| (own.direction - placement.direction).norm() < TURN_ANGLE / 2.0);
+        occupant.follows_the_lane =
+            own.is_some_and(|own| (own.direction - placement.direction).norm() < TURN_ANGLE / 2.0);
         occupants.push(occupant);
     });
 }
@@ -227,18 +245,22 @@ fn as_met(mut obstacle: Obstacle, speed: f64) -> Option<Obstacle> {
 }
 
 /// The stop before something that moves across the lane, until it is out of the way.
-fn while_it_crosses(follower: &Follower, Obstacle { occupant: other, gap, .. }: &Obstacle) -> Option<Constraint> {
+fn while_it_crosses(
+    follower: &Follower,
+    Obstacle { occupant: other, gap, .. }: &Obstacle,
+) -> Option<Constraint> {
     if other.follows_the_lane || other.drift.abs() < DRIFT_RATE {
         return None;
     }
     let passed = other.drift.signum() * (other.offset - follower.offset);
     let left = other.half_extent[1] + follower.half_extent[1] + follower.margin - passed;
-    Some(Constraint::stop((gap - AT_THE_LINE).max(0.0), left / other.drift.abs()))
+    let until = left / other.drift.abs();
+    Some(Constraint::stop((gap + other.speed * until - AT_THE_LINE).max(0.0), until))
 }
 
 fn shows_the_streets_speed(occupant: &Occupant) -> bool {
     occupant.speed > CRUISING_SPEED
         && occupant.acceleration.abs() < CRUISING_ACCELERATION
         && !occupant.is_slow_traffic
- && occupant.follows_the_lane
+        && occupant.follows_the_lane
 }

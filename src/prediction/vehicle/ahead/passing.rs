@@ -78,8 +78,7 @@ pub(crate) fn way_past(
     let speed = vehicle.kinematics.speed;
     let filters =
         body.class == Class::Bicycle || (body.class == Class::Motorcycle && other.speed < FILTERING_SPEED);
-    let is_overtaken =
-        other.speed == 0.0 || (other.speed < speed && (filters || other.is_slow_traffic));
+    let is_overtaken = other.speed == 0.0 || (other.speed < speed && (filters || other.is_slow_traffic));
     let in_lane = (other.room[0].max(other.room[1]) - body.width) / AMPLE_ROOM;
     let ease = if filters { 1.0 } else { in_lane.max(other.at_kerb).min(1.0) };
     if !is_overtaken || (ease <= 0.0 && clearance <= 0.0) {

@@ -2,14 +2,14 @@
 
 use smallvec::SmallVec;
 
-use crate::lanes::Leg;
+use super::constraint::Constraint;
 use super::give_way::{self, Approaches, Arrival, Barred, FORESIGHT, presses_on};
 use super::lights::at_lights;
+use crate::lanes::Leg;
 use crate::map::{Along, ConflictKind, Priority, StopRule};
+use crate::motion::filter::WALKING_PACE;
 use crate::prediction::context::MapContext;
 use crate::prediction::vehicle::driver_model::{AT_THE_LINE, JUNCTION_LENGTH, SIGHT_TIME};
-use super::constraint::Constraint;
-use crate::motion::filter::WALKING_PACE;
 use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
 use crate::signals::Phase;
@@ -17,19 +17,14 @@ use crate::signals::Phase;
 /// Seconds that a driver stands at a stop sign. A judgement.
 const STOP_SIGN_WAIT: f64 = 1.0;
 
-
-
 /// Metres that a waiting vehicle keeps from a conflict that has no line. A judgement.
 const WAITING_MARGIN: f64 = 1.0;
-
-
-
 
 /// What the rules ask of a vehicle on one route.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Stops {
     /// The nearest first.
-    pub stops: SmallVec<[Constraint; 3]>,
+    pub stops: SmallVec<[Constraint; 4]>,
     /// What the next light shows, and the metres from the vehicle's front to its line.
     pub light: Option<(Phase, f64)>,
     /// The metres from its front to the next line of a stop sign or right of way.
@@ -92,7 +87,9 @@ impl Stops {
             let lane = leg.lane;
             let from_front = |place| leg.entry() - body.length / 2.0 + (place - Along::START);
             let light = self.light;
-            let light_at = |room: f64| light.filter(|(_, line)| (room - line).abs() < JUNCTION_LENGTH).map(|(phase, _)| phase);
+            let light_at = |room: f64| {
+                light.filter(|(_, line)| (room - line).abs() < JUNCTION_LENGTH).map(|(phase, _)| phase)
+            };
             for sign in leg.stop_lines(map).iter().filter(|line| line.is_sign()) {
                 let room = from_front(sign.along);
                 let is_known = junction.as_ref().is_some_and(|known| room <= known.room + AT_THE_LINE);
@@ -115,8 +112,9 @@ impl Stops {
                 let is_guessed =
                     conflict.priority == Priority::Open && conflict.kind != ConflictKind::Crosswalk;
                 if room > 0.0 && !(is_guessed && presses_on(motion, room)) {
-                    let driver = Arrival { index: vehicle.index, lane, light: light_at(room), time: room / speed };
- approaches.bar(map, &driver, conflict, &mut barred);
+                    let driver =
+                        Arrival { index: vehicle.index, lane, light: light_at(room), time: room / speed };
+                    approaches.bar(map, &driver, conflict, &mut barred);
                 }
                 if barred.is_empty() {
                     continue;
@@ -153,11 +151,17 @@ impl Stops {
 fn line_behind(context: &MapContext, RoadUser { body, .. }: RoadUser, route: &WeightedRoute) -> Option<f64> {
     let map = context.map;
     let own = route.start.position().leg();
-    let before = map.links(own.lane).predecessors.iter().map(|link| Leg { lane: link.lane, origin: own.origin + map.stride(link.lane) });
+    let before = map
+        .links(own.lane)
+        .predecessors
+        .iter()
+        .map(|link| Leg { lane: link.lane, origin: own.origin + map.stride(link.lane) });
     let signs = before.chain([own]).flat_map(|leg| {
         leg.stop_lines(map).iter().filter(|line| line.is_sign()).map(move |line| leg.to(line.along))
     });
-    signs.map(|metres| metres - body.length / 2.0).find(|room| (-AT_THE_LINE - body.length..0.0).contains(room))
+    signs
+        .map(|metres| metres - body.length / 2.0)
+        .find(|room| (-AT_THE_LINE - body.length..0.0).contains(room))
 }
 
 /// A place where a driver may have to wait.

@@ -18,11 +18,18 @@ const CHANGE_MARGIN: f64 = 1.5;
 ///
 /// A plain move takes the whole `lateral_control_time_horizon`, so it keeps four fifths of the present
 /// drift through the first second, where `obstacle_stop` reads it. Mere lane keeping is over in half that time.
-pub(super) fn plan(context: &Context, RoadUser { body, vehicle }: RoadUser, route: &WeightedRoute, settled: f64) -> (Quintic, f64) {
+pub(super) fn plan(
+    context: &Context,
+    RoadUser { body, vehicle }: RoadUser,
+    route: &WeightedRoute,
+    settled: f64,
+) -> (Quintic, f64) {
     let speed = vehicle.kinematics.speed;
     let width = route.start.offset - settled;
     let course = if vehicle.kinematics.stands() { body.heading } else { body.velocity.xy() };
-    let slope = (route.start.direction.perp(&course) / greater(route.start.direction.dot(&course).abs(), 1e-9)).clamp(-1.0, 1.0);
+    let slope = (route.start.direction.perp(&course)
+        / greater(route.start.direction.dot(&course).abs(), 1e-9))
+    .clamp(-1.0, 1.0);
     let plainness = lesser(greater(width.abs(), slope.abs() * speed) / DRIFT_RATE, 1.0);
     let usual = speed * context.parameters.prediction.lateral_horizon * (1.0 + plainness) / 2.0;
     let room = route.change_by.map_or(f64::INFINITY, |metres| metres - body.length);

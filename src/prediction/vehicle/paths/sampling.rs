@@ -10,7 +10,6 @@ use crate::prediction::vehicle::progress::Progress;
 use crate::prediction::vehicle::route::reference_path::{Cursor, ReferencePath};
 use crate::traffic::placement::Placement;
 
-
 /// In metres. It changes the length of a path by a hundredth in the tightest turn.
 const NEGLIGIBLE_OFFSET: f64 = 0.05;
 

@@ -2,30 +2,29 @@
 
 use std::cmp::Reverse;
 
-use super::sampling::{self, Course};
-use crate::geometry::greater;
 use super::lateral;
 use super::moving_off::Hesitation;
-use crate::prediction::vehicle::ahead::constraint::Zones;
-use crate::prediction::vehicle::ahead::road;
-use crate::prediction::vehicle::driver_model::JUNCTION_LENGTH;
+use super::sampling::{self, Course};
+use crate::geometry::greater;
 use crate::motion::filter::{Movement, WALKING_PACE};
 use crate::prediction::context::{MapContext, STEP};
 use crate::prediction::path::{Need, Prediction, Proposal};
+use crate::prediction::vehicle::ahead::constraint::Zones;
+use crate::prediction::vehicle::ahead::road;
+use crate::prediction::vehicle::driver_model::JUNCTION_LENGTH;
 use crate::prediction::vehicle::progress::Progress;
 use crate::prediction::vehicle::route::reference_path::ReferencePath;
 use crate::prediction::vehicle::route::search::{MAX_ROUTES, WeightedRoute};
 use crate::prediction::vehicle::route::state::RoadUser;
-use crate::prediction::vehicle::speed::situation::Situation;
 use crate::prediction::vehicle::speed::profile::{Profile, Profiler};
 use crate::prediction::vehicle::speed::rollout::Traffic;
+use crate::prediction::vehicle::speed::situation::Situation;
 
 /// A route's speed hypotheses: the change of speed in spreads, and its share of the route's probability. Judgements.
 const VARIANTS: [(f64, f64); 4] = [(-1.0, 0.2), (1.0, 0.2), (-2.2, 0.1), (2.2, 0.1)];
 
 /// The share of a route's probability that goes to the path that never slows, where the expected one does. A judgement.
 const NEVER_SLOWER_SHARE: f64 = 0.05;
-
 
 /// Hypotheses are told apart by where they are after this many seconds.
 const DECIDING_TIME: f64 = 5.0;
@@ -138,7 +137,11 @@ impl Selection<'_> {
             traffic.drive(context, &plan.situation, &mut plan.expected);
         }
         let profiler = match route {
-            0 => Profiler { traffic, situation: traffic.first_situation(user), expected: traffic.progress_of(user) },
+            0 => Profiler {
+                traffic,
+                situation: traffic.first_situation(user),
+                expected: traffic.progress_of(user),
+            },
             _ => Profiler { traffic, situation: &plan.situation, expected: &plan.expected },
         };
         (profiler, &mut self.profiles[self.chosen.len()])
@@ -160,11 +163,14 @@ impl Selection<'_> {
 
     /// One moving path, on the likeliest route on which it has a reason to move. Gives its probability.
     fn choose_moving_off(&mut self, hesitation: &mut Hesitation) -> f64 {
-        let Some(route) = (0..self.routes.len()).find(|&route| self.reach(route) > self.user.body.length) else {
+        let Some(route) = (0..self.routes.len()).find(|&route| self.reach(route) > self.user.body.length)
+        else {
             *hesitation = Hesitation::default();
             return 0.0;
         };
-        let Some(probability) = hesitation.weigh(self.context.time, self.plan(route).0.expected) else { return 0.0 };
+        let Some(probability) = hesitation.weigh(self.context.time, self.plan(route).0.expected) else {
+            return 0.0;
+        };
         self.draft_expected(route);
         self.chosen.push(Choice { route, probability, need: Need::Optional });
         probability
@@ -307,9 +313,17 @@ impl Selection<'_> {
             let Plan { situation, reference, .. } = &mut self.plans[choice.route];
             let situation = if choice.route == 0 { traffic.first_situation(user) } else { &*situation };
             if self.chosen[..number].iter().all(|earlier| earlier.route != choice.route) {
-                let ends = paths().filter(|(other, _)| other.route == choice.route).filter_map(|(_, it)| it.last());
+                let ends =
+                    paths().filter(|(other, _)| other.route == choice.route).filter_map(|(_, it)| it.last());
                 let range = ends.map(|end| end.s).fold(0.0, greater) + body.length;
-                reference.build(context.map, vehicle.routes.lanes(route), &route.start, situation.offset, body.width / 2.0, range);
+                reference.build(
+                    context.map,
+                    vehicle.routes.lanes(route),
+                    &route.start,
+                    situation.offset,
+                    body.width / 2.0,
+                    range,
+                );
             }
             let (lateral, delay) = lateral::plan(context, user, route, situation.offset);
             let course = Course {
@@ -321,7 +335,8 @@ impl Selection<'_> {
                 passing: situation.obstacles.passing,
                 rear_axle: REAR_AXLE * body.length,
             };
-            let proposal = Proposal { maneuver: route.maneuver, probability: choice.probability, need: choice.need };
+            let proposal =
+                Proposal { maneuver: route.maneuver, probability: choice.probability, need: choice.need };
             course.propose(context, body, proposal, profile, resampled, prediction);
         }
     }
@@ -329,12 +344,19 @@ impl Selection<'_> {
 
 /// One who rolls up to a sign's line at a walking pace is looking for a gap, and is not about to race through.
 fn edges_up_to_a_line(user: RoadUser, situation: &Situation) -> bool {
-    user.vehicle.kinematics.speed < WALKING_PACE && situation.rules.line.is_some_and(|room| room < JUNCTION_LENGTH / 2.0)
+    user.vehicle.kinematics.speed < WALKING_PACE
+        && situation.rules.line.is_some_and(|room| room < JUNCTION_LENGTH / 2.0)
 }
 
 /// The speed between neighbouring variants: narrow in steady flow, and wider as far as the speed
 /// is uncertain or expected to change, or the driver may as well stop as go.
-fn spread(context: &MapContext, situation: &Situation, user: RoadUser, [now, then]: [Progress; 2], side: f64) -> f64 {
+fn spread(
+    context: &MapContext,
+    situation: &Situation,
+    user: RoadUser,
+    [now, then]: [Progress; 2],
+    side: f64,
+) -> f64 {
     let motion = &user.vehicle.kinematics;
     let usual = context.parameters.traffic.speed_spread;
     let junction = if situation.intent.is_at_junction { usual } else { 0.0 };
@@ -342,8 +364,7 @@ fn spread(context: &MapContext, situation: &Situation, user: RoadUser, [now, the
         (0.7 * usual).powi(2) + (0.7 * junction).powi(2) + (0.3 * (then.speed - now.speed)).powi(2);
     // One who is slower than the street may get going at any time.
     let is_free = situation.obstacles.leader.is_none() && motion.movement == Movement::Moving;
-    let headroom =
-        if side > 0.0 && is_free { (situation.street - then.speed).max(0.0) / 4.0 } else { 0.0 };
+    let headroom = if side > 0.0 && is_free { (situation.street - then.speed).max(0.0) / 4.0 } else { 0.0 };
     (variance + headroom * headroom + motion.speed_variance).sqrt()
 }
 

@@ -29,9 +29,12 @@ impl Arc {
     pub fn driven_by(body: &Body, motion: &Kinematics) -> Option<Self> {
         let steering = motion.steering?;
         let length = greater(steering.speed * HOLDING_TIME, LEAST_LENGTH);
-        let curvature = (steering.yaw_rate / greater(steering.speed, 1e-3)).clamp(-TURNING_RADIUS.recip(), TURNING_RADIUS.recip());
+        let curvature = (steering.yaw_rate / greater(steering.speed, 1e-3))
+            .clamp(-TURNING_RADIUS.recip(), TURNING_RADIUS.recip());
         let half_turn = curvature * length / 2.0;
-        let chord: Vector2 = Rotation2::new(half_turn) * body.heading * (length * greater(1.0 - half_turn * half_turn / 6.0, 0.0));
+        let chord: Vector2 = Rotation2::new(half_turn)
+            * body.heading
+            * (length * greater(1.0 - half_turn * half_turn / 6.0, 0.0));
         Some(Self { length, end: body.position() + chord })
     }
 

@@ -13,7 +13,9 @@ use crate::motion::limits::GRIP;
 use crate::motion::next_branch::{self, HYSTERESIS, STEERING_TIME};
 use crate::prediction::context::{MapContext, STEP};
 use crate::prediction::path::{Maneuver, Need};
-use crate::prediction::vehicle::driver_model::{DRIFT_RATE, SIGHT_TIME, STEERING_LAG, TOWN_SPEED, TURN_ANGLE, JUNCTION_LENGTH};
+use crate::prediction::vehicle::driver_model::{
+    DRIFT_RATE, JUNCTION_LENGTH, SIGHT_TIME, STEERING_LAG, TOWN_SPEED, TURN_ANGLE,
+};
 use crate::traffic::locator::Locator;
 use crate::traffic::placement::Placement;
 
@@ -28,12 +30,8 @@ const IGNORING_THE_TURN: f64 = 0.1;
 /// Seconds ahead within which a turn of the lane is sought. A judgement.
 const TURN_TIME: f64 = 4.0;
 
-
 /// Drivers who keep their lane stay within this many metres of its middle: a lane's width less a car's, halved.
 const LANE_KEEPING: f64 = 0.85;
-
-
-
 
 pub(crate) fn find_routes(
     context: &MapContext,

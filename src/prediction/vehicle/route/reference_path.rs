@@ -1,9 +1,9 @@
 //! The line that a vehicle follows along a route.
 
-use crate::lanes::Route;
-use crate::traffic::placement::Placement;
 use crate::geometry::{Point3, Vector2, Vector3, greater, left_of, lesser};
+use crate::lanes::Route;
 use crate::map::{Along, Lane, LaneletMap};
+use crate::traffic::placement::Placement;
 
 /// Points closer than this in 2D are one.
 const MIN_STEP: f64 = 0.01;
@@ -13,9 +13,6 @@ const EASING: f64 = 15.0;
 
 /// An offset of up to this many metres keeps the centre well within any lane.
 const ALWAYS_FITS: f64 = 0.5;
-
-
-
 
 /// A straight piece. Its values change linearly from its start. The last one never ends.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +35,15 @@ pub(crate) struct ReferencePath {
 impl ReferencePath {
     /// The line `offset` metres left of a route's driving lines, for at least `range` metres. Where the
     /// lanes get too narrow for that, it closes in, and keeps `half_width` from their bounds.
-    pub fn build(&mut self, map: &LaneletMap, route: Route, start: &Placement, mut offset: f64, half_width: f64, range: f64) {
+    pub fn build(
+        &mut self,
+        map: &LaneletMap,
+        route: Route,
+        start: &Placement,
+        mut offset: f64,
+        half_width: f64,
+        range: f64,
+    ) {
         self.segments.clear();
         let mut exit: Option<(Lane, Point3)> = None;
         for &leg in route.legs {
@@ -56,7 +61,8 @@ impl ReferencePath {
                 let is_ahead = leg.to(point.along) > 0.0;
                 if offset.abs() > ALWAYS_FITS && is_ahead {
                     let section = map[lane.lanelet()].section(map.seen_along(lane, point.along + 1e-6));
-                    let bound = f64::from(section.half_widths[usize::from((offset < 0.0) != lane.is_reversed())]);
+                    let bound =
+                        f64::from(section.half_widths[usize::from((offset < 0.0) != lane.is_reversed())]);
                     offset = lesser(offset.abs(), greater(bound - half_width, ALWAYS_FITS)).copysign(offset);
                 }
                 let direction = point.direction();
@@ -65,7 +71,9 @@ impl ReferencePath {
                     position += step * greater(1.0 - (point.along - entry) / EASING, 0.0);
                 }
                 let s = match self.segments.last() {
-                    Some(last) if is_ahead => last.start + advance((position - last.position).xy(), direction),
+                    Some(last) if is_ahead => {
+                        last.start + advance((position - last.position).xy(), direction)
+                    }
                     _ => leg.to(point.along) - offset * start.direction.perp(&direction),
                 };
                 self.extend(s, position, direction);
@@ -104,11 +112,9 @@ impl ReferencePath {
         });
     }
 
-
     pub fn cursor(&self) -> Cursor<'_> {
         Cursor { present: &self.segments[0], later: self.segments[1..].iter() }
     }
-
 }
 
 /// The length of `way`, or zero if it leads more sideways or backwards than along, as it may at a kink.
@@ -164,4 +170,3 @@ impl<'a> Cursor<'a> {
         (s >= self.present.start).then(|| self.present.slope.xy())
     }
 }
-

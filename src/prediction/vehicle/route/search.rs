@@ -160,7 +160,8 @@ impl Routes {
                 before += route.probability;
                 route.probability *= evidence(route, lanes);
                 after += route.probability;
-                let is_kept = kept.map_or(index == 0, |kept| lanes.parting_from(kept.iter().copied()).is_none());
+                let is_kept =
+                    kept.map_or(index == 0, |kept| lanes.parting_from(kept.iter().copied()).is_none());
                 let weight = route.probability * if is_kept { HYSTERESIS } else { 1.0 };
                 if weight > best.1 {
                     best = (index, weight);
@@ -210,11 +211,7 @@ impl Routes {
         }
         let first = self.legs.len();
         self.legs.extend_from_within(parent.legs.start..parent.legs.start + fork.depth);
-        self.routes.push(WeightedRoute {
-            probability,
-            need: fork.need,
-            ..parent
-        });
+        self.routes.push(WeightedRoute { probability, need: fork.need, ..parent });
         self.extend(search, self.routes.len() - 1, first, fork.leg);
     }
 

@@ -1,14 +1,13 @@
 //! The law of a driver's speed: the least of what it wants, what its leader leaves it, and what each constraint allows.
 
-use crate::prediction::vehicle::driver_model::APPROACH_TIME;
 use super::following::Ahead;
 use super::situation::{Situation, Start};
 use crate::geometry::{greater, lesser};
 use crate::prediction::context::STEP;
 use crate::prediction::vehicle::ahead::constraint::{Constraint, ZonesAhead};
 use crate::prediction::vehicle::ahead::give_way::FORESIGHT;
+use crate::prediction::vehicle::driver_model::APPROACH_TIME;
 use crate::prediction::vehicle::progress::{Progress, safe_speed};
-
 
 /// A vehicle that has gone this many metres has left its place, and one that is this near to a stop is there.
 const ONE_PLACE: f64 = 1.0;
@@ -71,14 +70,19 @@ impl<'a> Driver<'a> {
         let allowed = self.zones.allow(at, wanted);
         let mut speed = situation.behind_ego(self.time, at, allowed);
         if let Some(ahead) = ahead {
-            speed = situation.keeping_clear(at, speed, Progress { s: ahead.s + ahead.speed * STEP, speed: ahead.speed });
+            speed = situation.keeping_clear(
+                at,
+                speed,
+                Progress { s: ahead.s + ahead.speed * STEP, speed: ahead.speed },
+            );
         }
         self.at = match self.stops.first() {
             Some(stop) => stop.stopping(at, speed),
             None => at.reaching(speed),
         };
         if allowed < wanted {
-            self.lacking += greater(lesser(wanted, at.speed + regained * STEP) - greater(allowed, self.at.speed), 0.0);
+            self.lacking +=
+                greater(lesser(wanted, at.speed + regained * STEP) - greater(allowed, self.at.speed), 0.0);
         }
         self.lacking -= regained * STEP;
         self.own *= situation.intent.decay;
@@ -103,7 +107,8 @@ impl<'a> Driver<'a> {
             // When a driver gets to a sign that is further off is too uncertain to make it stand there.
             let has_waited = self.stood >= stop.wait || self.time > FORESIGHT;
             if !(has_waited && self.time >= stop.until) {
-                return self.stood += STEP * f64::from(self.at.speed == 0.0 && self.at.s > stop.start - ONE_PLACE);
+                return self.stood +=
+                    STEP * f64::from(self.at.speed == 0.0 && self.at.s > stop.start - ONE_PLACE);
             }
             (self.stops, self.stood) = (later, 0.0);
             // One who found its gap without slowing goes on as it was.

@@ -1,12 +1,12 @@
 //! How a driver reacts to the vehicle ahead.
 
-use crate::prediction::vehicle::driver_model::{APPROACH_TIME, MOVING_OFF_TIME, TOWN_SPEED};
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
 use crate::motion::filter::{ACCELERATION_NOISE, Movement};
 use crate::motion::limits::BRISK_ACCELERATION;
 use crate::parameters::TrafficParameters;
 use crate::prediction::context::STEP;
+use crate::prediction::vehicle::driver_model::{APPROACH_TIME, MOVING_OFF_TIME, TOWN_SPEED};
 use crate::prediction::vehicle::progress::Progress;
 use crate::prediction::vehicle::route::state::RoadUser;
 
@@ -67,15 +67,21 @@ impl Following {
         let surplus = gap - parameters.standstill_gap - parameters.time_gap * speed;
         // One who brakes is not trying to keep up. Both of these run from 0 to 1.
         let goes_on = (1.0 + motion.acceleration / (2.0 * ACCELERATION_NOISE)).clamp(0.0, 1.0);
-        let is_in_a_platoon = (1.0 + (gap / (PLATOON_HEADWAY * speed + parameters.standstill_gap + 1e-3)).powi(4)).recip();
+        let is_in_a_platoon =
+            (1.0 + (gap / (PLATOON_HEADWAY * speed + parameters.standstill_gap + 1e-3)).powi(4)).recip();
         let is_leaving_a_queue = speed > 0.0 && motion.time_since_stop < MOVING_OFF_TIME;
         Self {
             speed_gain,
             gap_gain: speed_gain / parameters.gap_closing_time,
             time_gap: parameters.time_gap,
             attention_gap: parameters.attention_gap,
-            drawing_speed: if is_leaving_a_queue { LINGERING_SPEED + (TOWN_SPEED - LINGERING_SPEED) * goes_on } else { LINGERING_SPEED },
-            keenness: APPROACH_TIME.recip() + (speed_gain - APPROACH_TIME.recip()) * goes_on * is_in_a_platoon,
+            drawing_speed: if is_leaving_a_queue {
+                LINGERING_SPEED + (TOWN_SPEED - LINGERING_SPEED) * goes_on
+            } else {
+                LINGERING_SPEED
+            },
+            keenness: APPROACH_TIME.recip()
+                + (speed_gain - APPROACH_TIME.recip()) * goes_on * is_in_a_platoon,
             street,
             pull: if keeps_up { BRISK_ACCELERATION } else { 0.0 },
             base_gap: parameters.standstill_gap
@@ -96,9 +102,13 @@ impl Following {
         let judging_speed = greater(at.speed, if urge > 0.0 { self.drawing_speed } else { TOWN_SPEED });
         let attention = (self.attention_gap * judging_speed).powi(2);
         let attention = attention / (attention + gap * gap);
-        let followed = own * (1.0 - EXPLAINED * attention) + lesser(attention * urge, self.pull) * (1.0 - kept / 2.0);
+        let followed =
+            own * (1.0 - EXPLAINED * attention) + lesser(attention * urge, self.pull) * (1.0 - kept / 2.0);
         // Nobody races to close a gap: a leader draws a driver up to its own speed or the street's.
-        let drawn = greater((self.street - at.speed) * APPROACH_TIME.recip(), (ahead.speed - at.speed) * self.keenness);
+        let drawn = greater(
+            (self.street - at.speed) * APPROACH_TIME.recip(),
+            (ahead.speed - at.speed) * self.keenness,
+        );
         lesser(followed, greater(greater(own, 0.0), drawn))
     }
 }

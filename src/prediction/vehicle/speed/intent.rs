@@ -2,17 +2,19 @@
 //!
 //! Each constraint ahead implies a braking, and a free road implies none. One likelihood weighs these
 //! reasons against the acceleration that is seen. A driver brakes evenly for a constraint as far as that
-//! is the reason, and what no constraint explains goes on and fades. No step here has a threshold, so a
+//! is the reason, and what is left of its acceleration goes on and fades. No step here has a threshold, so a
 //! small change of the input moves a path a little.
 
-use crate::prediction::vehicle::driver_model::MOVING_OFF_TIME;
 use crate::entity::Class;
 use crate::geometry::{greater, lesser};
 use crate::map::LaneletMap;
 use crate::motion::filter::{ACCELERATION_NOISE, Kinematics};
 use crate::prediction::context::{MapContext, STEP};
 use crate::prediction::vehicle::ahead::constraint::{Constraint, Zones};
-use crate::prediction::vehicle::driver_model::{APPROACH_BRAKING, FIRM_BRAKING, JUNCTION_LENGTH, SIGHT_TIME, TOWN_SPEED};
+use crate::prediction::vehicle::driver_model::MOVING_OFF_TIME;
+use crate::prediction::vehicle::driver_model::{
+    APPROACH_BRAKING, FIRM_BRAKING, JUNCTION_LENGTH, SIGHT_TIME, TOWN_SPEED,
+};
 use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
 
@@ -28,11 +30,10 @@ const BRAKING_SPREAD: f64 = 0.3;
 /// In a vehicle that already cruises, an acceleration is a correction that lasts this share as long as usual. A judgement.
 const CORRECTION: f64 = 0.25;
 
-
 /// What a driver does where nothing holds it back.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Intent {
-    /// The part of its acceleration that no constraint explains.
+    /// The part of its acceleration that no turn explains.
     pub acceleration: f64,
     /// The share of that which is left after each step.
     pub decay: f64,
@@ -55,16 +56,25 @@ pub(crate) struct Reasons<'a> {
 
 impl Intent {
     /// It also makes the driver brake at once for the constraints that are its reason.
-    pub fn read(context: &MapContext, user: RoadUser, route: &WeightedRoute, street: f64, reasons: Reasons) -> Self {
+    pub fn read(
+        context: &MapContext,
+        user: RoadUser,
+        route: &WeightedRoute,
+        street: f64,
+        reasons: Reasons,
+    ) -> Self {
         let motion = &user.vehicle.kinematics;
         let sight = greater(motion.speed * SIGHT_TIME, JUNCTION_LENGTH);
-        let turn = next_turn(reasons.zones, motion.speed, street, sight).filter(|_| context.parameters.prediction.check_curves);
+        let turn = next_turn(reasons.zones, motion.speed, street, sight)
+            .filter(|_| context.parameters.prediction.check_curves);
         let fork = route.start.position().next_fork(context.map, sight);
         let is_at_junction = fork.is_some() || turn.is_some();
         // A slight change of speed is mostly noise, but not if its reason can be seen.
-        let has_reason = if motion.acceleration < 0.0 { is_at_junction } else { motion.time_since_stop < MOVING_OFF_TIME };
+        let has_reason =
+            if motion.acceleration < 0.0 { is_at_junction } else { motion.time_since_stop < MOVING_OFF_TIME };
         let belief = if has_reason { 1.0 } else { motion.certainty() };
-        let middle = |index: usize| f64::midpoint(reasons.zones.all()[index].start, reasons.zones.all()[index].end);
+        let middle =
+            |index: usize| f64::midpoint(reasons.zones.all()[index].start, reasons.zones.all()[index].end);
         let mut intent = Self {
             acceleration: motion.acceleration * belief,
             decay: context.acceleration_decay,
@@ -74,33 +84,43 @@ impl Intent {
             is_at_junction,
         };
         if intent.acceleration < 0.0 {
-            let junction = fork.map(|fork| Constraint::stop(fork.distance - user.body.length / 2.0, f64::INFINITY));
+            let junction =
+                fork.map(|fork| Constraint::stop(fork.distance - user.body.length / 2.0, f64::INFINITY));
             intent.explain_braking(motion, reasons, turn, junction);
         } else if !motion.may_speed_up(user.body) {
             intent.acceleration = 0.0;
         } else if intent.acceleration > 0.0 {
             // A slow vehicle goes on to the speed of the street. In one that cruises, the acceleration just fades.
-            let gain = belief * greater(street - motion.speed, 0.0);
-            let lasting = greater(gain / intent.acceleration, CORRECTION * STEP * intent.decay / (1.0 - intent.decay));
+            // Before a junction, it is less sure to.
+            let resolve = if is_at_junction { belief * belief } else { belief };
+            let gain = resolve * greater(street - motion.speed, 0.0);
+            let lasting =
+                greater(gain / intent.acceleration, CORRECTION * STEP * intent.decay / (1.0 - intent.decay));
             intent.decay = lasting / (lasting + STEP);
         }
         intent
     }
 
-    fn explain_braking(&mut self, motion: &Kinematics, reasons: Reasons, turn: Option<usize>, junction: Option<Constraint>) {
+    fn explain_braking(
+        &mut self,
+        motion: &Kinematics,
+        reasons: Reasons,
+        turn: Option<usize>,
+        junction: Option<Constraint>,
+    ) {
         let Reasons { zones, stop, queue } = reasons;
         let (speed, braking) = (motion.speed, -motion.acceleration);
         let needs = |constraint: &Constraint| greater(constraint.needs(speed), 0.0);
         let weight = |least: f64, most: f64| likelihood(motion, braking.clamp(least, most)) * due(most);
         let for_stop = |stop: Option<&Constraint>| stop.map_or(0.0, |stop| weight(needs(stop), needs(stop)));
         // Drivers take a turn at anything from its comfortable speed down to half of that.
-        let for_turn = turn.map(|index| zones.all()[index]).map_or(0.0, |turn| {
-            weight(needs(&turn), needs(&Constraint { speed: turn.speed / 2.0, ..turn }))
-        });
+        let for_turn = turn
+            .map(|index| zones.all()[index])
+            .map_or(0.0, |turn| weight(needs(&turn), needs(&Constraint { speed: turn.speed / 2.0, ..turn })));
         let free = density(braking, APPROACH_BRAKING);
         let weights = [free, for_turn, for_stop(stop.as_deref()), for_stop(queue.as_ref())];
         let total: f64 = weights.iter().sum();
-        let [free, for_turn, for_stop, for_queue] = weights.map(|weight| weight / total);
+        let [_, for_turn, for_stop, for_queue] = weights.map(|weight| weight / total);
 
         let sooner = |constraint: &Constraint, probability: f64| {
             let at_once = lesser(greater(needs(constraint), ACCELERATION_NOISE), constraint.braking);
@@ -117,10 +137,12 @@ impl Intent {
             stop.braking = sooner(stop, for_stop + for_queue + for_turn);
         }
         self.joins_queue = for_queue;
-        self.acceleration *= free;
+        // Braking for a stop lasts anyway. Braking for a turn ends at its speed.
+        self.acceleration *= 1.0 - for_turn;
 
         // Braking that is firm, or that suffices for a stop before the junction, is meant to end in one.
-        let enough = junction.map_or(FIRM_BRAKING, |junction| needs(&junction).clamp(APPROACH_BRAKING, FIRM_BRAKING));
+        let enough =
+            junction.map_or(FIRM_BRAKING, |junction| needs(&junction).clamp(APPROACH_BRAKING, FIRM_BRAKING));
         let firmness = (0.5 + (-self.acceleration / enough - 1.0) / BRAKING_SPREAD).clamp(0.0, 1.0);
         self.decay += (1.0 - self.decay) * firmness;
         if self.is_at_junction {
@@ -132,7 +154,8 @@ impl Intent {
 
 /// How likely the acceleration that is seen is, for a driver who means to brake by this much.
 fn likelihood(motion: &Kinematics, braking: f64) -> f64 {
-    let variance = motion.acceleration_variance + ACCELERATION_NOISE.powi(2) + (BRAKING_SPREAD * braking).powi(2);
+    let variance =
+        motion.acceleration_variance + ACCELERATION_NOISE.powi(2) + (BRAKING_SPREAD * braking).powi(2);
     density(motion.acceleration + braking, variance.sqrt())
 }
 
@@ -149,13 +172,21 @@ fn due(braking: f64) -> f64 {
 /// Of the zones in sight that are turns, the index of the one that takes the most braking.
 fn next_turn(zones: &Zones, speed: f64, street: f64, sight: f64) -> Option<usize> {
     let near = zones.all().iter().enumerate().take_while(|(_, zone)| zone.start < sight);
-    let turns = near.filter(|(_, zone)| zone.speed < TURN_SPEED_SHARE * street && zone.braking < FIRM_BRAKING);
-    let urgency = |zone: &Constraint| zone.speed * zone.speed + 2.0 * zone.braking * greater(zone.start - speed * STEP, 0.0);
+    let turns =
+        near.filter(|(_, zone)| zone.speed < TURN_SPEED_SHARE * street && zone.braking < FIRM_BRAKING);
+    let urgency = |zone: &Constraint| {
+        zone.speed * zone.speed + 2.0 * zone.braking * greater(zone.start - speed * STEP, 0.0)
+    };
     turns.min_by(|a, b| urgency(a.1).total_cmp(&urgency(b.1))).map(|(index, _)| index)
 }
 
 /// What the traffic around does, or else the limit. It is no less than the driver has been seen to do.
-pub(crate) fn street_speed(map: &LaneletMap, user: RoadUser, route: &WeightedRoute, flow: Option<f64>) -> f64 {
+pub(crate) fn street_speed(
+    map: &LaneletMap,
+    user: RoadUser,
+    route: &WeightedRoute,
+    flow: Option<f64>,
+) -> f64 {
     // Nobody reverses at the speed of the street.
     if user.body.is_reversing {
         return user.vehicle.kinematics.speed;

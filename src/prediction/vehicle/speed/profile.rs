@@ -65,7 +65,9 @@ impl Profiler<'_> {
         let mut stops = &situation.rules.stops[..];
         // A slower variant stays behind the expected path, and so behind all that holds that back.
         if change < 0.0 || (leader.is_none() && ego.is_none() && stops.is_empty()) {
-            return vary(expected, expected[0], out, |step, at, next| at.reaching(on_the_road(step, at, next)));
+            return vary(expected, expected[0], out, |step, at, next| {
+                at.reaching(on_the_road(step, at, next))
+            });
         }
         let leader = leader.as_ref().map(|leader| self.traffic.track(leader));
         let mut time = 0.0;

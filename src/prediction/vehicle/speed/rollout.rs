@@ -42,15 +42,23 @@ struct Rolled {
 }
 
 impl Traffic {
-    pub fn simulate<'a>(&mut self, context: &Context, users: impl Iterator<Item = Option<RoadUser<'a>>> + Clone) {
-        let (Some(context), SpeedModel::Traffic) = (&context.with_map(), context.parameters.prediction.speed_model) else {
+    pub fn simulate<'a>(
+        &mut self,
+        context: &Context,
+        users: impl Iterator<Item = Option<RoadUser<'a>>> + Clone,
+    ) {
+        let (Some(context), SpeedModel::Traffic) =
+            (&context.with_map(), context.parameters.prediction.speed_model)
+        else {
             return;
         };
         let Self { others, situations, rolled, .. } = self;
         others.lookout.fill(context.map, users.clone());
         others.approaches.fill(context, users.clone().flatten());
         others.times_under_way.clear();
-        others.times_under_way.extend(users.clone().map(|user| user.map_or(0.0, |user| user.vehicle.kinematics.time_under_way)));
+        others.times_under_way.extend(
+            users.clone().map(|user| user.map_or(0.0, |user| user.vehicle.kinematics.time_under_way)),
+        );
         situations.resize_with(situations.len().max(others.times_under_way.len()), Situation::default);
         rolled.leaders.clear();
         for ((user, situation), index) in users.zip(situations).zip(0..) {
@@ -58,7 +66,10 @@ impl Traffic {
                 Some((user, route)) => situation.read(context, others, user, route),
                 None => situation.start = Start::Stays,
             }
-            let leader = situation.obstacles.leader.filter(|leader| leader.is_rolled && situation.start != Start::Stays);
+            let leader = situation
+                .obstacles
+                .leader
+                .filter(|leader| leader.is_rolled && situation.start != Start::Stays);
             rolled.leaders.push(leader.map_or(index, |leader| leader.index));
         }
         self.roll_forward(context);
@@ -115,13 +126,16 @@ impl Traffic {
                 chain.push(index);
                 index = self.rolled.leaders[index as usize];
             }
-            if let Some(start) = chain.iter().position(|member| *member == index).filter(|start| start + 1 < chain.len()) {
+            if let Some(start) =
+                chain.iter().position(|member| *member == index).filter(|start| start + 1 < chain.len())
+            {
                 self.roll_ring(context, &chain[start..]);
                 chain.drain(start..).for_each(|index| self.marks[index as usize] = Mark::Rolled);
             }
             while let Some(index) = chain.pop() {
                 self.drive(context, &self.situations[index as usize], &mut profile);
-                self.rolled.progress[index as usize * profile.len()..][..profile.len()].copy_from_slice(&profile);
+                self.rolled.progress[index as usize * profile.len()..][..profile.len()]
+                    .copy_from_slice(&profile);
                 self.marks[index as usize] = Mark::Rolled;
             }
         }
@@ -132,7 +146,10 @@ impl Traffic {
     #[cold]
     fn roll_ring(&mut self, context: &Context, members: &[u32]) {
         let Self { situations, rolled, .. } = self;
-        let mut drivers: Vec<_> = members.iter().map(|&index| Driver::new(&situations[index as usize], context.acceleration_decay)).collect();
+        let mut drivers: Vec<_> = members
+            .iter()
+            .map(|&index| Driver::new(&situations[index as usize], context.acceleration_decay))
+            .collect();
         for step in 0..rolled.samples {
             for (&index, driver) in members.iter().zip(&drivers) {
                 rolled.progress[index as usize * rolled.samples + step] = driver.at;
@@ -153,7 +170,8 @@ impl Rolled {
     #[inline]
     fn track(&self, leader: &Leader) -> LeaderTrack<'_> {
         let rows = [leader.index, self.leaders[leader.index as usize]];
-        let [progress, beyond] = if leader.is_rolled { rows.map(|index| self.of(index)) } else { [&[][..]; 2] };
+        let [progress, beyond] =
+            if leader.is_rolled { rows.map(|index| self.of(index)) } else { [&[][..]; 2] };
         LeaderTrack { leader: *leader, progress, beyond }
     }
 }
@@ -173,7 +191,11 @@ impl LeaderTrack<'_> {
     pub fn at(&self, step: usize) -> Option<Ahead> {
         let Leader { gap, speed, stays_for, .. } = self.leader;
         let (Some(at), Some(beyond)) = (self.progress.get(step), self.beyond.get(step)) else {
-            return Some(Ahead { s: gap + speed * STEP * f64::from(step as u32), speed, speed_beyond: speed });
+            return Some(Ahead {
+                s: gap + speed * STEP * f64::from(step as u32),
+                speed,
+                speed_beyond: speed,
+            });
         };
         (at.s < stays_for).then_some(Ahead { s: gap + at.s, speed: at.speed, speed_beyond: beyond.speed })
     }

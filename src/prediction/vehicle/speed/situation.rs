@@ -1,11 +1,11 @@
 //! All that decides one driver's speed on one route.
 
-use crate::motion::limits::BRISK_ACCELERATION;
 use super::following::Following;
 use super::intent::{Intent, Reasons, street_speed};
 use crate::geometry::greater;
 use crate::map::LaneletMap;
 use crate::motion::filter::WALKING_PACE;
+use crate::motion::limits::BRISK_ACCELERATION;
 use crate::prediction::context::MapContext;
 use crate::prediction::path::Maneuver;
 use crate::prediction::vehicle::ahead::constraint::{Constraint, Zones};
@@ -13,7 +13,9 @@ use crate::prediction::vehicle::ahead::give_way::Approaches;
 use crate::prediction::vehicle::ahead::leader::{Leader, Lookout, Obstacles};
 use crate::prediction::vehicle::ahead::road;
 use crate::prediction::vehicle::ahead::stops::Stops;
-use crate::prediction::vehicle::driver_model::{AT_THE_LINE, DRIFT_RATE, FIRM_BRAKING, JUNCTION_LENGTH, SIGHT_TIME, TOWN_SPEED};
+use crate::prediction::vehicle::driver_model::{
+    AT_THE_LINE, DRIFT_RATE, FIRM_BRAKING, JUNCTION_LENGTH, SIGHT_TIME, TOWN_SPEED,
+};
 use crate::prediction::vehicle::route::search::WeightedRoute;
 use crate::prediction::vehicle::route::state::RoadUser;
 use crate::signals::Phase;
@@ -120,12 +122,17 @@ fn settled_offset(RoadUser { body, vehicle }: RoadUser, route: &WeightedRoute) -
     let rate = if vehicle.kinematics.stands() { 0.0 } else { start.lateral_speed(body) };
     let [left, right] = start.half_widths.map(|half| (half - body.width / 2.0).max(0.0));
     // One that is still entering the lane goes on to its centre.
-    let is_entering =
-        !(-right..=left).contains(&start.offset) && rate * start.offset.signum() < -DRIFT_RATE;
+    let is_entering = !(-right..=left).contains(&start.offset) && rate * start.offset.signum() < -DRIFT_RATE;
     if is_entering { 0.0 } else { (start.offset + rate * DRIFT_TIME).clamp(-right, left) }
 }
 
-fn start(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser, rules: &Stops, leader: Option<&Leader>, others: &Others) -> Start {
+fn start(
+    map: &LaneletMap,
+    RoadUser { body, vehicle }: RoadUser,
+    rules: &Stops,
+    leader: Option<&Leader>,
+    others: &Others,
+) -> Start {
     if !vehicle.kinematics.stands() {
         return Start::UnderWay;
     }
@@ -134,11 +141,14 @@ fn start(map: &LaneletMap, RoadUser { body, vehicle }: RoadUser, rules: &Stops, 
     let leader = leader.filter(|leader| leader.gap < line.unwrap_or(JUNCTION_LENGTH));
     let is_at_its_sign = light.is_none() && line.is_some_and(|room| room < HEAD_OF_QUEUE / 2.0);
     // One that was seen to drive up to a sign is not parked, however wide its lane is.
-    let is_parked = !(is_at_its_sign && vehicle.kinematics.peak_speed > WALKING_PACE) && vehicle.is_parked(map, body);
+    let is_parked =
+        !(is_at_its_sign && vehicle.kinematics.peak_speed > WALKING_PACE) && vehicle.is_parked(map, body);
     match (light, leader) {
         _ if body.is_ego || is_parked => Start::Stays,
         (Some((Phase::Red | Phase::Amber, _)), _) => Start::Stays,
-        (_, Some(leader)) if leader.gap < JUNCTION_LENGTH && !only_drove_past(leader, others) => Start::BehindLeader,
+        (_, Some(leader)) if leader.gap < JUNCTION_LENGTH && !only_drove_past(leader, others) => {
+            Start::BehindLeader
+        }
         (Some((Phase::Green, room)), _) if room < HEAD_OF_QUEUE => Start::Released,
         _ if is_at_its_sign => Start::Released,
         _ => Start::Stays,
