@@ -219,6 +219,8 @@
     crosswalk_with_signal.distance_set_for_no_intention_to_walk: [1.0, 5.0]
     # Seconds of waiting at green after which a user is no longer expected to cross.
     crosswalk_with_signal.timeout_set_for_no_intention_to_walk: [1.0, 0.0]
+    # Whether the straight path of a user who can stop before the road ends at the kerb, away from crosswalks. One who then steps out is foreseen later.
+    crosswalk_user.stop_at_kerb: false
 
     # --- Change how long objects are remembered
     # Seconds of absence after which an object's history is forgotten.

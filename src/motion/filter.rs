@@ -125,6 +125,7 @@ pub(crate) struct MotionFilter {
     peak_speed: f64,
     first_seen: f64,
     last_slow: Option<f64>,
+    was_creeping: bool,
     /// The oldest first. Empty before the first frame.
     samples: ArrayVec<Sample, 3>,
 }
@@ -174,6 +175,7 @@ impl MotionFilter {
                 .filter(|_| sign > 0.0)
                 .map(|yaw_rate| Steering { speed: kinematics.speed, yaw_rate });
         }
+        self.was_creeping = kinematics.movement == Movement::Creeping;
         kinematics
     }
 
@@ -273,16 +275,18 @@ impl MotionFilter {
         self.samples.push(now);
     }
 
-    /// Whether both the speeds and the positions show a slow motion beyond doubt.
+    /// Whether both the speeds and the positions show a slow motion beyond doubt. Half of that keeps it up, or
+    /// noise would stop and start the vehicle from frame to frame.
     fn creeps(&self, now: Sample) -> bool {
         let oldest = &self.samples[0];
         let age = now.time - oldest.time;
         let speed = self.speed * now.speed.signum();
         let moved = (now.position - oldest.position).dot(&now.heading) * now.speed.signum();
+        let share = if self.was_creeping { 0.5 } else { 1.0 };
         age >= 2.0 * SAMPLE_TIME
-            && speed > CREEPING_SPEED
-            && speed * speed > 4.0 * self.covariance[0]
-            && moved > CREEPING_SPEED * age
+            && speed > share * CREEPING_SPEED
+            && speed * speed > 4.0 * share * self.covariance[0]
+            && moved > share * CREEPING_SPEED * age
     }
 
     /// The mean over the last half second or more, as a sine, which is near enough for vehicles.

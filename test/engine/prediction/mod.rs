@@ -5,6 +5,8 @@ mod crosswalk_users;
 mod guarantees;
 mod obstacles;
 mod parameters;
+mod random_traffic;
+mod rough_traffic;
 mod routes;
 mod rules;
 mod speed;

@@ -155,7 +155,7 @@ fn predictions_in_town_keep_their_errors_and_hazards() {
     }
     all.0.extend(Scores::of(&scenes(&urban, "sind"), 0.0, false).0);
     let targets = [
-        (MOVING, "5s", "fde", 0.73),
+        (MOVING, "5s", "fde", 0.72),
         (MOVING, "5s", "min_fde", 0.35),
         (MOVING, "5s", "surprise", 0.14),
         (MOVING, "5s", "surprise_top", 0.20),
@@ -188,6 +188,14 @@ fn predictions_on_mostly_freeway_meet_their_targets() {
     Scores::of(&scenes(&shared.join("tracks"), ""), 0.0, false).check("tracks", &targets);
     let freeway = Scores::of(&scenes(&shared.join("tracks"), "ngsim_us101"), 0.0, false);
     freeway.check("freeway alone", &[(MOVING, "5s", "fde", 0.75), (MOVING, "5s", "min_fde", 0.30)]);
+}
+
+#[test]
+fn predictions_on_other_roads_meet_their_targets() {
+    let Some(shared) = shared::folder() else { return };
+    for (source, bound) in [("dlr", 0.38), ("ngsim_peach", 0.72), ("ngsim_us101", 0.50)] {
+        Scores::of(&scenes(&shared.join("more_traffic"), source), 0.0, false).check(source, &[(MOVING, "5s", "fde", bound)]);
+    }
 }
 
 #[test]
