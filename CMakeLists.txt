@@ -40,6 +40,12 @@ install(
   DESTINATION lib/${PROJECT_NAME}
 )
 install(PROGRAMS "${CARGO_TARGET_DIR}/release/lane-matcher" DESTINATION bin)
+# The same layout, but it follows the frame that the node keeps near the traffic.
+file(READ config/lane_matcher.rviz layout)
+string(REPLACE "Target Frame: base_link" "Target Frame: lane_matcher_view" layout "${layout}")
+file(WRITE "${CMAKE_CURRENT_BINARY_DIR}/view.rviz" "${layout}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS config/lane_matcher.rviz)
+install(FILES "${CMAKE_CURRENT_BINARY_DIR}/view.rviz" DESTINATION share/${PROJECT_NAME}/config)
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME})
 
 if(BUILD_TESTING)

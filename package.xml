@@ -33,8 +33,9 @@
 
   <!-- The build takes whichever Autoware messages it finds. The variable below only tells rosdep
        which to provide; see docs/autoware.md. colcon.pkg lists the optional ones. -->
-  <depend condition="$LANE_MATCHER_MESSAGES != autoware_auto">autoware_internal_debug_msgs</depend>
-  <depend condition="$LANE_MATCHER_MESSAGES != autoware_auto">autoware_internal_planning_msgs</depend>
+  <depend condition="$LANE_MATCHER_MESSAGES != autoware_auto and $LANE_MATCHER_MESSAGES != tier4">autoware_internal_debug_msgs</depend>
+  <depend condition="$LANE_MATCHER_MESSAGES != autoware_auto and $LANE_MATCHER_MESSAGES != tier4">autoware_internal_planning_msgs</depend>
+  <depend condition="$LANE_MATCHER_MESSAGES == tier4">tier4_planning_msgs</depend>
   <depend condition="$LANE_MATCHER_MESSAGES != autoware_auto">autoware_map_msgs</depend>
   <depend condition="$LANE_MATCHER_MESSAGES != autoware_auto">autoware_perception_msgs</depend>
   <depend condition="$LANE_MATCHER_MESSAGES == autoware_auto">autoware_auto_mapping_msgs</depend>

@@ -20,7 +20,12 @@
 
   <let name="replaces" value="unset" unless="$(var replace_prediction)"/>
   <let name="replaces" value="true" if="$(var replace_prediction)"/>
-  <let name="predicted_topic" value="$(var output_topic)" unless="$(var replace_prediction)"/>
+  <!-- A parent that has included Autoware's predictor hands its output_topic on to this file. -->
+  <let name="is_planners_topic" value="$(eval &quot;'$(var output_topic)'.strip('/') in ('objects', 'perception/object_recognition/objects')&quot;)"/>
+  <let name="own_topic" value="$(var output_topic)" unless="$(var is_planners_topic)"/>
+  <let name="own_topic" value="/lane_matcher/output/objects" if="$(var is_planners_topic)"/>
+  <log message="lane_matcher does not use output_topic:=$(var output_topic). Only replace_prediction:=true puts its objects on the topic that planners read." if="$(var is_planners_topic)"/>
+  <let name="predicted_topic" value="$(var own_topic)" unless="$(var replace_prediction)"/>
   <let name="predicted_topic" value="/perception/object_recognition/objects" if="$(var replace_prediction)"/>
   <let name="time_topic" value="/lane_matcher/debug/processing_time_ms" unless="$(var replace_prediction)"/>
   <let name="time_topic" value="/perception/object_recognition/prediction/map_based_prediction/debug/processing_time_ms" if="$(var replace_prediction)"/>
@@ -54,5 +59,7 @@
 
   <node pkg="rviz2" exec="rviz2" name="lane_matcher_rviz" args="-d $(find-pkg-share lane_matcher)/config/lane_matcher.rviz" if="$(var rviz)">
     <param name="use_sim_time" value="$(eval &quot;'$(var use_sim_time)'.lower() == 'true'&quot;)"/>
+    <remap from="lane_matcher/output/markers" to="/lane_matcher/output/markers"/>
+    <remap from="lane_matcher/output/map_markers" to="/lane_matcher/output/map_markers"/>
   </node>
 </launch>

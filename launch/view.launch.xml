@@ -18,6 +18,5 @@
     <remap from="~/input/odometry" to="/localization/kinematic_state"/>
   </node>
 
-  <!-- Without base_link, the layout looks at the origin of its fixed frame. -->
-  <node pkg="rviz2" exec="rviz2" name="lane_matcher_rviz" args="-d $(find-pkg-share lane_matcher)/config/lane_matcher.rviz -f lane_matcher_view"/>
+  <node pkg="rviz2" exec="rviz2" name="lane_matcher_rviz" args="-d $(find-pkg-share lane_matcher)/config/view.rviz"/>
 </launch>

@@ -8,6 +8,9 @@ use crate::prediction::Prediction;
 
 pub(crate) const MAX_ENTITIES: usize = 50_000;
 
+/// The most poses that the paths of one frame may come to. They take 512 MB.
+pub(super) const MAX_POSES: usize = 16_000_000;
+
 /// Every entity at one instant.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -22,6 +25,8 @@ pub struct Frame {
     pub(crate) notes: Vec<Vec<String>>,
     /// Whether a simulator sent it before its scenario began. It then has no time of its own.
     pub(crate) is_before_start: bool,
+    /// Its own stamp, if it came late and was given the time of the frame before it.
+    pub(crate) late_stamp: Option<f64>,
 }
 
 impl Frame {
@@ -29,9 +34,14 @@ impl Frame {
         self.notes.get(index).map_or(&[], Vec::as_slice)
     }
 
+    /// The time that its source gave it.
+    pub(crate) fn stamp(&self) -> f64 {
+        self.late_stamp.unwrap_or(self.time)
+    }
+
     /// A frame without delay.
     pub fn new(time: f64, entities: Vec<Entity>) -> Self {
-        Self { time, delay: 0.0, entities, notes: Vec::new(), is_before_start: false }
+        Self { time, delay: 0.0, entities, notes: Vec::new(), is_before_start: false, late_stamp: None }
     }
 }
 
@@ -45,6 +55,12 @@ pub enum FrameError {
     /// It has this many entities, which is too many.
     #[error("the frame has {0} entities, and the limit is {MAX_ENTITIES}")]
     TooManyEntities(usize),
+    /// Its paths may come to this many poses, which is too many.
+    #[error(
+        "the frame's paths may have {0} poses, and the limit is {MAX_POSES}; lower max_paths or \
+         prediction_time_horizon, or raise prediction_sampling_delta_time"
+    )]
+    TooManyPoses(usize),
 }
 
 /// What a frame gives for one entity.

@@ -116,6 +116,11 @@ impl Engine {
         self.inputs.add_signals(groups, time);
     }
 
+    /// Changes a light whose source reports only changes. It does not age.
+    pub(crate) fn hold_signal(&mut self, group: SignalGroup) {
+        self.inputs.signals.set(group);
+    }
+
     /// Matches and predicts every entity. A bad entity affects only its own result.
     pub fn process(&mut self, frame: &Frame) -> Result<&[EntityResult], FrameError> {
         self.run(frame, Work::MatchAndPredict)

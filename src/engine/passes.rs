@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::frame::MAX_POSES;
 use super::inputs::EgoOnPath;
 use super::{Engine, EntityResult, Frame, FrameError, MAX_ENTITIES, Work};
 use crate::entity::{Entity, Kind, Motion};
@@ -13,7 +14,7 @@ use crate::prediction::{Context, Prediction};
 
 impl Engine {
     pub(crate) fn run(&mut self, frame: &Frame, work: Work) -> Result<&[EntityResult], FrameError> {
-        self.admit(frame)?;
+        self.admit(frame, work)?;
         self.match_each(frame);
         if work == Work::MatchAndPredict {
             self.observe_each(frame);
@@ -24,12 +25,16 @@ impl Engine {
     }
 
     /// Checks the frame, moves the time on, and gives each entity a slot and a blank result.
-    fn admit(&mut self, frame: &Frame) -> Result<(), FrameError> {
+    fn admit(&mut self, frame: &Frame, work: Work) -> Result<(), FrameError> {
         if !(frame.time.abs() <= 1e12 && (0.0..=3600.0).contains(&frame.delay)) {
             return Err(FrameError::BadTime);
         }
         if frame.entities.len() > MAX_ENTITIES {
             return Err(FrameError::TooManyEntities(frame.entities.len()));
+        }
+        let poses = frame.entities.len() * self.parameters.most_poses();
+        if work == Work::MatchAndPredict && poses > MAX_POSES {
+            return Err(FrameError::TooManyPoses(poses));
         }
         if frame.time < std::mem::replace(&mut self.time, frame.time) {
             self.tracks.clear();

@@ -15,6 +15,9 @@ use crate::prediction::{ObjectHistory, Observation, Prediction};
 /// The most absent entities that are remembered. Time that stands still would expire none.
 const MAX_ABSENT: usize = 20_000;
 
+/// The absent are looked through at most once in this many seconds, however many frames those hold.
+const SWEEP_INTERVAL: f64 = 0.005;
+
 /// The most new crosswalk users per frame for which a vanished one is sought.
 const MAX_NEW_USERS: usize = 64;
 
@@ -116,6 +119,7 @@ pub(super) struct Tracks {
     /// At least as many as the frame has entities.
     pub slots: Vec<Slot>,
     absent: FxHashMap<EntityName, Box<Track>>,
+    last_sweep: f64,
 }
 
 impl Tracks {
@@ -163,13 +167,14 @@ impl Tracks {
                 slot.track = Some(track);
             }
         }
-        if !self.absent.is_empty() {
+        let is_crowded = self.absent.len() > MAX_ABSENT;
+        if is_crowded || (!self.absent.is_empty() && (frame.time - self.last_sweep).abs() >= SWEEP_INTERVAL) {
+            self.last_sweep = frame.time;
             let timeout = parameters.matching.memory_timeout.max(parameters.prediction.buffer_time);
-            let is_crowded = self.absent.len() > MAX_ABSENT;
             self.absent.retain(|_, track| !is_crowded && track.absence(frame.time) <= timeout);
-            if parameters.crosswalk.match_lost {
-                self.pass_on_intentions(entities);
-            }
+        }
+        if parameters.crosswalk.match_lost && !self.absent.is_empty() {
+            self.pass_on_intentions(entities);
         }
     }
 

@@ -29,6 +29,7 @@ impl LaneletMap {
             elements: Default::default(),
             routing: Default::default(),
             lights: Vec::new(),
+            signal_groups: Vec::new(),
             projection,
             problems: Vec::new(),
         };

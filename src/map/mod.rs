@@ -62,6 +62,8 @@ pub struct LaneletMap {
     routing: OnceLock<Routing>,
     /// The id of each traffic light's own line with that of its group, ascending.
     lights: Vec<(i64, i64)>,
+    /// The ids of those groups, ascending.
+    signal_groups: Vec<i64>,
     barriers: Barriers,
     /// Whether all lanelets are at one height.
     is_flat: bool,

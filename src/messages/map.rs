@@ -33,3 +33,9 @@ pub(crate) fn payload(message: &[u8], layout: Layout) -> Result<&[u8], Malformed
     let length = reader.length(1)?;
     reader.octets(length)
 }
+
+/// Tells a map that is sent again from a new one. `None` for a malformed message.
+pub(crate) fn fingerprint(message: &[u8], layout: Layout) -> Option<u64> {
+    use std::hash::BuildHasher;
+    payload(message, layout).ok().map(|payload| rustc_hash::FxBuildHasher.hash_one(payload))
+}

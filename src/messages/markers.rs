@@ -179,8 +179,8 @@ impl Array<'_> {
         self.writer.doubles(scale);
         self.writer.octets(color.map(f32::to_le_bytes).as_flattened());
         self.lifetime.write(self.writer);
-        // What lasts is locked to its frame, so that it stays in place when RViz's fixed frame moves.
-        self.writer.scalar([u8::from(self.lifetime == Stamp::default())]);
+        // RViz 2 builds a marker that is `frame_locked` anew for every picture.
+        self.writer.scalar([u8::from(false)]);
     }
 
     /// The fields after the points.

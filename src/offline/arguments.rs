@@ -1,6 +1,6 @@
 //! The arguments of `lane-matcher`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 
@@ -318,6 +318,32 @@ impl Command {
                 | Self::Render { .. }
                 | Self::Info { .. }
         )
+    }
+
+    pub fn predicts(&self) -> bool {
+        matches!(
+            self,
+            Self::Predict(_)
+                | Self::Score { .. }
+                | Self::Replay { .. }
+                | Self::Render { recording: Some(_), .. }
+        )
+    }
+
+    /// The tables and bags that it reads.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        let table = match self {
+            Self::Locate { poses: rows }
+            | Self::Distance { pairs: rows }
+            | Self::Route { rows }
+            | Self::Along { rows }
+            | Self::Relations { rows }
+            | Self::Ahead { rows }
+            | Self::Bounds { rows }
+            | Self::Gap { rows } => Some(rows),
+            _ => self.recording().map(|recording| &recording.tracks),
+        };
+        table.into_iter().chain(self.recording().and_then(|it| it.signals.as_ref())).map(PathBuf::as_path)
     }
 
     pub fn recording(&self) -> Option<&Recording> {

@@ -3,6 +3,7 @@
 mod arguments;
 pub(crate) mod bag;
 mod commands;
+mod drafts;
 mod failure;
 mod name_search;
 mod output;
@@ -10,7 +11,7 @@ mod playback;
 mod table;
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
@@ -59,6 +60,16 @@ fn run(Arguments { command, common }: Arguments) -> Result<()> {
     let settings = settings(&common)?;
     let has_source = settings.is_given("source");
     let mut parameters = settings.finish();
+    if let Some(output) = &common.output {
+        let files = common.map.iter().chain(&common.params).map(PathBuf::as_path);
+        output::overwrite::refuse(
+            output,
+            files.chain([Path::new(&parameters.map.path)]).chain(command.inputs()),
+        )?;
+    }
+    if command.predicts() {
+        parameters.advise(None);
+    }
     let mut bag = None;
     if let Some(recording) = command.recording().filter(|recording| bag::is_bag(&recording.tracks)) {
         let source = has_source.then_some(parameters.node.source);

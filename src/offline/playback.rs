@@ -50,14 +50,20 @@ impl Playback<'_> {
         }
         let mut engine = Engine::new(self.parameters.clone());
         engine.set_map(self.map.clone());
-        let mut signals = self.recording.signals.as_deref().map(SignalTable::read).transpose()?;
+        let signals = self.recording.signals.as_deref().map(|path| SignalTable::read(path, self.map));
+        let mut signals = signals.transpose()?;
+        let mut flow = ControlFlow::Continue(());
         tracks::for_each_frame(&self.recording.tracks, work, self.keep, |frame| {
-            if let Some(signals) = &mut signals {
-                engine.set_signals(signals.at(frame.time), None);
-            }
+            signals
+                .iter_mut()
+                .flat_map(|it| it.changes(frame.time))
+                .for_each(|group| engine.hold_signal(group));
             engine.run(frame, work)?;
-            visit(Played::Frame(frame, &engine))
-        })
+            flow = visit(Played::Frame(frame, &engine))?;
+            Ok(flow)
+        })?;
+        signals.iter().filter(|_| flow.is_continue()).for_each(SignalTable::check_clock);
+        Ok(())
     }
 
     /// Measures each frame, and gives the events that the end of the recording ends.

@@ -7,6 +7,7 @@ pub(super) fn renamed(name: &str) -> Option<(Vec<String>, f64)> {
         "prediction_time_horizon" => {
             Some((["vehicle", "pedestrian", "unknown"].map(|class| format!("{name}.{class}")).into(), 1.0))
         }
+        "use_crosswalk_signal" => Some((vec![format!("crosswalk_with_signal.{name}")], 1.0)),
         "sigma_yaw_angle" => Some((vec!["sigma_yaw_angle_deg".into()], 1.0_f64.to_degrees())),
         "dist_ratio_threshold_to_left_bound"
         | "dist_ratio_threshold_to_right_bound"

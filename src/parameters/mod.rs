@@ -1,5 +1,7 @@
 //! The settings that the node and the command line share.
 
+#[cfg(feature = "cli")]
+mod advice;
 mod autoware;
 #[cfg(all(test, feature = "cli"))]
 mod generated_files;
@@ -44,6 +46,14 @@ impl Parameters {
     /// Sets one parameter from its value as written in YAML. After an error, nothing has changed.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), ParameterError> {
         self.set_value(name, &Value::Text(value.into()))
+    }
+
+    /// The most poses that one object's paths can have.
+    pub(crate) fn most_poses(&self) -> usize {
+        let prediction = &self.prediction;
+        let horizon =
+            prediction.vehicle_horizon.max(prediction.pedestrian_horizon).max(prediction.unknown_horizon);
+        prediction.max_paths * (1 + (horizon / prediction.time_step).round() as usize)
     }
 
     /// One parameter's value, in the form that [`Parameters::set`] takes. `None` for an unknown name.

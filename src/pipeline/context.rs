@@ -1,6 +1,6 @@
 //! The inputs that frames are read against: the planner's path and the traffic lights.
 
-use super::health::PathState;
+use super::health::{LightsState, PathState};
 use super::transforms::transformed;
 use super::{Now, Pipeline, Refusal};
 use crate::entity::Flaw;
@@ -40,15 +40,48 @@ impl Pipeline {
         Ok(())
     }
 
-    pub(super) fn receive_signals(&mut self, layout: Layout, message: &[u8]) -> Result<(), Refusal> {
+    pub(super) fn receive_signals(
+        &mut self,
+        layout: Layout,
+        message: &[u8],
+        now: Now,
+    ) -> Result<(), Refusal> {
         let (stamp, groups) = if layout == Layout::AutoLights {
             let (stamp, lights) = messages::lights::decode_auto(message)?;
             (stamp, self.engine.map().map_or_else(Vec::new, |map| by_group(lights, map)))
         } else {
             messages::lights::decode(message)?
         };
-        self.engine.set_signals(groups, self.on_frame_clock(stamp));
+        let time = self.on_frame_clock(stamp);
+        self.health.lights = self.check_signals(&groups, time, now);
+        self.engine.set_signals(groups, time);
         Ok(())
+    }
+
+    /// Tells of lights that will have no effect.
+    fn check_signals(&mut self, groups: &[SignalGroup], time: Option<f64>, now: Now) -> LightsState {
+        let is_unknown =
+            |group: &&SignalGroup| self.engine.map().is_some_and(|map| !map.has_signal_group(group.id));
+        let mut unknown = groups.iter().filter(is_unknown);
+        let mut state = LightsState::Taken;
+        if let Some(SignalGroup { id, .. }) = unknown.next() {
+            let (count, all) = (1 + unknown.count(), groups.len());
+            let text = format_args!("{count} of {all} traffic lights are not in the map, such as {id}");
+            self.health.warn("unknown lights", now, text);
+            if count == all {
+                state = LightsState::NotInTheMap;
+            }
+        }
+        let frame = self.frame.time;
+        let is_too_old = |time: &f64| frame - time > self.parameters().prediction.signal_timeout;
+        if let Some(time) = time.filter(|time| !groups.is_empty() && is_too_old(time)) {
+            let text = format_args!(
+                "traffic lights stamped {time} are too old for a frame of {frame}; are they on another clock?"
+            );
+            self.health.warn("old lights", now, text);
+            state = LightsState::OnAnotherClock;
+        }
+        state
     }
 }
 

@@ -4,13 +4,17 @@
 mod context;
 mod ego;
 mod health;
+#[cfg(feature = "ros")]
+mod matched_share;
 mod outputs;
 #[cfg(feature = "ros")]
 mod statuses;
+mod timing;
 mod topic;
 mod transforms;
 mod view;
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crate::engine::{Engine, Frame, FrameError, Work};
@@ -28,8 +32,8 @@ use transforms::{TransformError, Transforms, transformed};
 /// Seconds that a frame waits for its transform, as in Autoware.
 const TRANSFORM_WAIT: f64 = 0.1;
 
-/// A frame whose stamp is further than this behind the clock, in seconds, is on another clock.
-const MAX_DELAY: f64 = 1.0;
+/// The most frames that wait for their transforms. One more drops the oldest.
+const MAX_WAITING: usize = 100;
 
 /// When a message arrives.
 #[derive(Clone, Copy, Debug)]
@@ -69,8 +73,8 @@ pub(crate) struct Pipeline {
     transforms: Transforms,
     ego: EgoHistory,
     input: Input,
-    /// When `input` arrived, while it waits for its transform.
-    waiting_since: Option<f64>,
+    /// The frames that have not been processed, oldest first, and when each arrived.
+    waiting: VecDeque<(f64, Input)>,
     /// The last frame that was processed, and the header of its outputs.
     frame: Frame,
     header: Header,
@@ -85,7 +89,7 @@ impl Pipeline {
             transforms: Transforms::default(),
             ego: EgoHistory::default(),
             input: Input::default(),
-            waiting_since: None,
+            waiting: VecDeque::new(),
             frame: Frame::default(),
             header: Header::default(),
             health: Health::default(),
@@ -109,6 +113,10 @@ impl Pipeline {
     pub fn set_map(&mut self, map: Arc<LaneletMap>) {
         self.engine.set_map(map);
         self.health.map_error = None;
+        #[cfg(feature = "ros")]
+        {
+            self.health.matched = Default::default();
+        }
     }
 
     pub fn refuse_map(&mut self, cause: &dyn std::error::Error) {
@@ -126,11 +134,12 @@ impl Pipeline {
     }
 
     /// Takes a message of any topic but the map's, which is slow to read and so is left to the caller.
+    /// After a frame, further ones may be ready for [`Pipeline::resume`].
     pub fn receive(&mut self, topic: Topic, layout: Layout, message: &[u8], now: Now) -> Outcome {
         let outcome = match topic {
             Topic::Map => Ok(()),
             Topic::Path => self.receive_path(message, now),
-            Topic::Signals => self.receive_signals(layout, message),
+            Topic::Signals => self.receive_signals(layout, message, now),
             Topic::Odometry => self.ego.record(message, now).map(drop).map_err(Refusal::from),
             Topic::Transforms | Topic::StaticTransforms => self.receive_transforms(topic, message),
             Topic::Frames(source) if source == self.source() => self.receive_frame(layout, message, now),
@@ -140,15 +149,15 @@ impl Pipeline {
         self.resume(now)
     }
 
-    /// The steady time at which the frame that waits for its transform is given up.
+    /// The steady time at which the oldest frame that waits for its transform is given up.
     pub fn deadline(&self) -> Option<f64> {
-        self.waiting_since.map(|since| since + TRANSFORM_WAIT)
+        self.waiting.front().map(|(since, _)| since + TRANSFORM_WAIT)
     }
 
-    /// Drops the frame that waits for its transform, if there is one.
+    /// Drops that frame, if there is one. Those behind it may then be ready for [`Pipeline::resume`].
     pub fn give_up(&mut self, now: Now) {
-        if self.waiting_since.take().is_some()
-            && let Err(cause) = self.transform_of(&self.input.header)
+        if let Some((_, input)) = self.waiting.pop_front()
+            && let Err(cause) = self.transform_of(&input.header)
         {
             self.refuse(Topic::Frames(self.source()), &cause.into(), now);
         }
@@ -192,59 +201,53 @@ impl Pipeline {
     }
 
     fn receive_frame(&mut self, layout: Layout, message: &[u8], now: Now) -> Result<(), Refusal> {
-        self.give_up(now);
+        if self.waiting.len() == MAX_WAITING {
+            self.give_up(now);
+        }
         self.health.last_frame = Some(now.steady);
-        // The last frame's entities lend their buffers.
-        if self.input.entities.is_empty() {
-            std::mem::swap(&mut self.input.entities, &mut self.frame.entities);
+        // The last frame lends its buffers.
+        let mut input = std::mem::take(&mut self.input);
+        if input.entities.is_empty() {
+            std::mem::swap(&mut input.entities, &mut self.frame.entities);
         }
-        let input = &mut self.input;
         match layout {
-            Layout::Simulator => messages::simulator::decode(message, input)?,
-            Layout::Tracked | Layout::AutoTracked => messages::tracked::decode(message, layout, input)?,
-            Layout::Odometry => *input = Input { header: self.ego.record(message, now)?, ..Input::default() },
-            _ => messages::entities::decode(message, input)?,
+            Layout::Simulator => messages::simulator::decode(message, &mut input)?,
+            Layout::Tracked | Layout::AutoTracked => messages::tracked::decode(message, layout, &mut input)?,
+            Layout::Odometry => input = Input { header: self.ego.record(message, now)?, ..Input::default() },
+            _ => messages::entities::decode(message, &mut input)?,
         }
-        self.waiting_since = Some(now.steady);
+        self.waiting.push_back((now.steady, input));
         Ok(())
     }
 
-    /// Processes the frame that waits, if its transform is known.
-    fn resume(&mut self, now: Now) -> Outcome {
-        let Some(Ok(transform)) = self.waiting_since.map(|_| self.transform_of(&self.input.header)) else {
-            return Outcome::Nothing;
-        };
-        self.waiting_since = None;
-        // Silence is how Autoware notices that it has no prediction.
-        if self.parameters().node.replaces_prediction && self.engine.map().is_none() {
-            self.health.dropped_frames += 1;
-            return Outcome::Nothing;
-        }
-        if let Some(transform) = &transform {
-            self.input
-                .entities
-                .iter_mut()
-                .for_each(|entity| entity.pose = transformed(entity.pose, transform));
-            self.input
-                .tracked
-                .iter_mut()
-                .for_each(|tracked| tracked.change_frame(&transform.rotation.into()));
-        }
-        match self.process(now) {
-            Ok(()) => Outcome::Frame,
-            Err(cause) => {
-                self.refuse(Topic::Frames(self.source()), &cause.into(), now);
-                Outcome::Nothing
+    /// Processes the oldest frame that waits, if its transform is known.
+    pub fn resume(&mut self, now: Now) -> Outcome {
+        while let Some(Ok(transform)) =
+            self.waiting.front().map(|(_, input)| self.transform_of(&input.header))
+            && let Some((_, input)) = self.waiting.pop_front()
+        {
+            self.input = input;
+            // Silence is how Autoware notices that it has no prediction.
+            if self.parameters().node.replaces_prediction && self.engine.map().is_none() {
+                self.health.dropped_frames += 1;
+                continue;
+            }
+            if let Some(transform) = &transform {
+                let Input { entities, tracked, .. } = &mut self.input;
+                entities.iter_mut().for_each(|entity| entity.pose = transformed(entity.pose, transform));
+                tracked.iter_mut().for_each(|tracked| tracked.change_frame(&transform.rotation.into()));
+            }
+            match self.process(now) {
+                Ok(()) => return Outcome::Frame,
+                Err(cause) => self.refuse(Topic::Frames(self.source()), &cause.into(), now),
             }
         }
+        Outcome::Nothing
     }
 
     fn process(&mut self, now: Now) -> Result<(), FrameError> {
         let stamp = self.input.header.stamp;
-        let delay = self.on_frame_clock(stamp).map(|stamp| now.clock.seconds() - stamp);
-        self.frame.delay =
-            delay.filter(|delay| now.tells_delay && (0.0..=MAX_DELAY).contains(delay)).unwrap_or(0.0);
-        self.frame.time = stamp.seconds();
+        self.set_frame_time(stamp, now);
         self.frame.is_before_start = self.input.is_before_start;
         self.frame.entities = std::mem::take(&mut self.input.entities);
         self.frame.entities.extend(self.ego_at(now));
@@ -274,6 +277,8 @@ impl Pipeline {
         let Self { health, engine, frame, input, .. } = self;
         health.frames += 1;
         health.age_path(engine.path().is_some());
+        #[cfg(feature = "ros")]
+        health.matched.count(&frame.entities, engine.results());
         for (entity, result) in frame.entities.iter().zip(engine.results()) {
             if let Some(reason) = result.matched.err().filter(|reason| reason.is_bad_input()) {
                 health.bad_entities += 1;

@@ -1,6 +1,6 @@
 //! What the node tells about itself on `/diagnostics`.
 
-use super::health::PathState;
+use super::health::{LightsState, PathState};
 use super::{Now, Pipeline, Topic};
 use crate::messages::Stamp;
 use crate::messages::diagnostics::{Level, Status};
@@ -50,15 +50,25 @@ impl Pipeline {
         let health = &self.health;
         let missing = self.missing_inputs(now);
         let recent_error = health.last_error.as_ref().filter(|(at, _)| now.steady - at < RECENT);
+        let unmatched = self.engine.map().filter(|_| health.matched.is_alarming()).map(|map| {
+            format!(
+                "hardly any vehicle is on a lanelet; is this the right map, and is {} its projection?",
+                map.projection()
+            )
+        });
         let troubles = [
+            unmatched,
             health.map_error.clone(),
             (!missing.is_empty()).then(|| format!("missing input: {missing}")),
             recent_error.map(|(_, text)| text.clone()),
         ];
-        let troubles: Vec<_> = troubles.into_iter().flatten().collect();
+        let troubles: Vec<_> =
+            health.graph_errors.iter().cloned().chain(troubles.into_iter().flatten()).collect();
         let level = if troubles.is_empty() {
             Level::Ok
-        } else if health.map_error.is_some() && self.engine.map().is_none() {
+        } else if !health.graph_errors.is_empty()
+            || (health.map_error.is_some() && self.engine.map().is_none())
+        {
             Level::Error
         } else {
             Level::Warn
@@ -68,6 +78,13 @@ impl Pipeline {
             PathState::Empty => "empty",
             PathState::Stale => "stale",
             PathState::InUse => "in use",
+        };
+        let lights = match health.lights {
+            LightsState::Missing => "missing",
+            LightsState::NotInTheMap => "not in the map",
+            LightsState::OnAnotherClock => "on another clock",
+            LightsState::Taken if self.engine.signals().is_empty() => "stale",
+            LightsState::Taken => "in use",
         };
         Status {
             level,
@@ -82,6 +99,13 @@ impl Pipeline {
                 ("bad_entities", health.bad_entities.to_string()),
                 ("mended_entities", health.mended_entities.to_string()),
                 ("path", path.into()),
+                ("lights", lights.into()),
+                (
+                    "matched_share",
+                    health.matched.share().map_or(String::new(), |share| format!("{share:.2}")),
+                ),
+                ("late_frames", health.late_frames.to_string()),
+                ("restarts", health.restarts.to_string()),
             ],
         }
     }

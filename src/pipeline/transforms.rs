@@ -22,6 +22,8 @@ const MAX_DEPTH: usize = 64;
 pub(super) enum TransformError {
     #[error("the transform to {} is not finite, or has a zero quaternion", quoted(.0))]
     Bad(String),
+    #[error("the transform from {} to {} does not join two frames", quoted(.0), quoted(.1))]
+    NotTwoFrames(String, String),
     #[error("there are more than the limit of {MAX_FRAMES} frames")]
     TooManyFrames,
     #[error("no transform leads from {} to {}", quoted(.0), quoted(.1))]
@@ -54,14 +56,21 @@ impl Transforms {
     pub fn insert(&mut self, transform: &Transform, is_static: bool) -> Result<(), TransformError> {
         let child = bare(&transform.child);
         let parent = bare(&transform.header.frame_id);
+        if child.is_empty() || parent.is_empty() || child == parent {
+            return Err(TransformError::NotTwoFrames(parent.into(), child.into()));
+        }
         let [x, y, z, quaternion @ ..] = transform.pose;
         let rotation = pose::rotation(quaternion).ok().filter(|_| (x + y + z).is_finite());
         let rotation = rotation.ok_or_else(|| TransformError::Bad(child.into()))?;
+        let time = transform.header.stamp.seconds();
         if self.by_child.len() >= MAX_FRAMES && !self.by_child.contains_key(child) {
-            return Err(TransformError::TooManyFrames);
+            let is_recent = |(newest, _): &(f64, _)| is_static || (time - newest).abs() <= HISTORY;
+            self.by_child.retain(|_, edge| edge.is_static || edge.samples.back().is_some_and(is_recent));
+            if self.by_child.len() >= MAX_FRAMES {
+                return Err(TransformError::TooManyFrames);
+            }
         }
         let edge = self.by_child.entry(child.into()).or_default();
-        let time = transform.header.stamp.seconds();
         let jumped_back = edge.samples.back().is_some_and(|newest| time < newest.0 - 1.0);
         if is_static || edge.is_static || jumped_back || edge.parent != parent {
             *edge = Edge { parent: parent.into(), is_static, samples: VecDeque::new() };

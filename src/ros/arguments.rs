@@ -21,6 +21,7 @@ const VALUED: [&str; 10] = [
     "--log-file-name",
 ];
 
+#[derive(Clone)]
 pub(super) struct Arguments {
     /// Each flag after `--ros-args`, with its value or an empty text.
     flags: Vec<(String, String)>,
@@ -73,6 +74,11 @@ impl Arguments {
         });
         let full = self.expanded(topic);
         rules.find(|[from, _]| *from == full).map_or_else(|| topic.into(), |[_, to]| to)
+    }
+
+    /// A topic's full name in the graph.
+    pub fn resolved(&self, topic: &str) -> String {
+        self.expanded(&self.remapped(topic))
     }
 
     /// The least severe level that goes to `/rosout`; `None` if nothing does.

@@ -5,12 +5,13 @@
 
 use std::collections::VecDeque;
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use futures::{FutureExt, StreamExt};
 use r2r::Node;
 use tokio::sync::{mpsc, watch};
 
+use super::graph::Graph;
 use super::interfaces::Interfaces;
 use super::services::{self, Call};
 use super::subscription::Subscription;
@@ -21,6 +22,9 @@ use crate::pipeline::Topic;
 /// A message ends the wait at once. This only bounds how long stopping takes.
 const SPIN_TIMEOUT: Duration = Duration::from_millis(200);
 
+/// How often the other publishers of the node's topics are looked at.
+const GRAPH_INTERVAL: Duration = Duration::from_millis(500);
+
 const CAPACITY: usize = 256;
 
 /// Waiting frames are all processed if that takes less than this; else only the newest is. So a
@@ -30,6 +34,8 @@ const MAX_BACKLOG: Duration = Duration::from_millis(25);
 pub(super) enum Event {
     Message(Topic, Layout, Vec<u8>),
     Call(Call),
+    /// All that is wrong with those publishers, whenever that changes.
+    Graph(Vec<String>),
 }
 
 impl Event {
@@ -48,6 +54,7 @@ impl Inbox {
     pub fn open(
         mut node: Node,
         interfaces: Interfaces,
+        graph: Graph,
         parameters: watch::Receiver<Parameters>,
     ) -> Result<Self, Box<dyn std::error::Error>> {
         let mut calls = services::offer(&mut node)?;
@@ -55,10 +62,26 @@ impl Inbox {
         let spin = move || {
             let mut subscriptions = Vec::new();
             let mut subscribed_for = None;
+            let mut last_look = Instant::now();
+            let mut errors = Vec::new();
             while !sender.is_closed() {
-                let source = parameters.borrow().node.source;
-                if subscribed_for.replace(source) != Some(source) {
-                    subscriptions = subscribe(&mut node, interfaces, source, subscriptions)?;
+                let (source, has_map_file) = {
+                    let parameters = parameters.borrow();
+                    (parameters.node.source, !parameters.map.path.is_empty())
+                };
+                let before = subscribed_for.replace((source, has_map_file));
+                if before.is_some_and(|(_, had_map_file)| had_map_file && !has_map_file) {
+                    // A new subscription is sent the topic's map again.
+                    subscriptions.retain(|subscription: &Subscription| subscription.topic != Topic::Map);
+                }
+                if before != subscribed_for || last_look.elapsed() >= GRAPH_INTERVAL {
+                    last_look = Instant::now();
+                    subscriptions = subscribe(&mut node, interfaces, &graph, source, subscriptions)?;
+                    let found = graph.errors(&node, &subscriptions);
+                    if found != errors {
+                        errors.clone_from(&found);
+                        let _ = sender.blocking_send(Event::Graph(found));
+                    }
                 }
                 node.spin_once(SPIN_TIMEOUT);
                 // Sending fails only once the inbox is closed, which ends this loop.
@@ -121,12 +144,15 @@ impl Inbox {
 fn subscribe(
     node: &mut Node,
     interfaces: Interfaces,
+    graph: &Graph,
     source: Source,
     mut existing: Vec<Subscription>,
 ) -> r2r::Result<Vec<Subscription>> {
     let subscription = |topic| match existing.iter().position(|kept| kept.topic == topic) {
         Some(index) => Some(Ok(existing.swap_remove(index))),
-        None => Subscription::new(node, interfaces, topic).transpose(),
+        None => interfaces
+            .type_to_read(topic, &graph.types_on(node, topic))
+            .map(|message_type| Subscription::new(node, topic, message_type)),
     };
     Topic::all_for(source).into_iter().filter_map(subscription).collect()
 }

@@ -50,6 +50,19 @@ impl Interfaces {
         of_generation.or_else(|| known.next())
     }
 
+    /// The type to subscribe with, given those that are published on the topic. `None` if there is none, or none yet.
+    ///
+    /// Some releases of Autoware hold a newer path than their planner publishes. A subscription cannot
+    /// change its type, so where several are built in, the path waits for its publisher.
+    pub fn type_to_read(self, topic: Topic, published: &[String]) -> Option<(&'static str, Layout)> {
+        let mut known = built_in(topic.layouts());
+        if topic != Topic::Path || known.clone().count() < 2 {
+            return self.type_of(topic);
+        }
+        let usual = self.type_of(topic).filter(|_| !published.is_empty());
+        known.find(|(name, _)| published.iter().any(|it| it == name)).or(usual)
+    }
+
     /// Whether the map and the objects are of the generation.
     pub fn is_complete(self) -> bool {
         let is_auto = self.generation != Generation::Autoware;

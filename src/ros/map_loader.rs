@@ -28,11 +28,22 @@ impl MapSource {
 pub(super) struct MapLoader {
     loading: Option<JoinHandle<Loaded>>,
     next: Option<MapSource>,
+    /// That of the last request, if it was a message.
+    fingerprint: Option<u64>,
 }
 
 impl MapLoader {
+    /// The same message again is passed over, as a new map erases all tracks.
     pub fn request(&mut self, source: MapSource) {
-        self.next = Some(source);
+        let fingerprint = match &source {
+            MapSource::Message(bytes, layout) => messages::map::fingerprint(bytes, *layout),
+            MapSource::File(_) => None,
+        };
+        if std::mem::replace(&mut self.fingerprint, fingerprint) == fingerprint && fingerprint.is_some() {
+            tracing::info!("the same map was sent again, and nothing changes");
+        } else {
+            self.next = Some(source);
+        }
     }
 
     /// Waits until a map is loaded or refused. Dropping the future loses nothing.

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod convert;
+mod graph;
 mod inbox;
 mod interfaces;
 mod logging;
@@ -25,6 +26,7 @@ use tokio::time::MissedTickBehavior;
 use crate::parameters::Generation;
 use crate::pipeline::Topic;
 use arguments::Arguments;
+use graph::Graph;
 use inbox::Inbox;
 use interfaces::Interfaces;
 use map_loader::MapSource;
@@ -111,9 +113,14 @@ async fn run(mut ros: r2r::Node, arguments: &Arguments) -> Result<(), Box<dyn Er
             node.pipeline.health.name(Topic::Map)
         );
     } else {
-        node.set_map(Ok(MapSource::File(initial.map).load().map_err(|error| error.to_string())?));
+        node.maps.request(MapSource::File(initial.map));
+        tokio::select! {
+            _ = interrupt.recv() => return Ok(()),
+            _ = terminate.recv() => return Ok(()),
+            loaded = node.maps.finished() => node.set_map(Ok(loaded.map_err(|error| error.to_string())?)),
+        }
     }
-    let mut inbox = Inbox::open(ros, interfaces, parameters.clone())?;
+    let mut inbox = Inbox::open(ros, interfaces, Graph { arguments: arguments.clone() }, parameters.clone())?;
     let mut ticks = tokio::time::interval(TICK);
     ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
     loop {

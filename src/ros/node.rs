@@ -35,6 +35,7 @@ impl Node {
         parameters: Parameters,
     ) -> r2r::Result<Self> {
         let outputs = Outputs::new(node, interfaces, parameters.node.publish_view_frame)?;
+        parameters.advise(None);
         let mut pipeline = Pipeline::new(parameters, Work::MatchAndPredict);
         let topics =
             [Source::Autoware, Source::Simulator, Source::Entities].into_iter().flat_map(Topic::all_for);
@@ -55,6 +56,7 @@ impl Node {
         if parameters.map != self.parameters().map && !parameters.map.path.is_empty() {
             self.maps.request(MapSource::File(parameters.map.clone()));
         }
+        parameters.advise(Some(self.parameters()));
         self.pipeline.set_parameters(parameters);
     }
 
@@ -79,6 +81,14 @@ impl Node {
             Event::Call(call) => {
                 self.services.answer(call, self.pipeline.engine().map().cloned(), self.parameters().clone())
             }
+            Event::Graph(errors) => {
+                let known = &mut self.pipeline.health.graph_errors;
+                errors
+                    .iter()
+                    .filter(|error| !known.contains(error))
+                    .for_each(|error| tracing::error!("{error}"));
+                *known = errors;
+            }
             Event::Message(Topic::Map, layout, bytes) if self.parameters().map.path.is_empty() => {
                 self.maps.request(MapSource::Message(bytes, layout));
             }
@@ -92,11 +102,17 @@ impl Node {
                 if matches!(topic, Topic::Frames(_)) {
                     self.arrival = Instant::now();
                 }
-                if self.pipeline.receive(topic, layout, &bytes, self.now()) == Outcome::Frame {
-                    let published = self.publish_frame();
-                    self.check(published);
-                }
+                let outcome = self.pipeline.receive(topic, layout, &bytes, self.now());
+                self.publish_ready_frames(outcome);
             }
+        }
+    }
+
+    fn publish_ready_frames(&mut self, mut outcome: Outcome) {
+        while outcome == Outcome::Frame {
+            let published = self.publish_frame();
+            self.check(published);
+            outcome = self.pipeline.resume(self.now());
         }
     }
 
@@ -107,6 +123,8 @@ impl Node {
 
     pub fn give_up(&mut self) {
         self.pipeline.give_up(self.now());
+        let outcome = self.pipeline.resume(self.now());
+        self.publish_ready_frames(outcome);
     }
 
     /// The work that is due even when nothing arrives.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use r2r::{Node, PublisherUntyped, QosProfile};
 
+use super::graph;
 use super::interfaces::Interfaces;
 use crate::map::LaneletMap;
 use crate::messages::diagnostics::{self, Status};
@@ -33,7 +34,7 @@ impl Outputs {
         let mut publisher = |topic, type_name, qos| node.create_publisher_untyped(topic, type_name, qos);
         Ok(Self {
             lanelet_poses: publisher("~/output/lanelet_poses", matched::TYPE, qos(10))?,
-            objects: publisher("~/output/objects", interfaces.objects().name(), qos(3))?,
+            objects: publisher(graph::OBJECTS, interfaces.objects().name(), qos(3))?,
             measures: publisher("~/output/measures", measures::MEASURES_TYPE, qos(10))?,
             // An event is sent only twice, so a slow subscriber must not lose one.
             events: publisher("~/output/events", measures::EVENTS_TYPE, qos(1000))?,

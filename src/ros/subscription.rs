@@ -8,7 +8,6 @@ use futures::stream::BoxStream;
 use futures::{FutureExt, StreamExt};
 use r2r::{Node, QosProfile};
 
-use super::interfaces::Interfaces;
 use crate::messages::Layout;
 use crate::pipeline::Topic;
 
@@ -28,7 +27,7 @@ type Messages = BoxStream<'static, Vec<u8>>;
 pub(super) struct Subscription {
     pub topic: Topic,
     pub layout: Layout,
-    message_type: &'static str,
+    pub message_type: &'static str,
     reliable: Messages,
     best_effort: Option<Messages>,
     last_reliable: Instant,
@@ -37,14 +36,16 @@ pub(super) struct Subscription {
 }
 
 impl Subscription {
-    /// `None` if the node was built without any of the topic's types.
-    pub fn new(node: &mut Node, interfaces: Interfaces, topic: Topic) -> r2r::Result<Option<Self>> {
-        let Some((message_type, layout)) = interfaces.type_of(topic) else { return Ok(None) };
+    pub fn new(
+        node: &mut Node,
+        topic: Topic,
+        (message_type, layout): (&'static str, Layout),
+    ) -> r2r::Result<Self> {
         let qos =
             QosProfile::default().reliable().keep_last(if topic == Topic::Map { 1 } else { QUEUE_DEPTH });
         let qos = if is_latched(topic) { qos.transient_local() } else { qos };
         let reliable = node.subscribe_raw(topic.name(), message_type, qos)?.boxed();
-        Ok(Some(Self {
+        Ok(Self {
             topic,
             layout,
             message_type,
@@ -52,7 +53,7 @@ impl Subscription {
             best_effort: None,
             last_reliable: Instant::now(),
             heard: VecDeque::new(),
-        }))
+        })
     }
 
     /// The serialized message that the last spin took, if there is one. A spin takes at most one

@@ -105,5 +105,5 @@ def test_existing_folder_stays_and_a_failure_leaves_nothing(run, program, tmp_pa
     full = subprocess.run(
         [program, "replay", bag, "-o", tmp_path / "out"], preexec_fn=fill_the_disk, capture_output=True
     )
-    assert full.returncode == 1 and b"could not be written" in full.stderr and b"panicked" not in full.stderr
+    assert full.returncode == 1 and b"could not be written: File too large" in full.stderr and b"panicked" not in full.stderr
     assert {file: file.is_file() and file.read_bytes() for file in tmp_path.rglob("*")} == before

@@ -19,7 +19,9 @@ def first_of(*packages: str) -> Any:
     return found and importlib.import_module(f"{found}.msg")
 
 
-planning = first_of("autoware_internal_planning_msgs", "tier4_planning_msgs", "autoware_auto_planning_msgs")
+# Each package that has the planner's path, the newest first.
+PLANNING = [it for name in ("autoware_internal", "tier4", "autoware_auto") if (it := first_of(f"{name}_planning_msgs"))]
+planning = PLANNING[0]
 # Autoware moved its map, its objects and its path to the newer packages on one day.
 IS_AUTO = planning.__name__.startswith("autoware_auto")
 ORDER = -1 if IS_AUTO else 1

@@ -44,9 +44,12 @@ def nodes(file="lane_matcher", **given):
         return ["-p", f"{child.get('name')}:={resolved(child.get('value'))}"]
 
     for element in ElementTree.parse(SHARE / f"launch/{file}.launch.xml").getroot():
-        if resolved(element.get("if", "true")) != "true" or resolved(element.get("unless", "false")) != "false":
+        conditions = [resolved(element.get(*it)).lower() for it in (("if", "true"), ("unless", "false"))]
+        if conditions != ["true", "false"]:
             continue
-        if element.tag == "node":
+        if element.tag == "log":
+            started["log"] = resolved(element.get("message"))
+        elif element.tag == "node":
             started[element.get("exec")] = (
                 [word for child in element for word in words(child)],
                 resolved(element.get("args", "")),
@@ -86,11 +89,13 @@ def test_node_listens_on_autowares_topics_and_publishes_on_none_of_them(client, 
     client.launch(started["lane_matcher_node"][0])
     expected = inputs | {
         "/map/vector_map",
-        "/planning/scenario_planning/lane_driving/behavior_planning/path_with_lane_id",
         "/perception/traffic_light_recognition/traffic_signals",
         "/tf",
         "/tf_static",
     }
+    # Where it may have one of several types, the path waits for its publisher.
+    if len(messages.PLANNING) == 1:
+        expected.add("/planning/scenario_planning/lane_driving/behavior_planning/path_with_lane_id")
     client.wait(
         lambda: topics(client, client.ros.get_subscriber_names_and_types_by_node)() == expected, "the subscriptions"
     )
@@ -102,7 +107,7 @@ def test_node_listens_on_autowares_topics_and_publishes_on_none_of_them(client, 
     }
 
     layout = yaml.safe_load(Path(nodes(rviz="true")["rviz2"][1].removeprefix("-d ")).read_text())
-    assert {display["Topic"]["Value"] for display in layout["Visualization Manager"]["Displays"]} < published
+    assert {"/" + display["Topic"]["Value"] for display in layout["Visualization Manager"]["Displays"]} < published
     in_file = re.findall(
         r"^    (?:# )?([\w.]+): ", (SHARE / "config/lane_matcher.param.yaml").read_text(), re.MULTILINE
     )
@@ -119,6 +124,14 @@ def test_replacing_the_prediction_takes_over_autowares_names(client):
         "/lane_matcher/get_parameters", GetParameters, names=["diagnostics_name", "use_sim_time"]
     ).values
     assert (name.string_value, sim_time.bool_value) == ("map_based_prediction", True)
+
+
+@pytest.mark.parametrize("inherited", [AUTOWARE_OBJECTS, "objects"])
+def test_output_topic_of_a_parent_does_not_put_a_second_predictor_on_the_planners_topic(inherited):
+    started = nodes(output_topic=inherited)
+    assert "~/output/objects:=/lane_matcher/output/objects" in started["lane_matcher_node"][0]
+    assert "replace_prediction:=true" in started["log"]
+    assert "~/output/objects:=/mine" in nodes(output_topic="/mine")["lane_matcher_node"][0]
 
 
 def values(client, node, *names):
@@ -195,7 +208,9 @@ def test_inside_autowares_launch_the_names_are_the_watched_ones_and_the_ego_is_t
 
 def test_view_shows_a_map_file_around_a_frame_that_the_node_publishes(client):
     started = nodes("view", map_path=str(TOWN))
-    assert started["rviz2"][1].endswith("lane_matcher.rviz -f lane_matcher_view")
+    layout = yaml.safe_load(Path(started["rviz2"][1].removeprefix("-d ")).read_text())["Visualization Manager"]
+    assert layout["Global Options"]["Fixed Frame"] == "map"
+    assert layout["Views"]["Current"]["Target Frame"] == "lane_matcher_view"
     client.launch(started["lane_matcher_node"][0])
     assert values(client, "/lane_matcher", "source", "publish_view_frame") == ["entities", True]
     client.wait(lambda: "map: 32 lanelets" in client.log(), "the map")

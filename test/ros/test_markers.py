@@ -47,7 +47,7 @@ def test_map_markers_reach_a_late_subscriber(town):
             f"lanes/{name}"
             for name in ("road", "shoulder", "crosswalk", "walkway", "direction", "stop_line", "barrier")
         }
-        assert all(marker.lifetime.sec == 0 for marker in lanes[0].markers)
+        assert all(marker.lifetime.sec == 0 and not marker.frame_locked for marker in lanes[0].markers)
 
 
 def test_frame_markers_show_each_kind_and_vanish_with_their_entities(town):

@@ -6,6 +6,9 @@ use crate::map::{Along, Lane, LaneletMap};
 /// A wider curve, in metres, is comfortable at 130 km/h.
 const WIDEST: f32 = 650.0;
 
+/// Where two lanelets meet at an angle, drivers cut the corner by this many metres. A judgement.
+const CORNER_CUT: f64 = 0.5;
+
 /// The radii of one bend differ by at most this factor, and so its speeds by a fifth.
 const ALIKE: f32 = 1.5;
 
@@ -41,6 +44,18 @@ impl Bend {
 }
 
 impl LaneletMap {
+    /// The bend at a lane's start that an angle between it and the lane before makes, if it is tighter than a radius.
+    #[inline]
+    pub(crate) fn corner(&self, before: Lane, lane: Lane, tighter_than: f64) -> Option<Bend> {
+        let cosine = self.end_directions(before)[1].dot(&self.end_directions(lane)[0]);
+        let radius = 4.0 * CORNER_CUT / (1.0 - cosine).max(1e-9);
+        (radius < tighter_than).then_some(Bend {
+            from: Along::START,
+            to: Along::START,
+            radius: radius as f32,
+        })
+    }
+
     /// The bends of a lane that are tighter than a radius, in the order and direction of travel.
     #[inline]
     pub(crate) fn bends(&self, lane: Lane, tighter_than: f64) -> impl Iterator<Item = Bend> {

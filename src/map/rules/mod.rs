@@ -79,9 +79,16 @@ impl LaneletMap {
         from.iter().take_while(move |light| light.0 == line).take(MAX_RULES).map(|light| light.1)
     }
 
+    /// Whether a regulatory element of this id is a traffic light.
+    pub(crate) fn has_signal_group(&self, id: i64) -> bool {
+        self.signal_groups.binary_search(&id).is_ok()
+    }
+
     /// `sources` matches the lanelets.
     pub(super) fn apply_rules(&mut self, sources: &[RawLanelet], raw: &RawMap) {
         let groups = raw.rules.iter().filter(|(_, rule)| rule.tags.kind == RuleKind::TrafficLight);
+        self.signal_groups = groups.clone().map(|(&id, _)| id).collect();
+        self.signal_groups.sort_unstable();
         self.lights = groups.flat_map(|(&id, rule)| rule.signs.iter().map(move |&line| (line, id))).collect();
         self.lights.sort_unstable();
         self.conflicts = self.find_conflicts();

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::{NamedTempFile, TempPath};
 
 use super::Damage;
+use crate::offline::drafts;
 use crate::offline::failure::{Failure, Result};
 use crate::offline::output::progress;
 use crate::yaml;
@@ -28,7 +29,7 @@ pub(super) enum Storage {
 }
 
 pub(super) struct StorageFile {
-    pub name: PathBuf,
+    name: PathBuf,
     pub storage: Storage,
     unpacked: Option<TempPath>,
 }
@@ -88,7 +89,7 @@ fn unpack(path: &Path) -> std::result::Result<TempPath, Damage> {
     let size = packed.metadata()?.len();
     let limit = size.saturating_mul(MAX_RATIO);
     let mut stream = zstd::Decoder::new(progress::of_file(packed)?)?.take(limit);
-    let mut unpacked = NamedTempFile::new()?;
+    let mut unpacked = drafts::create(NamedTempFile::new)?;
     match io::copy(&mut stream, &mut unpacked) {
         Ok(length) if length == limit => return Err(Damage::Other("it unpacks to an implausible size")),
         // What it has is then read like any file that was cut short.

@@ -1,6 +1,5 @@
 //! Plays a bag through the node's own pipeline.
 
-use std::hash::BuildHasher;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
@@ -9,6 +8,7 @@ use super::topics::{Choice, Finder, Role};
 use super::{Bag, Message};
 use crate::engine::Work;
 use crate::map::LaneletMap;
+use crate::messages::map::fingerprint;
 use crate::messages::{self, Layout, Stamp};
 use crate::offline::arguments::{Recording, TopicNames};
 use crate::offline::failure::{Failure, Result};
@@ -76,12 +76,21 @@ impl BagInput {
         let topics: Vec<_> = channels.iter().map(|channel| channel.topic.as_str()).collect();
         tracing::info!("reading {}", topics.join(", "));
         let mut player = Player::new(map, parameters, work, self);
-        self.bag
-            .read(&channels, |message| player.take(&self.choices[message.channel], &message, &mut visit))?;
+        let mut flow = ControlFlow::Continue(());
+        self.bag.read(&channels, |message| {
+            flow = player.take(&self.choices[message.channel], &message, &mut visit)?;
+            Ok(flow)
+        })?;
+        if flow.is_continue() {
+            let _ = player.give_up_before(f64::INFINITY, &mut visit)?;
+        }
         let _ = visit(Event::End, player.last_time.unwrap_or(0), &player.pipeline)?;
         player.finish()
     }
 }
+
+trait Visit: FnMut(Event, i64, &Pipeline) -> Result<ControlFlow<()>> {}
+impl<F: FnMut(Event, i64, &Pipeline) -> Result<ControlFlow<()>>> Visit for F {}
 
 struct Player {
     pipeline: Pipeline,
@@ -109,15 +118,15 @@ impl Player {
         &mut self,
         &Choice { role, layout, .. }: &Choice,
         &Message { time, bytes, .. }: &Message,
-        visit: &mut impl FnMut(Event, i64, &Pipeline) -> Result<ControlFlow<()>>,
+        visit: &mut impl Visit,
     ) -> Result<ControlFlow<()>> {
         let last = self.last_time.replace(time);
         let is_first = last.is_none();
         let elapsed = time.saturating_sub(last.unwrap_or(time)).max(0) as f64 * 1e-9;
         self.now =
             Now { steady: self.now.steady + elapsed, clock: Stamp::from_nanoseconds(time), ..self.now };
-        if self.pipeline.deadline().is_some_and(|deadline| deadline < self.now.steady) {
-            self.pipeline.give_up(self.now);
+        if self.give_up_before(self.now.steady, visit)?.is_break() {
+            return Ok(ControlFlow::Break(()));
         }
         let has_new_map = role == Role::Input(Topic::Map) && self.change_map(bytes, layout);
         let events =
@@ -127,12 +136,35 @@ impl Player {
                 return Ok(ControlFlow::Break(()));
             }
         }
-        match role {
-            Role::Input(topic) if self.pipeline.receive(topic, layout, bytes, self.now) == Outcome::Frame => {
-                visit(Event::Frame, time, &self.pipeline)
+        let Role::Input(topic) = role else { return Ok(ControlFlow::Continue(())) };
+        let outcome = self.pipeline.receive(topic, layout, bytes, self.now);
+        self.visit_ready_frames(outcome, visit)
+    }
+
+    /// Drops the frames whose transforms were due before a steady time.
+    fn give_up_before(&mut self, steady: f64, visit: &mut impl Visit) -> Result<ControlFlow<()>> {
+        while self.pipeline.deadline().is_some_and(|deadline| deadline < steady) {
+            self.pipeline.give_up(self.now);
+            let outcome = self.pipeline.resume(self.now);
+            if self.visit_ready_frames(outcome, visit)?.is_break() {
+                return Ok(ControlFlow::Break(()));
             }
-            _ => Ok(ControlFlow::Continue(())),
         }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn visit_ready_frames(
+        &mut self,
+        mut outcome: Outcome,
+        visit: &mut impl Visit,
+    ) -> Result<ControlFlow<()>> {
+        while outcome == Outcome::Frame {
+            if visit(Event::Frame, self.last_time.unwrap_or(0), &self.pipeline)?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+            outcome = self.pipeline.resume(self.now);
+        }
+        Ok(ControlFlow::Continue(()))
     }
 
     fn change_map(&mut self, message: &[u8], layout: Layout) -> bool {
@@ -149,8 +181,7 @@ impl Player {
         true
     }
 
-    fn finish(mut self) -> Result<()> {
-        self.pipeline.give_up(self.now);
+    fn finish(self) -> Result<()> {
         let health = &self.pipeline.health;
         if health.frames == 0 {
             return Err(Failure::Input("no frame of the bag could be used".into()));
@@ -158,15 +189,20 @@ impl Player {
         if health.dropped_frames > 0 {
             tracing::warn!("{} frames were refused, and {} used", health.dropped_frames, health.frames);
         }
+        if health.late_frames > 0 {
+            tracing::warn!("{} frames had a late stamp, or none", health.late_frames);
+        }
+        if health.restarts > 1 {
+            tracing::warn!(
+                "the stamps jump back {} times, and each time all tracks start again",
+                health.restarts
+            );
+        }
         if health.mended_entities > 0 {
             tracing::warn!("{} rows were mended", health.mended_entities);
         }
         Ok(())
     }
-}
-
-fn fingerprint(message: &[u8], layout: Layout) -> Option<u64> {
-    messages::map::payload(message, layout).ok().map(|payload| rustc_hash::FxBuildHasher.hash_one(payload))
 }
 
 /// The first map of a bag that is read for nothing else.

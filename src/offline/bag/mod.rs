@@ -12,7 +12,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::io::Read;
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Result};
 use super::output::progress;
@@ -59,9 +59,29 @@ enum Damage {
 }
 
 pub(crate) struct Bag {
-    /// Each with whether the user has been told that it is damaged.
-    files: Vec<(StorageFile, Cell<bool>)>,
+    files: Vec<Part>,
     pub counts: Counts,
+}
+
+/// One storage file.
+struct Part {
+    name: PathBuf,
+    /// Only a bag's sole file stays open, so that no two are unpacked at a time.
+    kept: Option<StorageFile>,
+    is_known_as_damaged: Cell<bool>,
+}
+
+impl Part {
+    fn read(&self, channels: &[&Channel], visit: Visit) -> std::result::Result<(), Damage> {
+        let file = match &self.kept {
+            Some(kept) => kept,
+            None => &StorageFile::open(&self.name)?,
+        };
+        match file.storage {
+            Storage::Sqlite => sqlite_file::read(file.path(), channels, visit),
+            Storage::Mcap => mcap_file::read(file.path(), channels, visit),
+        }
+    }
 }
 
 impl Bag {
@@ -69,8 +89,9 @@ impl Bag {
     pub fn open(path: &Path) -> Result<Self> {
         let mut bag = Self { files: Vec::new(), counts: Counts::new() };
         let mut failures = Vec::new();
-        for path in files::list(path)? {
-            match bag.add(&path) {
+        let paths = files::list(path)?;
+        for path in &paths {
+            match bag.add(path, paths.len() == 1) {
                 Ok(()) => {}
                 Err(damage) => failures.push(format!("{} cannot be read: {damage}", path.display())),
             }
@@ -82,7 +103,7 @@ impl Bag {
         Ok(bag)
     }
 
-    fn add(&mut self, path: &Path) -> std::result::Result<(), Damage> {
+    fn add(&mut self, path: &Path, is_sole: bool) -> std::result::Result<(), Damage> {
         let file = StorageFile::open(path)?;
         let mut counts = Counts::new();
         let counted = match file.storage {
@@ -92,14 +113,18 @@ impl Bag {
         let is_damaged = counted.is_err();
         match counted {
             Err(damage) if counts.values().all(|count| *count == 0) => return Err(damage),
-            Err(damage) => warn_of(&file, &damage),
+            Err(damage) => warn_of(path, &damage),
             Ok(()) => {}
         }
         for (channel, count) in counts {
             let total = self.counts.entry(channel).or_default();
             *total = total.saturating_add(count);
         }
-        self.files.push((file, is_damaged.into()));
+        self.files.push(Part {
+            name: path.into(),
+            kept: is_sole.then_some(file),
+            is_known_as_damaged: is_damaged.into(),
+        });
         Ok(())
     }
 
@@ -113,20 +138,16 @@ impl Bag {
         let progress = progress::bar(total.fold(0, u64::saturating_add), LONG_BAG);
         let mut unpacked = Vec::new();
         let mut outcome = Ok(ControlFlow::Continue(()));
-        for (file, is_known_as_damaged) in &self.files {
+        for part in &self.files {
             let mut take = |message: Message| {
                 progress.inc(1);
                 outcome = visit(Message { bytes: unpack(message.bytes, &mut unpacked), ..message });
                 *outcome.as_ref().unwrap_or(&ControlFlow::Break(()))
             };
-            let read = match file.storage {
-                Storage::Sqlite => sqlite_file::read(file.path(), channels, &mut take),
-                Storage::Mcap => mcap_file::read(file.path(), channels, &mut take),
-            };
-            if let Err(damage) = read
-                && !is_known_as_damaged.replace(true)
+            if let Err(damage) = part.read(channels, &mut take)
+                && !part.is_known_as_damaged.replace(true)
             {
-                warn_of(file, &damage);
+                warn_of(&part.name, &damage);
             }
             if !matches!(outcome, Ok(ControlFlow::Continue(()))) {
                 break;
@@ -136,11 +157,8 @@ impl Bag {
     }
 }
 
-fn warn_of(file: &StorageFile, damage: &Damage) {
-    tracing::warn!(
-        "{} is cut short or damaged ({damage}); what comes before that is used",
-        file.name.display()
-    );
+fn warn_of(file: &Path, damage: &Damage) {
+    tracing::warn!("{} is cut short or damaged ({damage}); what comes before that is used", file.display());
 }
 
 /// A message that cannot be unpacked stays as it is, and its decoder refuses it.

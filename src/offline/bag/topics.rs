@@ -121,10 +121,24 @@ impl Finder<'_> {
             })?);
         }
         for role in [Topic::Transforms, Topic::StaticTransforms].map(Role::Input) {
-            choices
-                .extend(self.fitting(&[role]).into_iter().filter(|tf| tf.channel.topic == role.usual_name()));
+            choices.extend(self.transforms(role));
         }
         Ok((choices, source))
+    }
+
+    /// The topic of the usual name, or else the only one of that name in a namespace.
+    fn transforms(&self, role: Role) -> Vec<Choice> {
+        let name = role.usual_name();
+        let mut found = self.fitting(&[role]);
+        found.retain(|tf| tf.channel.topic.ends_with(name));
+        if found.iter().any(|tf| tf.channel.topic == name) {
+            found.retain(|tf| tf.channel.topic == name);
+        } else if found.len() > 1 {
+            let list = self.list(found.iter().map(|tf| &tf.channel));
+            tracing::warn!("the bag has no {name}, but several in namespaces: {list}. None of them is used");
+            found.clear();
+        }
+        found
     }
 
     pub fn predictions(&self) -> Result<Vec<Choice>> {

@@ -12,6 +12,7 @@ use tempfile::TempDir;
 
 use super::files::METADATA;
 use crate::messages::definitions;
+use crate::offline::drafts;
 
 /// Humble reads no later version of `metadata.yaml`, and later releases read this one.
 const METADATA_VERSION: u32 = 5;
@@ -58,10 +59,12 @@ impl BagWriter {
                 &"it exists, and is left as it is; name a new folder",
             ));
         };
-        let draft = tempfile::Builder::new()
-            .prefix(".replay")
-            .permissions(Permissions::from_mode(0o777))
-            .tempdir_in(parent);
+        let draft = drafts::create(|| {
+            tempfile::Builder::new()
+                .prefix(".replay")
+                .permissions(Permissions::from_mode(0o777))
+                .tempdir_in(parent)
+        });
         let draft = draft.map_err(|error| named(error.kind(), &error.kind()))?;
         let file_name = format!("{}_0.mcap", name.display());
         let file = mcap::WriteOptions::new()
@@ -72,7 +75,7 @@ impl BagWriter {
             .chunk_size(Some(CHUNK_BYTES))
             .calculate_data_section_crc(false)
             .create(BufWriter::new(File::create(draft.path().join(&file_name))?))
-            .map_err(io::Error::other)?;
+            .map_err(with_cause)?;
         Ok(Self { file, file_name, draft, target, topics: Vec::new(), span: None })
     }
 
@@ -84,16 +87,15 @@ impl BagWriter {
         message: &[u8],
     ) -> io::Result<()> {
         let known = self.topics.iter().position(|topic| topic.name == name);
-        let place = known
-            .map_or_else(|| self.add_topic(name, type_name, durability), Ok)
-            .map_err(io::Error::other)?;
+        let place =
+            known.map_or_else(|| self.add_topic(name, type_name, durability), Ok).map_err(with_cause)?;
         let topic = &mut self.topics[place];
         topic.count += 1;
         let time = time.max(0) as u64;
         self.span = Some(self.span.map_or([time; 2], |[first, last]| [first.min(time), last.max(time)]));
         let header =
             MessageHeader { channel_id: topic.channel, sequence: 0, log_time: time, publish_time: time };
-        self.file.write_to_known_channel(&header, message).map_err(io::Error::other)
+        self.file.write_to_known_channel(&header, message).map_err(with_cause)
     }
 
     fn add_topic(
@@ -111,7 +113,7 @@ impl BagWriter {
 
     pub fn finish(mut self) -> io::Result<()> {
         fs::write(self.draft.path().join(METADATA), self.metadata())?;
-        self.file.finish().map_err(io::Error::other)?;
+        self.file.finish().map_err(with_cause)?;
         self.file.into_inner().flush()?;
         // It cannot replace a folder that has been filled meanwhile.
         fs::rename(self.draft.path(), &self.target)?;
@@ -169,4 +171,12 @@ fn qos(durability: Durability) -> String {
         "avoid_ros_namespace_conventions: false".into(),
     ];
     policies.join("\n  ")
+}
+
+/// The library's own text for a failed write does not tell why it failed.
+fn with_cause(error: mcap::McapError) -> io::Error {
+    match error {
+        mcap::McapError::Io(cause) => cause,
+        other => io::Error::other(other),
+    }
 }

@@ -12,7 +12,7 @@ use crate::offline::playback::Playback;
 pub(crate) fn run(playback: &Playback, output: &mut Output) -> Result<()> {
     let mut buffer = Vec::new();
     playback.write_rows(Work::MatchAndPredict, output, |output, frame, index, result| {
-        write_prediction(output, &mut buffer, frame.time, &frame.entities[index], result)?;
+        write_prediction(output, &mut buffer, frame.stamp(), &frame.entities[index], result)?;
         if !playback.keep.is_empty() {
             let kept: BTreeMap<_, _> = playback.keep.iter().zip(frame.notes_of(index)).collect();
             write!(output, r#","kept":{}"#, serde_json::to_string(&kept)?)?;

@@ -47,7 +47,7 @@ fn with_hindsight(playback: &Playback, output: &mut Output) -> Result<()> {
 }
 
 fn write_row(output: &mut Output, frame: &Frame, index: usize, result: &EntityResult) -> io::Result<()> {
-    write!(output, "{:?},", frame.time)?;
+    write!(output, "{:?},", frame.stamp())?;
     write_cell(output, &frame.entities[index].name.0)?;
     output.write_all(b",")?;
     write_match(output, result.matched.as_ref().ok())?;

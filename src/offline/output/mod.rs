@@ -1,5 +1,6 @@
 //! Writes results, so that a file is either replaced whole or not touched.
 
+pub(super) mod overwrite;
 pub(super) mod pose_text;
 pub(super) mod progress;
 pub(super) mod render_command;
@@ -11,6 +12,7 @@ use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
+use super::drafts;
 use super::failure::Result;
 
 pub(super) type Output<'a> = BufWriter<&'a mut dyn Write>;
@@ -34,7 +36,8 @@ pub(super) fn write_to(path: Option<&Path>, produce: impl FnOnce(&mut Output) ->
     let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path)).map_err(named)?;
     let permissions = existing.map_or(Permissions::from_mode(0o666), |existing| existing.permissions());
     let folder = target.parent().unwrap_or(&target);
-    let mut draft = tempfile::Builder::new().permissions(permissions).tempfile_in(folder).map_err(named)?;
+    let mut draft = drafts::create(|| tempfile::Builder::new().permissions(permissions).tempfile_in(folder))
+        .map_err(named)?;
     fill(&mut draft)?;
     draft.persist(&target).map_err(|error| named(error.error))?;
     Ok(())

@@ -5,6 +5,7 @@ pub(super) mod lane_columns;
 mod records;
 pub(super) mod signals;
 pub(super) mod tracks;
+mod units;
 
 use std::cell::Cell;
 use std::fs::File;

@@ -1,14 +1,18 @@
 //! Reads a table of traffic lights: a row for each lit element at each change.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::{Column, Table};
+use crate::map::LaneletMap;
 use crate::offline::failure::Result;
 use crate::signals::{Lamp, Light, SignalGroup};
 
 /// The table is sorted in memory, up to this many rows.
 const MAX_ROWS: usize = 2_000_000;
+
+/// No light shows one colour for this many seconds.
+const LONGEST_PHASE: f64 = 600.0;
 
 struct Row {
     time: f64,
@@ -23,10 +27,13 @@ pub(crate) struct SignalTable {
     rows: Vec<Row>,
     /// Each group's lights, and since when it has shown them.
     shown: BTreeMap<i64, (f64, Vec<Light>)>,
+    /// The first and the last time of its rows, and of the frames so far.
+    span: Option<[f64; 2]>,
+    frames: Option<[f64; 2]>,
 }
 
 impl SignalTable {
-    pub fn read(path: &Path) -> Result<Self> {
+    pub fn read(path: &Path, map: &LaneletMap) -> Result<Self> {
         let mut table = Table::open(path, &["t", "group_id", "color"])?;
         let [time, group, color, shape, status, confidence] =
             table.columns(["t", "group_id", "color", "shape", "status", "confidence"])?;
@@ -48,19 +55,45 @@ impl SignalTable {
             rows.push(Row { time: table.time(time)?, group: table.id(group)?, light: lamp.light() });
         }
         rows.sort_by(|a, b| b.time.total_cmp(&a.time));
-        Ok(Self { rows, shown: BTreeMap::new() })
+        let unknown: BTreeSet<_> =
+            rows.iter().map(|row| row.group).filter(|id| !map.has_signal_group(*id)).collect();
+        if !unknown.is_empty() {
+            let some: Vec<_> = unknown.iter().take(5).map(i64::to_string).collect();
+            tracing::warn!(
+                "{}: {} traffic lights are not in the map, such as {}; group_id is the id of a regulatory element",
+                path.display(),
+                unknown.len(),
+                some.join(", ")
+            );
+        }
+        let span = rows.last().zip(rows.first()).map(|(first, last)| [first.time, last.time]);
+        Ok(Self { rows, span, ..Self::default() })
     }
 
-    /// What all lights show at `time`, which never goes back.
-    pub fn at(&mut self, time: f64) -> Vec<SignalGroup> {
+    /// The lights that have changed by `time`, which never goes back.
+    pub fn changes(&mut self, time: f64) -> impl Iterator<Item = SignalGroup> {
+        self.frames.get_or_insert([time; 2])[1] = time;
+        let mut changed = BTreeSet::new();
         while let Some(row) = self.rows.pop_if(|row| row.time <= time) {
             let (since, lights) = self.shown.entry(row.group).or_insert((row.time, Vec::new()));
             if std::mem::replace(since, row.time) != row.time {
                 lights.clear();
             }
             lights.extend(row.light.filter(|light| !lights.contains(light)));
+            changed.insert(row.group);
         }
-        self.shown.iter().map(|(&id, (_, lights))| SignalGroup { id, lights: lights.clone() }).collect()
+        changed.into_iter().map(|id| SignalGroup { id, lights: self.shown[&id].1.clone() })
+    }
+
+    /// Warns if its times have nothing to do with those of the frames.
+    pub fn check_clock(&self) {
+        if let Some(([first, last], [start, end])) = self.span.zip(self.frames)
+            && (first > end || last < start - LONGEST_PHASE)
+        {
+            tracing::warn!(
+                "the lights have times from {first} to {last}, and the tracks from {start} to {end}; are they on one clock?"
+            );
+        }
     }
 }
 

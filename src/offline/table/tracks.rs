@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::kept::Kept;
+use super::units::Units;
 use super::{Column, Table};
 use crate::engine::{Frame, MAX_ENTITIES, Work};
 use crate::entity::{Altitude, Class, Entity, Kind};
@@ -25,6 +26,7 @@ struct Rows {
     motion: [Column; 4],
     kept: Kept,
     work: Work,
+    units: Units,
 }
 
 impl Rows {
@@ -42,6 +44,7 @@ impl Rows {
             kept: table.kept(keep)?,
             table,
             work,
+            units: Units::default(),
         })
     }
 
@@ -49,11 +52,11 @@ impl Rows {
         self.table.next_row()?.then(|| self.table.time(self.time)).transpose()
     }
 
-    fn row(&self, time: f64) -> Result<Row> {
+    fn row(&mut self, time: f64) -> Result<Row> {
         Ok((time, self.entity()?, self.kept.cells(&self.table)?))
     }
 
-    fn entity(&self) -> Result<Entity> {
+    fn entity(&mut self) -> Result<Entity> {
         let table = &self.table;
         let [id, class, length, width] = self.identity;
         let [x, y, z, yaw] = self.pose;
@@ -61,10 +64,10 @@ impl Rows {
         let or_zero = |column| table.number_or_zero(column);
         let speed = |column| if self.work == Work::Match { or_zero(column) } else { table.number(column) };
         let height = table.optional_number(z)?;
-        let pose = Pose::new(
-            [table.number(x)?, table.number(y)?, height.unwrap_or(0.0)],
-            [0.0, 0.0, table.number(yaw)?],
-        );
+        let (position, yaw) =
+            ([table.number(x)?, table.number(y)?, height.unwrap_or(0.0)], table.number(yaw)?);
+        self.units.note_yaw(yaw);
+        let pose = Pose::new(position, [0.0, 0.0, yaw]);
         let (kind, class) = match table.text(class)? {
             _ if !class.is_present() => (Kind::Vehicle, Class::Car),
             word if word.eq_ignore_ascii_case("ego") => (Kind::Ego, Class::Car),
@@ -133,12 +136,12 @@ pub(crate) fn for_each_frame(
         };
         if !frame.entities.is_empty() && row.as_ref().is_none_or(|(time, ..)| *time > frame.time) {
             if visit(&frame)?.is_break() {
-                return Ok(());
+                break;
             }
             frame.entities.clear();
             frame.notes.clear();
         }
-        let Some((time, entity, kept)) = row else { return Ok(()) };
+        let Some((time, entity, kept)) = row else { break };
         if time < frame.time {
             return Err(rows.table.error(format!(
                 "t goes back from {} to {time}; sort the rows by t, or give them as a file",
@@ -149,8 +152,11 @@ pub(crate) fn for_each_frame(
                 .table
                 .error(format!("more than the limit of {MAX_ENTITIES} rows have t = {time}")));
         }
+        rows.units.note(time, &entity);
         frame.time = time;
         frame.entities.push(entity);
         frame.notes.push(kept);
     }
+    rows.units.doubts().for_each(|doubt| tracing::warn!("{}: {doubt}", path.display()));
+    Ok(())
 }

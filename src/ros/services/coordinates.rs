@@ -43,14 +43,18 @@ pub(super) fn canonicalize(
     request: &Canonicalize::Request,
 ) -> Answer<Canonicalize::Response> {
     let pose = convert::lanelet_pose(&request.lanelet_pose);
-    let canonical = matcher.canonicalize(&pose, &lanelets(&request.route)?)?;
+    let route = lanelets(&request.route)?;
+    let canonical = matcher.canonicalize(&pose, &route)?;
     let alternatives = matcher.alternatives(&pose);
+    let is_off_route = !route.is_empty() && !route.contains(&canonical.lanelet_id);
+    let remarks = [
+        is_off_route
+            .then(|| format!("the pose is on lanelet {}, which is off the route", canonical.lanelet_id.0)),
+        alternatives.as_ref().err().map(|error| format!("no alternatives are listed, as {error}")),
+    ];
     Ok(Canonicalize::Response {
         success: true,
-        message: alternatives
-            .as_ref()
-            .err()
-            .map_or(String::new(), |error| format!("no alternatives are listed, as {error}")),
+        message: remarks.into_iter().flatten().collect::<Vec<_>>().join("; "),
         lanelet_pose: convert::lanelet_pose_message(&canonical),
         alternatives: alternatives.iter().flatten().map(convert::lanelet_pose_message).collect(),
     })

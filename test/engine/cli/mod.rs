@@ -2,4 +2,5 @@
 
 mod command_line;
 mod kept_columns;
+mod mistakes;
 mod tables;

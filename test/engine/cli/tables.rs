@@ -116,7 +116,7 @@ fn autowares_files_load_with_one_warning_for_each_name_without_effect() {
         (include_str!("../../autoware_parameters/2026.yaml"), 6),
     ] {
         let run = with_parameters(file);
-        let found: Vec<_> = run.messages.lines().filter(|line| line.starts_with("warning")).collect();
+        let found: Vec<_> = run.messages.lines().filter(|line| line.starts_with("warning: p.yaml")).collect();
         assert!(
             run.code == Some(0)
                 && found.len() == warnings

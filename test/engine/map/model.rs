@@ -255,7 +255,7 @@ fn paths_go_over_a_gap_and_loading_counts_it() {
             .road(1, straight([0.0, 0.0], [20.0 - gap, 0.0]))
             .road(2, arc([20.0, 0.0], 0.0, 20.0, FRAC_PI_2));
         let [x, y, _] = best_end(&road, car(5.0, 0.0, 0.0, 5.0));
-        assert!(x < 42.0 && y > 20.0, "{x} {y}");
+        assert!(y > 20.0 && (x - 40.0).abs() < 0.06 * (y - 20.0), "{x} {y}");
         let run = Folder::new().write("map.osm", road.osm()).run(&["render", "--map", "map.osm"]);
         assert!(run.messages.contains("share no nodes: 1;"), "{}", run.messages);
     }

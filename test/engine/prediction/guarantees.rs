@@ -136,7 +136,7 @@ fn branch_stays_visible_and_the_first_path_agrees_with_the_match() {
     for_all(1000, |roads, drive, random| {
         let route = roads.route(random);
         let speed = random.between(3.0, 5.0);
-        let mut recent: Vec<Option<i64>> = Vec::new();
+        let mut recent: Vec<i64> = Vec::new();
         let mut cases = 0;
         for frame in 0..((route.length - 25.0).min(120.0) / speed * 10.0) as u32 {
             let s = 2.0 + speed * f64::from(frame) / 10.0;
@@ -172,7 +172,8 @@ fn branch_stays_visible_and_the_first_path_agrees_with_the_match() {
                 outline(&result)
             );
             let miss = |branch: &i64| distance_to_line(landmark(roads, *branch).0, &points(first));
-            recent.push(
+            // A first path that stops before the branches part has taken none.
+            recent.extend(
                 on.next
                     .iter()
                     .copied()

@@ -30,18 +30,23 @@ fn apart(a: [f64; 2], b: [f64; 2]) -> f64 {
 /// The rows of the entities whose names start with `name`. In the arguments, `@` stands for the reference data.
 fn predict(name: &str, arguments: &str) -> Option<Vec<Row>> {
     let folder = shared::folder()?;
-    let words: Vec<_> = arguments.split(' ').map(|word| word.replace('@', folder.to_str().unwrap())).collect();
+    let words: Vec<_> =
+        arguments.split(' ').map(|word| word.replace('@', folder.to_str().unwrap())).collect();
     let words: Vec<_> = ["predict", "--map"].into_iter().chain(words.iter().map(String::as_str)).collect();
     let number = |value: &Value| value.as_f64().unwrap();
     let path = |path: &Value| {
-        let points = path["poses"].as_array().unwrap().iter().map(|pose| [number(&pose[0]), number(&pose[1])]);
+        let points =
+            path["poses"].as_array().unwrap().iter().map(|pose| [number(&pose[0]), number(&pose[1])]);
         (number(&path["confidence"]), path["maneuver"].as_str().unwrap().into(), points.collect())
     };
     let output = Folder::new().run(&words).ok();
     let lines = output.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
     let rows: Vec<_> = lines
         .filter(|line| line["id"].as_str().unwrap().starts_with(name))
-        .map(|line| Row { time: number(&line["t"]), paths: line["paths"].as_array().unwrap().iter().map(path).collect() })
+        .map(|line| Row {
+            time: number(&line["t"]),
+            paths: line["paths"].as_array().unwrap().iter().map(path).collect(),
+        })
         .collect();
     assert!(!rows.is_empty());
     Some(rows)
@@ -82,7 +87,9 @@ fn cut_ins_show_in_the_first_path() {
 fn car_at_its_line_does_not_keep_the_junction_unsafe() {
     let Some(waiting) = case("waits_at_a_stop_sign") else { return };
     assert_eq!(at(&waiting, 20.0).paths.len(), 1);
-    let enters = |row: &Row| row.paths.iter().any(|path| path.0 >= 0.05 && path.2.iter().take(13).any(|point| point[1] > -4.0));
+    let enters = |row: &Row| {
+        row.paths.iter().any(|path| path.0 >= 0.05 && path.2.iter().take(13).any(|point| point[1] > -4.0))
+    };
     let creeping = case("creeps_to_the_line").unwrap();
     let verdicts: Vec<_> = creeping.iter().filter(|row| row.time < 8.0).map(enters).collect();
     assert!(verdicts.array_windows().filter(|[a, b]| a != b).count() <= 2, "{verdicts:?}");
@@ -90,7 +97,8 @@ fn car_at_its_line_does_not_keep_the_junction_unsafe() {
 
 #[test]
 fn green_light_does_not_wait_for_the_cross_street() {
-    let arguments = "@/field_maps/aw_test_course @/outside/green_light.csv --signals @/outside/green_light_signals.csv";
+    let arguments =
+        "@/field_maps/aw_test_course @/outside/green_light.csv --signals @/outside/green_light_signals.csv";
     let Some(through) = last("through", arguments) else { return };
     assert!(through.goes() > 49.0, "{}", through.goes());
 }
@@ -105,7 +113,9 @@ fn entry_of_a_roundabout_gives_way() {
 #[test]
 fn pedestrian_lane_is_followed() {
     for name in ["walker", "cyclist"] {
-        let Some(row) = last(name, "@/outside/pedestrian_lane.osm @/outside/pedestrian_lane.csv") else { return };
+        let Some(row) = last(name, "@/outside/pedestrian_lane.osm @/outside/pedestrian_lane.csv") else {
+            return;
+        };
         assert_ne!(row.paths[0].1, "straight");
     }
 }

@@ -194,7 +194,8 @@ fn predictions_on_mostly_freeway_meet_their_targets() {
 fn predictions_on_other_roads_meet_their_targets() {
     let Some(shared) = shared::folder() else { return };
     for (source, bound) in [("dlr", 0.38), ("ngsim_peach", 0.72), ("ngsim_us101", 0.50)] {
-        Scores::of(&scenes(&shared.join("more_traffic"), source), 0.0, false).check(source, &[(MOVING, "5s", "fde", bound)]);
+        Scores::of(&scenes(&shared.join("more_traffic"), source), 0.0, false)
+            .check(source, &[(MOVING, "5s", "fde", bound)]);
     }
 }
 

@@ -43,6 +43,14 @@ pub(crate) fn run(
     })?;
     windows.finish(|name, window| tally.add(name, &window));
     summary.report();
+    if windows.gaps > 0 {
+        tracing::warn!(
+            "objects are missing from a frame or a few {} times; that cut {} windows short, and no window opens in \
+             the second after a gap",
+            windows.gaps,
+            windows.cut_short
+        );
+    }
     if recorded.refused > 0 {
         tracing::warn!("{} messages of recorded predictions do not fit their type", recorded.refused);
     }

@@ -85,19 +85,32 @@ struct Track {
 pub(super) struct Windows {
     tracks: FxHashMap<EntityName, Track>,
     time: Option<f64>,
+    /// When each object that left lately was last seen, and how many windows it had open.
+    absent: FxHashMap<EntityName, (f64, u64)>,
+    /// How often an object came back after a short gap, and the windows that those gaps cut short.
+    pub gaps: u64,
+    pub cut_short: u64,
 }
 
 impl Windows {
     /// Takes in a frame, and gives `close` each window of which no more will be known.
     pub fn advance(&mut self, frame: &Frame, engine: &Engine, mut close: impl FnMut(&EntityName, Window)) {
+        if frame.late_stamp.is_some() {
+            return;
+        }
         let last = self.time.replace(frame.time).unwrap_or(f64::NEG_INFINITY);
         if !(0.0..=MAX_PAUSE).contains(&(frame.time - last)) {
             self.finish(&mut close);
         }
+        self.absent.retain(|_, (seen, _)| (0.0..=MAX_PAUSE).contains(&(frame.time - *seen)));
         let opens = (frame.time + SAME_TIME).floor() > (last + SAME_TIME).floor();
         for (entity, result) in frame.entities.iter().zip(engine.results()) {
             let Some(first) = result.prediction.paths().next() else { continue };
             let position = first.poses[0].position.xy();
+            if let Some((_, windows)) = self.absent.remove(&entity.name) {
+                self.gaps += 1;
+                self.cut_short += windows;
+            }
             let new = || Track { since: frame.time, position, is_seen: true, windows: VecDeque::new() };
             let track = self.tracks.entry(entity.name.clone()).or_insert_with(new);
             track.move_to(position, last, frame.time);
@@ -111,6 +124,7 @@ impl Windows {
         }
         self.tracks.retain(|name, track| {
             if !track.is_seen {
+                self.absent.insert(name.clone(), (last, track.windows.len() as u64));
                 track.windows.drain(..).for_each(|window| close(name, window));
             }
             std::mem::take(&mut track.is_seen)

@@ -37,6 +37,8 @@ pub(crate) fn for_comfort(
     // Even a driver who is not taken to slow for curves does not speed up into them.
     let kept = if parameters.check_curves { 0.0 } else { motion.speed };
     let braking = if parameters.check_curves { APPROACH_BRAKING } else { GRIP };
+    let tight = top * top / usual;
+    let mut before = None;
     for leg in route.legs {
         zones.add(Constraint::zone(
             leg.entry(),
@@ -44,7 +46,9 @@ pub(crate) fn for_comfort(
             greater(limit_on(leg), least_limit),
             FIRM_BRAKING,
         ));
-        for bend in map.bends(leg.lane, top * top / usual).filter(|bend| leg.to(bend.to) > 0.0) {
+        let corner = before.replace(leg.lane).and_then(|before| map.corner(before, leg.lane, tight));
+        for bend in corner.into_iter().chain(map.bends(leg.lane, tight)).filter(|bend| leg.to(bend.to) > 0.0)
+        {
             let (start, radius) = (leg.to(bend.from), f64::from(bend.radius));
             let reached =
                 motion.speed * motion.speed + 2.0 * parameters.curve_braking * greater(start - reaction, 0.0);

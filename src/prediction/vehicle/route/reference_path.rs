@@ -14,6 +14,9 @@ const EASING: f64 = 15.0;
 /// An offset of up to this many metres keeps the centre well within any lane.
 const ALWAYS_FITS: f64 = 0.5;
 
+/// In a bend, an offset is at most this share of the radius, or the line would fold into a corner. A judgement.
+const OFFSET_PER_RADIUS: f64 = 0.15;
+
 /// A straight piece. Its values change linearly from its start. The last one never ends.
 #[derive(Clone, Copy, Debug)]
 struct Segment {
@@ -63,7 +66,8 @@ impl ReferencePath {
                     let section = map[lane.lanelet()].section(map.seen_along(lane, point.along + 1e-6));
                     let bound =
                         f64::from(section.half_widths[usize::from((offset < 0.0) != lane.is_reversed())]);
-                    offset = lesser(offset.abs(), greater(bound - half_width, ALWAYS_FITS)).copysign(offset);
+                    let room = lesser(bound - half_width, OFFSET_PER_RADIUS * f64::from(point.radius));
+                    offset = lesser(offset.abs(), greater(room, ALWAYS_FITS)).copysign(offset);
                 }
                 let direction = point.direction();
                 let mut position = point.position + (left_of(direction) * offset).push(0.0);

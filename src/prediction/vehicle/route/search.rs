@@ -29,8 +29,16 @@ const MIN_PROBABILITY: f64 = 0.01;
 /// A fork this many metres ahead is half as urgent as one right here.
 const URGENCY_DISTANCE: f64 = 30.0;
 
+/// A route that is this many times as likely as the first is so beyond the noise of one frame. A judgement.
+const PLAINLY: f64 = 3.0;
+
 /// The start of a route, as far as evidence can tell routes apart.
-pub(crate) type FirstLanes = ArrayVec<Lane, 4>;
+#[derive(Clone, Debug, Default)]
+pub(crate) struct FirstLanes {
+    lanes: ArrayVec<Lane, 4>,
+    /// Whether another route was likelier. Unless that is plain, it takes two frames in a row to become the first.
+    is_challenged: bool,
+}
 
 /// A route that a vehicle may take, and how likely that is. [`Routes::lanes`] gives its lanes.
 #[derive(Clone, Debug)]
@@ -149,11 +157,11 @@ impl Routes {
         let start = (first.start.lane, first.maneuver);
         let is_sibling = |route: &&mut WeightedRoute| (route.start.lane, route.maneuver) == start;
         if self.routes.iter_mut().filter(is_sibling).count() < 2 || start.1 != Maneuver::LaneFollow {
-            return last.clear();
+            return last.lanes.clear();
         }
-        let kept = last.iter().position(|lane| *lane == start.0).map(|depth| &last[depth..]);
+        let kept = last.lanes.iter().position(|lane| *lane == start.0).map(|depth| &last.lanes[depth..]);
         let [mut before, mut after] = [0.0; 2];
-        let mut best = (0, 0.0);
+        let [mut best_kept, mut best_other] = [(0, 0.0); 2];
         for (index, route) in self.routes.iter_mut().enumerate() {
             if (route.start.lane, route.maneuver) == start {
                 let lanes = Route { legs: &self.legs[route.legs.clone()] };
@@ -162,16 +170,20 @@ impl Routes {
                 after += route.probability;
                 let is_kept =
                     kept.map_or(index == 0, |kept| lanes.parting_from(kept.iter().copied()).is_none());
-                let weight = route.probability * if is_kept { HYSTERESIS } else { 1.0 };
-                if weight > best.1 {
-                    best = (index, weight);
+                let best = if is_kept { &mut best_kept } else { &mut best_other };
+                if route.probability > best.1 {
+                    *best = (index, route.probability);
                 }
             }
         }
         self.routes.iter_mut().filter(is_sibling).for_each(|route| route.probability *= before / after);
-        self.routes.swap(0, best.0);
+        let is_challenged = best_other.1 > HYSTERESIS * best_kept.1;
+        let is_plain = best_other.1 > PLAINLY * best_kept.1;
+        let changes = is_plain || (is_challenged && (last.is_challenged || kept.is_none()));
+        self.routes.swap(0, if changes { best_other.0 } else { best_kept.0 });
         self.routes[0].need = Need::Guaranteed;
-        *last = self.lanes(&self.routes[0]).lanes().take(last.capacity()).collect();
+        last.lanes = self.lanes(&self.routes[0]).lanes().take(last.lanes.capacity()).collect();
+        last.is_challenged = is_challenged && !changes;
     }
 
     /// The last step, after which [`Routes::all`] is in its order.
