@@ -91,7 +91,8 @@ def test_bad_start_ends_with_its_cause(client, arguments, cause):
 def test_autowares_parameter_file_loads_unchanged(client, year, poses, warnings):
     client.start({"map_path": TOWN}, ["--params-file", str(TOWN.parent / f"autoware_parameters/{year}.yaml")])
     assert poses_per_path(client) == poses
-    assert client.log().count("[WARN]") == client.log().count("has no effect: ") == warnings
+    counts = [client.log().count(text) for text in ("[WARN]", "has no effect: ", "model is turned off")]
+    assert counts == [warnings + (year == 2026), warnings, year == 2026]
 
 
 def test_clock_follows_simulated_time(client):

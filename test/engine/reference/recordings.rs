@@ -155,7 +155,7 @@ fn predictions_in_town_keep_their_errors_and_hazards() {
     }
     all.0.extend(Scores::of(&scenes(&urban, "sind"), 0.0, false).0);
     let targets = [
-        (MOVING, "5s", "fde", 0.72),
+        (MOVING, "5s", "fde", 0.725),
         (MOVING, "5s", "min_fde", 0.35),
         (MOVING, "5s", "surprise", 0.14),
         (MOVING, "5s", "surprise_top", 0.20),

@@ -21,7 +21,7 @@ use crate::prediction::vehicle::speed::rollout::Traffic;
 use crate::prediction::vehicle::speed::situation::Situation;
 
 /// A route's speed hypotheses: the change of speed in spreads, and its share of the route's probability. Judgements.
-const VARIANTS: [(f64, f64); 4] = [(-1.0, 0.2), (1.0, 0.2), (-2.2, 0.1), (2.2, 0.05)];
+const VARIANTS: [(f64, f64); 4] = [(-1.0, 0.2), (1.0, 0.2), (-2.2, 0.1), (2.2, 0.06)];
 
 /// The share of a route's probability that goes to the path that never slows, where the expected one does. A judgement.
 const NEVER_SLOWER_SHARE: f64 = 0.05;
