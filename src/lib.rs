@@ -6,6 +6,7 @@
 //! - [`Engine`] takes one [`Frame`] of entities after another, remembers them, and predicts their paths.
 //! - [`measures::Observer`] reads gaps, times to collision and events from those frames.
 //! - [`Path`] finds nearest points and arc lengths on a planner's path.
+//! - `commands` runs the commands of `lane-matcher` on tables in memory, as the Python package does.
 //! - [`Parameters`] holds the settings, under the names of the node's ROS parameters.
 //!
 //! Lengths are metres, times seconds and angles radians. None of this needs ROS. The default feature
@@ -82,6 +83,9 @@ pub use geometry::{Path, PathError, PathPoint, Pose, Thresholds};
 pub use lanes::{CanonicalPose, LaneError, Slope};
 pub use map::{LaneletId, LaneletMap, LaneletPose, MapError, Problem, Projection};
 pub use matching::{Cascade, Match, Matcher, Reason, Step};
+#[cfg(feature = "cli")]
+#[doc(inline)]
+pub use offline::embedded as commands;
 pub use parameters::{ParameterError, Parameters};
 pub use prediction::{Maneuver, PathPose, PredictedPath, Prediction};
 pub use queries::{Distance, DistanceOptions};

@@ -143,6 +143,11 @@ impl Signals {
         self.groups.is_empty()
     }
 
+    /// The ids of the lights that are known, in no order.
+    pub(crate) fn groups(&self) -> impl Iterator<Item = i64> {
+        self.groups.keys().copied()
+    }
+
     pub(crate) fn lights(&self, group: i64) -> &[Light] {
         self.groups.get(&group).map_or(&[], Vec::as_slice)
     }

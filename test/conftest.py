@@ -1,4 +1,5 @@
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -11,3 +12,18 @@ def shared():
         assert "CI" not in os.environ, "../shared is missing"
         pytest.skip("../shared is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def program():
+    return Path(os.environ["LANE_MATCHER_PREFIX"], "bin/lane-matcher")
+
+
+@pytest.fixture
+def run(program):
+    def run(*words, code=0):
+        done = subprocess.run([program, *map(str, words)], capture_output=True, text=True, timeout=300)
+        assert done.returncode == code, done.stderr
+        return done
+
+    return run

@@ -136,3 +136,17 @@ isolate_ros() {
   [[ $ROS_DISTRO != humble ]] || export ROS_LOCALHOST_ONLY=1
   export ROS_LOG_DIR=$WORK/log
 }
+
+# Builds the Python package with maturin's further ARGUMENTs, and installs it into .work/python for .work/tools.
+need_wheel() {
+  need_packages build-essential
+  need_venv tools
+  say "building the Python package"
+  rm -rf "$WORK/wheel" "$WORK/python"
+  "$WORK/tools/bin/maturin" build --quiet -m "$ROOT/python/Cargo.toml" -i "$WORK/tools/bin/python" -o "$WORK/wheel" "$@" >&2
+  PYTHONPATH='' "$WORK/tools/bin/pip" install --quiet --no-deps --no-index --target "$WORK/python" "$WORK"/wheel/*.whl >&2
+}
+
+# The setting for cargo that leaves this crate unoptimized in a debug build, where only the way of building is tried.
+# shellcheck disable=SC2034
+QUICKLY=profile.dev.package.lane_matcher.opt-level=0

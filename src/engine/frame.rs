@@ -22,16 +22,30 @@ pub struct Frame {
     /// Results come in the same order.
     pub entities: Vec<Entity>,
     /// For each entity, what its source wants back with the results. The engine does not read it.
-    pub(crate) notes: Vec<Vec<String>>,
+    pub(crate) notes: Vec<Note>,
     /// Whether a simulator sent it before its scenario began. It then has no time of its own.
     pub(crate) is_before_start: bool,
     /// Its own stamp, if it came late and was given the time of the frame before it.
     pub(crate) late_stamp: Option<f64>,
 }
 
+/// What the reader of a table wants back with the answer to a row.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Note {
+    /// The row's place, if the table is in memory.
+    pub row: Option<usize>,
+    /// The cells that `--keep` names.
+    pub cells: Vec<String>,
+}
+
+impl Note {
+    /// The note of an answer that belongs to no row.
+    pub const NONE: &Self = &Self { row: None, cells: Vec::new() };
+}
+
 impl Frame {
-    pub(crate) fn notes_of(&self, index: usize) -> &[String] {
-        self.notes.get(index).map_or(&[], Vec::as_slice)
+    pub(crate) fn note_of(&self, index: usize) -> &Note {
+        self.notes.get(index).unwrap_or(Note::NONE)
     }
 
     /// The time that its source gave it.

@@ -30,6 +30,7 @@ impl LaneletMap {
             routing: Default::default(),
             lights: Vec::new(),
             signal_groups: Vec::new(),
+            governed: Vec::new(),
             projection,
             problems: Vec::new(),
         };

@@ -64,6 +64,8 @@ pub struct LaneletMap {
     lights: Vec<(i64, i64)>,
     /// The ids of those groups, ascending.
     signal_groups: Vec<i64>,
+    /// Each group with each lanelet that it governs, sorted.
+    governed: Vec<(i64, LaneletIndex)>,
     barriers: Barriers,
     /// Whether all lanelets are at one height.
     is_flat: bool,

@@ -24,6 +24,10 @@ impl Stamp {
         Self::from_nanoseconds((seconds * 1e9).round() as i64)
     }
 
+    pub fn nanoseconds(self) -> i64 {
+        i64::from(self.sec) * NANOSECONDS + i64::from(self.nanosec)
+    }
+
     pub fn seconds(self) -> f64 {
         f64::from(self.sec) + f64::from(self.nanosec) / 1e9
     }

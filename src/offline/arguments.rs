@@ -18,7 +18,7 @@ Examples:
 Exit codes: 0 done, even if rows did not match; 1 bad input or a failed write; 2 wrong usage;
 3 an event of --fail-on occurred.";
 
-/// Lanelet poses and map-based prediction from files, by the engine of the lane_matcher node.
+/// Lanelet poses, gaps, events and predicted paths from tables and rosbags, by the engine of the lane_matcher node.
 #[derive(Parser)]
 #[command(name = "lane-matcher", version, after_help = EXAMPLES)]
 pub(crate) struct Arguments {
@@ -152,8 +152,11 @@ fn event_kind(word: &str) -> Result<EventKind, String> {
 #[derive(Args)]
 pub(crate) struct View {
     /// The time of the frame [default: the last]
-    #[arg(long, value_name = "T", requires = "tracks", allow_negative_numbers = true)]
+    #[arg(long, value_name = "T", requires = "tracks", group = "time", allow_negative_numbers = true)]
     pub at: Option<f64>,
+    /// The time of the frame, counted from the first frame of the run
+    #[arg(long, value_name = "SECONDS", requires = "tracks", group = "time", value_parser = within(0.0, 1e12))]
+    pub after: Option<f64>,
     /// The entity or place in the middle of the picture [default: all entities are shown]
     #[arg(long, value_name = "ID|X,Y", allow_hyphen_values = true)]
     pub center: Option<String>,
@@ -161,14 +164,17 @@ pub(crate) struct View {
     #[arg(long, value_name = "METRES", value_parser = within(1.0, 1e6))]
     pub extent: Option<f64>,
     /// Also draw where each entity really went in this time
-    #[arg(long, value_name = "SECONDS", requires = "at", value_parser = within(0.0, 60.0))]
+    #[arg(long, value_name = "SECONDS", requires = "time", value_parser = within(0.0, 60.0))]
     pub future: Option<f64>,
-    /// Which run of a bag that holds several, counted from 1 [default: the first with --at, and else the last]
+    /// Which run of a bag that holds several, counted from 1 [default: the first with --at or --after, and else the last]
     #[arg(long, value_name = "N", requires = "tracks", value_parser = clap::value_parser!(u32).range(1..))]
     pub run: Option<u32>,
     /// Find gaps and events with no later frame, as the node does
     #[arg(long, requires = "tracks")]
     pub causal: bool,
+    /// Write each lanelet's id on it
+    #[arg(long)]
+    pub lanelet_ids: bool,
 }
 
 fn within(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
@@ -279,10 +285,8 @@ pub(crate) enum Command {
         #[command(flatten)]
         options: ScoreOptions,
     },
-    /// Write the node's outputs for a rosbag as a rosbag, into the new folder given with -o
+    /// Write the node's outputs for a rosbag or a table as a rosbag, into the new folder given with -o
     #[command(after_help = "Example:\n  lane-matcher replay my_drive -o my_drive_predicted --markers")]
-    #[command(mut_arg("tracks", |bag| bag.value_name("BAG").help("A rosbag's folder or file")))]
-    #[command(mut_arg("signals", |signals| signals.hide(true)))]
     Replay {
         #[command(flatten)]
         recording: Recording,

@@ -1,6 +1,7 @@
 //! Removes the command's temporary files when a signal ends it, as no destructor runs then.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, Once, PoisonError};
 use std::{fs, io, thread};
 
@@ -11,9 +12,20 @@ use signal_hook::low_level::emulate_default_handler;
 /// Files and folders. Those that were renamed or removed in the meantime stay listed, and do no harm.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
+/// A program that embeds the commands keeps its signals to itself.
+static OWNS_SIGNALS: AtomicBool = AtomicBool::new(false);
+
+/// Says that this process is the command line, and may handle signals.
+pub(super) fn take_over_signals() {
+    OWNS_SIGNALS.store(true, Ordering::Relaxed);
+}
+
 /// Makes a temporary file or folder that an interrupt does not leave behind.
 pub(super) fn create<T: AsRef<Path>>(make: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     static WATCH: Once = Once::new();
+    if !OWNS_SIGNALS.load(Ordering::Relaxed) {
+        return make();
+    }
     WATCH.call_once(|| {
         if let Err(error) = watch() {
             tracing::warn!("an interrupt may leave temporary files behind: {error}");

@@ -12,6 +12,9 @@ pub(crate) enum Failure {
     /// The work was done, and found what `--fail-on` names.
     #[error("{0}")]
     Verdict(String),
+    /// The program that embeds the command has asked for it.
+    #[error("the command was stopped")]
+    Stopped,
     #[error(transparent)]
     Setting(#[from] crate::parameters::BadSetting),
     #[error(transparent)]

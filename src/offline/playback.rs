@@ -1,6 +1,6 @@
 //! Plays a recording, be it a table or a bag, through the engine.
 
-use std::io::{self, Write};
+use std::io;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -8,8 +8,9 @@ use super::arguments::{Recording, ReviewOptions};
 use super::bag::input::{BagInput, Event};
 use super::bag::topics::Role;
 use super::failure::{Failure, Result};
+use super::host::Host;
 use super::name_search::NameSearch;
-use super::output::Output;
+use super::output::sheet::Sheet;
 use super::output::summary::{Summary, report_doubt};
 use super::table::signals::SignalTable;
 use super::table::tracks;
@@ -19,7 +20,10 @@ use crate::measures::{
     self,
     recording::{Review, Reviewed},
 };
+use crate::messages::Stamp;
 use crate::parameters::Parameters;
+use crate::pipeline::Pipeline;
+use crate::signals::SignalGroup;
 
 pub(crate) struct Playback<'a> {
     pub map: &'a Arc<LaneletMap>,
@@ -29,6 +33,7 @@ pub(crate) struct Playback<'a> {
     pub bag: Option<&'a BagInput>,
     /// The columns of a table that each frame carries as its notes.
     pub keep: &'a [String],
+    pub host: &'a Host,
 }
 
 pub(crate) enum Played<'a> {
@@ -42,7 +47,7 @@ impl Playback<'_> {
     /// Goes on until `visit` breaks off.
     pub fn play(&self, work: Work, mut visit: impl FnMut(Played) -> Result<ControlFlow<()>>) -> Result<()> {
         if let Some(bag) = self.bag {
-            return bag.play(self.map, self.parameters, work, |event, _, pipeline| match event {
+            return self.play_bag(bag, work, |event, _, pipeline| match event {
                 Event::Frame => visit(Played::Frame(pipeline.frame(), pipeline.engine())),
                 Event::Message(Role::Predictions, message) => visit(Played::Predictions(message)),
                 _ => Ok(ControlFlow::Continue(())),
@@ -50,19 +55,68 @@ impl Playback<'_> {
         }
         let mut engine = Engine::new(self.parameters.clone());
         engine.set_map(self.map.clone());
-        let signals = self.recording.signals.as_deref().map(|path| SignalTable::read(path, self.map));
-        let mut signals = signals.transpose()?;
-        let mut flow = ControlFlow::Continue(());
-        tracks::for_each_frame(&self.recording.tracks, work, self.keep, |frame| {
-            signals
-                .iter_mut()
-                .flat_map(|it| it.changes(frame.time))
-                .for_each(|group| engine.hold_signal(group));
+        self.play_table(work, |frame, changed_lights| {
+            changed_lights.into_iter().for_each(|group| engine.hold_signal(group));
             engine.run(frame, work)?;
-            flow = visit(Played::Frame(frame, &engine))?;
+            visit(Played::Frame(frame, &engine))
+        })
+    }
+
+    /// Plays it through the node's pipeline, a table too. `visit` gets the time of each event in nanoseconds.
+    pub fn play_as_the_node(&self, mut visit: impl FnMut(Event, i64, &Pipeline) -> Result<()>) -> Result<()> {
+        let work = Work::MatchAndPredict;
+        if let Some(bag) = self.bag {
+            return self.play_bag(bag, work, |event, time, pipeline| {
+                visit(event, time, pipeline).map(ControlFlow::Continue)
+            });
+        }
+        let name = self.recording.tracks.display();
+        let mut pipeline = Pipeline::new(self.parameters.clone(), work);
+        pipeline.set_map(self.map.clone());
+        let mut last_time = None;
+        self.play_table(work, |frame, changed_lights| {
+            if !(0.0..f64::from(i32::MAX)).contains(&frame.time) {
+                let cause = "a bag's stamps are seconds from 0 to 2147483647; shift or scale the column t";
+                return Err(Failure::Input(format!("{name} has t = {}, but {cause}", frame.time)));
+            }
+            let time = Stamp::from_seconds(frame.time).nanoseconds();
+            if last_time.replace(time).is_none() {
+                visit(Event::Map, time, &pipeline)?;
+            }
+            pipeline.process_decoded(frame, changed_lights)?;
+            visit(Event::Frame, time, &pipeline).map(ControlFlow::Continue)
+        })?;
+        visit(Event::End, last_time.ok_or_else(|| Failure::Input(format!("{name} has no rows")))?, &pipeline)
+    }
+
+    fn play_bag(
+        &self,
+        bag: &BagInput,
+        work: Work,
+        mut visit: impl FnMut(Event, i64, &Pipeline) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        bag.play(self.map, self.parameters, work, |event, time, pipeline| {
+            self.host.stop.check()?;
+            visit(event, time, pipeline)
+        })
+    }
+
+    /// Gives `visit` each frame, with the lights that have changed since the last.
+    fn play_table(
+        &self,
+        work: Work,
+        mut visit: impl FnMut(&Frame, Vec<SignalGroup>) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let signals = self.recording.signals.as_deref().map(|path| self.host.source(path));
+        let mut signals = signals.map(|source| SignalTable::read(source, self.map)).transpose()?;
+        let mut flow = ControlFlow::Continue(());
+        tracks::for_each_frame(self.host.source(&self.recording.tracks), work, self.keep, |frame| {
+            flow = visit(frame, signals.iter_mut().flat_map(|table| table.changes(frame.time)).collect())?;
             Ok(flow)
         })?;
-        signals.iter().filter(|_| flow.is_continue()).for_each(SignalTable::check_clock);
+        if flow.is_continue() {
+            signals.iter().for_each(SignalTable::check_clock);
+        }
         Ok(())
     }
 
@@ -114,19 +168,19 @@ impl Playback<'_> {
     pub fn write_rows(
         &self,
         work: Work,
-        output: &mut Output,
-        mut write_row: impl FnMut(&mut Output, &Frame, usize, &EntityResult) -> io::Result<()>,
+        sheet: &mut Sheet,
+        mut write_row: impl FnMut(&mut Sheet, &Frame, usize, &EntityResult) -> io::Result<()>,
     ) -> Result<()> {
         let mut summary = Summary::new(self.map);
         self.play(work, |played| {
             let Played::Frame(frame, engine) = played else { return Ok(ControlFlow::Continue(())) };
             for (index, result) in engine.results().iter().enumerate() {
                 summary.count(frame.entities[index].pose.position, &result.matched);
-                write_row(output, frame, index, result)?;
+                write_row(sheet, frame, index, result)?;
             }
             Ok(ControlFlow::Continue(()))
         })?;
-        output.flush()?;
+        sheet.flush()?;
         summary.report();
         Ok(())
     }

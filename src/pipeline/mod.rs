@@ -21,6 +21,7 @@ use crate::engine::{Engine, Frame, FrameError, Work};
 use crate::map::LaneletMap;
 use crate::messages::{self, Header, Input, Layout, Malformed, Stamp};
 use crate::parameters::{Parameters, Source};
+use crate::signals::SignalGroup;
 use crate::text::quoted;
 use context::BadPath;
 use ego::EgoHistory;
@@ -147,6 +148,20 @@ impl Pipeline {
         };
         outcome.unwrap_or_else(|cause| self.refuse(topic, &cause, now));
         self.resume(now)
+    }
+
+    /// Processes a frame that comes from no message, with the lights that have changed since the last.
+    pub fn process_decoded(
+        &mut self,
+        frame: &Frame,
+        changed_lights: Vec<SignalGroup>,
+    ) -> Result<(), FrameError> {
+        changed_lights.into_iter().for_each(|group| self.engine.hold_signal(group));
+        self.engine.run(frame, self.work)?;
+        self.frame.clone_from(frame);
+        self.header.stamp = Stamp::from_seconds(frame.time);
+        self.header.frame_id.clone_from(&self.engine.parameters().node.map_frame);
+        Ok(())
     }
 
     /// The steady time at which the oldest frame that waits for its transform is given up.

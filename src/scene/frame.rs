@@ -16,10 +16,13 @@ const LEAST_SIZE: f64 = 0.9;
 /// Paths are drawn bold for this many seconds, and faint from then on.
 const BOLD_TIME: f64 = 5.0;
 
-/// The most characters of a name in a label, of a hexadecimal id there, and of a name in the details.
-const SHORT_NAME: usize = 8;
+/// The most characters of a name in a label, and how many of those come from its end, where it is numbered.
+const MAX_NAME: usize = 20;
+const NAME_END: usize = 6;
+
+/// The characters of a hexadecimal id in a label, and in the details.
 const SHORT_ID: usize = 4;
-const LONG_NAME: usize = 12;
+const LONG_ID: usize = 12;
 
 /// Half the width of a character, and half the height of its ink, as shares of the text's size.
 const HALF_CHARACTER: f64 = 0.27;
@@ -39,6 +42,7 @@ impl Scene {
                 &style::PLANNER_LANELET,
                 planned.filter_map(|&id| map.find(LaneletId(id))).collect(),
             );
+            self.add_lights(map, engine.signals());
         }
         for (entity, result) in entities.iter().zip(engine.results()) {
             let Some((pose, _)) = result.probe else { continue };
@@ -128,10 +132,7 @@ impl Scene {
     /// its centre on the ground to the top corner of the upright box around it.
     fn add_labels(&mut self, entity: &Entity, result: &EntityResult, center: Point3, reach: Vector3) {
         let usual = if result.matched.is_ok() { &style::LABEL } else { &style::UNMATCHED_LABEL };
-        let name = entity.name.0.chars().filter(|c| !c.is_control());
-        let is_id = entity.name.0.len() >= 16
-            && entity.name.0.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-');
-        let count = if is_id { SHORT_ID } else { name.clone().count().min(SHORT_NAME) };
+        let count = shown_name(&entity.name.0, SHORT_ID).count();
         let half_size = Vector2::new(HALF_CHARACTER * count as f64, HALF_CHARACTER) * usual.size;
         let [x, y] = (reach.xy() + half_size).add_scalar(0.4 * usual.size).into();
         let mut sides = [[0.0, y], [0.0, -y], [x, 0.0], [-x, 0.0]].map(Vector2::from);
@@ -141,15 +142,25 @@ impl Scene {
         let label = if free.is_some() || result.matched.is_err() { usual } else { &style::CROWDED_LABEL };
         let at = label.lifted(center + free.unwrap_or(sides[0]).push(reach.z));
         if count > 0 {
-            self.label(label, at, center, |text| text.extend(name.clone().take(count)));
+            self.label(label, at, center, |text| text.extend(shown_name(&entity.name.0, SHORT_ID)));
         }
         let above = at + Vector3::new(0.0, 1.0, 1.0) * label.size;
         self.label(&style::DETAILS, above, center, |text| {
-            text.extend(name.take(LONG_NAME));
+            text.extend(shown_name(&entity.name.0, LONG_ID));
             text.push_str(": ");
             write_match(result, text);
         });
     }
+}
+
+/// A name as a label shows it: whole, or with `..` for its middle, or the start of a hexadecimal id.
+fn shown_name(name: &str, id_length: usize) -> impl Iterator<Item = char> {
+    let is_id = name.len() >= 16 && name.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-');
+    let letters = name.chars().filter(|c| !c.is_control());
+    let length = if is_id { id_length } else { letters.clone().count() };
+    let (start, gap, end) =
+        if length <= MAX_NAME { (length, "", 0) } else { (MAX_NAME - NAME_END - 2, "..", NAME_END) };
+    letters.clone().take(start).chain(gap.chars()).chain(letters.skip(length - end).take(end))
 }
 
 fn write_match(result: &EntityResult, text: &mut String) {

@@ -1,12 +1,16 @@
 //! The lanelets, with their directions, stop lines and barriers.
 
-use super::{Scene, Style, style};
-use crate::geometry::left_of;
-use crate::map::{Along, Lane, Lanelet, LaneletIndex, LaneletMap, StopRule, Subtype};
+use super::{Scene, style};
+use crate::geometry::{Point3, left_of, polyline};
+use crate::map::{Lanelet, LaneletIndex, LaneletMap, StopLine, StopRule, Subtype};
 
 /// Metres between the arrows that show a lane's direction, and their half size.
 const ARROW_SPACING: f64 = 12.0;
 const ARROW_SIZE: f64 = 0.55;
+
+/// Metres between the places that a lanelet offers for its id, and the most of them.
+const ID_SPACING: f64 = 2.0;
+const MAX_ID_PLACES: f64 = 100.0;
 
 impl Scene {
     pub fn add_map(&mut self, map: &LaneletMap) {
@@ -43,7 +47,7 @@ impl Scene {
         for line in map.stop_lines(index) {
             let style =
                 if line.rule == StopRule::GiveWay { &style::GIVE_WAY_LINE } else { &style::STOP_LINE };
-            self.add_line_across(map, index, line.along, style);
+            self.line(style, line_across(lanelet, line));
         }
     }
 
@@ -59,17 +63,38 @@ impl Scene {
         }
     }
 
-    /// `along` may lie beyond either end.
-    fn add_line_across(
-        &mut self,
-        map: &LaneletMap,
-        index: LaneletIndex,
-        along: Along,
-        style: &'static Style,
-    ) {
-        let lanelet = &map[index];
-        let (middle, direction) = map.point_beyond(Lane::forward(index), along);
-        let [left, right] = lanelet.section(along).half_widths.map(f64::from);
-        self.line(style, [left, -right].map(|aside| middle + (left_of(direction) * aside).push(0.0)));
+    /// Draws a lanelet's centre line, and offers places on it for its id, the middle first.
+    pub fn add_lanelet_id(&mut self, lanelet: &Lanelet, is_in_view: impl Fn(&Point3) -> bool) {
+        self.line(&style::CENTER_LINE, lanelet.center.knots());
+        let length = lanelet.center.length();
+        let count = (length / ID_SPACING).clamp(1.0, MAX_ID_PLACES) as usize | 1;
+        let places =
+            (0..count).map(|index| lanelet.center.at(length * (index as f64 + 0.5) / count as f64).position);
+        let mut places: Vec<_> = places.filter(is_in_view).enumerate().collect();
+        let middle = places.len() / 2;
+        places.sort_by_key(|(index, _)| index.abs_diff(middle));
+        for (_, at) in places {
+            self.label(&style::LANELET_ID, at, at, |text| {
+                text.push_str(itoa::Buffer::new().format(lanelet.id.0))
+            });
+        }
     }
+}
+
+/// The left and the right end of the part of a stop line that lies across a lanelet, or across its extension.
+pub(super) fn line_across(lanelet: &Lanelet, line: &StopLine) -> [Point3; 2] {
+    let on_lanelet = lanelet.center.at(line.s.clamp(0.0, lanelet.center.length()));
+    let [left, right] = lanelet.section(line.along).half_widths.map(f64::from);
+    let across =
+        [left, -right].map(|aside| on_lanelet.position + (left_of(on_lanelet.direction()) * aside).push(0.0));
+    let points: Vec<_> = line.points().map(Point3::from).collect();
+    let on_line = across.map(|end| {
+        let nearest = points.array_windows().map(|[from, to]| {
+            let (share, distance) = polyline::project(end.xy(), from.xy(), to.xy());
+            (distance, from.xy() + (to - from).xy() * share)
+        });
+        nearest.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(end, |(_, at)| at.coords.push(end.z).into())
+    });
+    // A line that is drawn beside the lanelet has no such part.
+    if (on_line[0] - on_line[1]).norm() > (left + right) / 4.0 { on_line } else { across }
 }

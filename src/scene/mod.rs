@@ -3,17 +3,21 @@
 mod events;
 mod frame;
 mod labels;
+mod lights;
 mod map;
 mod style;
 
 use std::ops::Range;
 
-use crate::geometry::{Point3, Pose};
+use crate::geometry::{Point3, Pose, Vector3};
 pub(crate) use events::EventMarks;
 pub(crate) use style::{Color, Style};
 
 /// A line that stays within this many metres of its way gets no point there.
 const STRAY: f64 = 0.05;
+
+/// Half the width of a cross, in metres.
+const CROSS: f64 = 0.5;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Form {
@@ -55,12 +59,21 @@ impl Scene {
         self.room.clear();
     }
 
-    /// Where an entity really went.
+    /// Where an entity really went. It ends in a cross, as a dot would be taken for one of a prediction's.
     pub fn add_future(&mut self, trace: &[Point3]) {
-        if trace.len() > 1 {
-            self.line(&style::FUTURE, trace.iter().copied());
-            self.dots(&style::FUTURE_END, trace.last().copied());
+        let [_, .., end] = trace else { return };
+        self.line(&style::FUTURE, trace.iter().copied());
+        for arm in [Vector3::new(CROSS, CROSS, 0.0), Vector3::new(CROSS, -CROSS, 0.0)] {
+            self.line(&style::FUTURE, [end - arm, end + arm]);
         }
+    }
+
+    /// The points that a picture of all traffic must hold.
+    pub fn essential_points(&self) -> impl Iterator<Item = &Point3> {
+        self.shapes.iter().filter(|shape| shape.style.is_essential()).flat_map(|shape| match &shape.form {
+            Form::Line(range) => &self.points[range.clone()],
+            _ => &[],
+        })
     }
 
     fn line(&mut self, style: &'static Style, points: impl IntoIterator<Item = Point3>) {
@@ -87,7 +100,7 @@ impl Scene {
         points: impl IntoIterator<Item = Point3>,
     ) {
         let start = self.points.len();
-        let mut way = nalgebra::Vector3::zeros();
+        let mut way = Vector3::zeros();
         for point in points.into_iter().map(|point| style.lifted(point)) {
             match &mut self.points[start..] {
                 [.., last] if *last == point => {}

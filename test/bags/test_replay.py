@@ -1,6 +1,9 @@
 """What `replay` writes is read by others, and a failure leaves nothing behind."""
 
+import csv
+import json
 import math
+import re
 import resource
 import signal
 import subprocess
@@ -9,7 +12,7 @@ import mcap.reader
 import mcap_ros2.decoder
 import pytest
 from pytest import approx
-from recordings import MAP, OBJECTS, TOWN, drive, frames, header, read, tracked, write
+from recordings import MAP, OBJECTS, ROOT, TOWN, drive, frames, header, read, tracked, write
 from rosbags.rosbag2 import Reader
 
 OUTPUT = "/lane_matcher/output/"
@@ -55,6 +58,38 @@ def test_both_readers_decode_it_from_its_own_definitions(run, tmp_path, is_auto,
         assert "lanes/road" in {marker.ns for marker in found[OUTPUT + "map_markers"][0].markers}
 
 
+def test_table_is_replayed_with_its_names_lights_and_events(run, tmp_path):
+    table = ["--map", TOWN, TOWN / "rush_hour.csv", "--signals", TOWN / "rush_hour_signals.csv"]
+    run("replay", *table, "--markers", "-o", tmp_path / "out")
+    found = read(tmp_path / "out")
+    matches = [
+        (array.header.stamp.sec + array.header.stamp.nanosec / 1e9, entity.name, entity.lanelet_pose.s)
+        for array in found[OUTPUT + "lanelet_poses"]
+        for entity in array.entities
+    ]
+    rows = csv.DictReader(run("track", *table).stdout.splitlines())
+    assert matches == [(approx(float(row["t"])), row["id"], approx(float(row["s"] or 0), abs=1e-6)) for row in rows]
+    ended = [event for array in found[OUTPUT + "events"] for event in array.events if event.has_ended]
+    assert len(ended) == run("events", "--causal", *table).stdout.count("\n") - 1 > 0
+
+    def is_red_in_the_west(frame):
+        lights = (marker for marker in found[OUTPUT + "markers"][frame].markers if marker.ns == "lights")
+        [color] = (marker.color for marker in lights if any(point.x == approx(-19) for point in marker.points))
+        return color.r > color.g
+
+    assert is_red_in_the_west(49) and not is_red_in_the_west(50)
+    assert len(found["/tf"]) == len(found[OUTPUT + "objects"]) == 140
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"), [("", "has no rows"), ("-1,a,0,0,0,0,0", "has t = -1, but"), ("1.7e11,a,0,0,0,0,0", "stamps")]
+)
+def test_table_whose_times_no_bag_can_hold_is_refused(run, tmp_path, rows, cause):
+    (tmp_path / "in.csv").write_text(f"t,id,x,y,yaw,vx,vy\n{rows}")
+    assert cause in run("replay", "--map", TOWN, tmp_path / "in.csv", "-o", tmp_path / "out", code=1).stderr
+    assert not (tmp_path / "out").exists()
+
+
 def test_latched_topics_are_offered_as_such_from_the_start(run, tmp_path, bag):
     run("replay", bag, "-o", f"{tmp_path}/out/")
     assert "\n  version: 5\n" in (tmp_path / "out/metadata.yaml").read_text()
@@ -62,6 +97,27 @@ def test_latched_topics_are_offered_as_such_from_the_start(run, tmp_path, bag):
         latched = {each.topic for each in reader.connections if each.ext.offered_qos_profiles[0].durability.value == 1}
         at_start = {each.topic for each, time, _ in reader.messages() if time == reader.start_time}
         assert latched == at_start == {"/tf_static", OUTPUT + "map_markers"}
+
+
+def test_map_comes_again_after_the_tenth_of_a_second_that_foxglove_may_miss(run, tmp_path, bag):
+    run("replay", bag, "-o", tmp_path / "out")
+    with Reader(tmp_path / "out") as reader:
+        maps = [(time, data) for each, time, data in reader.messages() if each.topic == OUTPUT + "map_markers"]
+        assert [time - reader.start_time for time, _ in maps] == [0, 250_000_000] and maps[0][1] == maps[1][1]
+
+
+def test_foxglove_layout_names_only_topics_and_fields_of_a_replay(run, tmp_path):
+    run("replay", write(tmp_path / "bag", drive(7.0)), "--markers", "-o", tmp_path / "out")
+    found = read(tmp_path / "out")
+    panels = json.loads((ROOT / "config/lane_matcher.foxglove.json").read_text())["configById"]
+    view = panels["3D!lanes"]
+    assert set(view["topics"]) < set(found) and view["followTf"] == found["/tf"][0].transforms[0].child_frame_id
+    assert "details" in set(view["topics"][OUTPUT + "markers"]["namespaces"]) & {
+        marker.ns for marker in found[OUTPUT + "markers"][0].markers
+    }
+    for path in [panels["RawMessages!events"]["topicPath"], *(line["value"] for line in panels["Plot!gap"]["paths"])]:
+        topic, array, *field = re.sub(r"\[.*}", "", path).split(".")
+        assert hasattr(getattr(found[topic][0], array)[0], *field or ["event"])
 
 
 def test_poses_take_the_pitch_of_the_road(run, tmp_path, bag):
@@ -98,12 +154,15 @@ def test_existing_folder_stays_and_a_failure_leaves_nothing(run, program, tmp_pa
     before = {file: file.is_file() and file.read_bytes() for file in tmp_path.rglob("*")}
     assert "it exists, and is left as it is" in run("replay", bag, "-o", bag, code=1).stderr
     assert "add -o FOLDER" in run("replay", bag, code=2).stderr
-    assert "is no rosbag" in run("replay", TOWN / "tracks.csv", "--map", TOWN, "-o", tmp_path / "out", code=1).stderr
     assert (
         f"{OBJECTS} was refused: its bytes do not fit" in run("replay", garbled, "-o", tmp_path / "out", code=1).stderr
     )
     full = subprocess.run(
         [program, "replay", bag, "-o", tmp_path / "out"], preexec_fn=fill_the_disk, capture_output=True
     )
-    assert full.returncode == 1 and b"could not be written: File too large" in full.stderr and b"panicked" not in full.stderr
+    assert (
+        full.returncode == 1
+        and b"could not be written: File too large" in full.stderr
+        and b"panicked" not in full.stderr
+    )
     assert {file: file.is_file() and file.read_bytes() for file in tmp_path.rglob("*")} == before

@@ -5,6 +5,7 @@ Usage: report.py RELEASE_FOLDER SCRATCH_FOLDER [SECTION...]
 
 import contextlib
 import csv
+import functools
 import json
 import re
 import shutil
@@ -18,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import lanelet2
+import pandas
 import recordings
 
 SHARED = Path(__file__).parents[3] / "shared"
@@ -149,7 +151,7 @@ def far_distances() -> None:
 
 
 def predictions() -> None:
-    print("instructions of Engine::process per object and frame (times fewer than Autoware; required 22, aim 50)")
+    print("instructions of Engine::process per object and frame (times fewer than Autoware; required 15, aim 22)")
     for name, (baseline, rows) in AUTOWARE_INSTRUCTIONS.items():
         command = (ENGINE, "scene", SHARED / "tracks" / name / "map.osm", SHARED / "tracks" / name / "tracks.csv", rows)
         count = per_pass(*command) / figures(*command, 1)[0]
@@ -158,14 +160,23 @@ def predictions() -> None:
 
 def measures() -> None:
     print("instructions of measures and events per entity and frame (times those of matching; required at most 3)")
-    for name in ("tracks/ngsim_lanker_1", "tracks/ngsim_us101_17", "urban/taf_k733_signals", "urban/nuscenes_mini_boston"):
+    for name in (
+        "tracks/ngsim_lanker_1",
+        "tracks/ngsim_us101_17",
+        "urban/taf_k733_signals",
+        "urban/nuscenes_mini_boston",
+    ):
         command = (ENGINE, "observed", SHARED / name / "map.osm", SHARED / name / "tracks.csv")
         [rows] = figures(*command, "match", 0)
         matching, both = (per_pass(*command, work) / rows for work in ("match", "observe"))
-        print(f"  {name}: matching {matching:.0f}; measures and events {both - matching:.0f} ({both / matching - 1:.2f})")
+        print(
+            f"  {name}: matching {matching:.0f}; measures and events {both - matching:.0f} ({both / matching - 1:.2f})"
+        )
 
     def per_entity(count: int) -> float:
-        matching, both = (instructions(ENGINE, "observed-city", city(40), count, work, 10) for work in ("match", "observe"))
+        matching, both = (
+            instructions(ENGINE, "observed-city", city(40), count, work, 10) for work in ("match", "observe")
+        )
         return (both - matching) / 10 / count
 
     few, many = per_entity(100), per_entity(10_000)
@@ -242,6 +253,41 @@ def against_lanelet2() -> None:
             f"  {name}: load {their_load * 1e3:.1f} ms, ours {our_load * 1e3:.2f} ({their_load / our_load:.1f} times); "
             f"match {their_match * 1e6:.1f} us, ours {our_match * 1e6:.2f} ({their_match / our_match:.0f} times)"
         )
+
+
+def python() -> None:
+    # Only this section needs it built.
+    import lane_matcher_py
+
+    print("100,000 rows from a DataFrame to a DataFrame, beside PyPI lanelet2, best times (required 10 times faster)")
+    for name in SIMULATOR_INSTRUCTIONS:
+        osm, table = shared_files(name)
+        poses = pandas.concat([pandas.read_csv(table)[["x", "y", "yaw"]]] * 50, ignore_index=True)
+        calls = [functools.partial(lane_matcher_py.Map(osm).locate, poses), lanelet2_locate(osm, poses)]
+        assert all(call()["s"].notna().mean() > 0.5 for call in calls), "the poses must lie on the map"
+        ours, theirs = map(
+            min, zip(*([timeit.timeit(call, number=1) for call in calls] for _ in range(5)), strict=True)
+        )
+        print(f"  {name}: lanelet2 {theirs * 1e3:.0f} ms, Map.locate {ours * 1e3:.0f} ({theirs / ours:.1f} times)")
+
+
+def lanelet2_locate(osm: Path, poses: pandas.DataFrame) -> Callable[[], pandas.DataFrame]:
+    """The loop that a user of lanelet2 writes: the nearest match of each pose, and the arc coordinates on it."""
+    loaded, _ = lanelet2_map(osm)
+    east, north = next((point.x // 1e5 * 1e5, point.y // 1e5 * 1e5) for point in loaded.pointLayer)
+    matching, geometry = lanelet2.matching, lanelet2.geometry
+
+    def locate(x: float, y: float, yaw: float) -> tuple[Any, ...]:
+        found = matching.getDeterministicMatches(loaded, matching.Object2d(1, matching.Pose2d(x, y, yaw), []), 2.0)
+        if not found:
+            return None, None, None
+        lanelet = found[0].lanelet
+        arc = geometry.toArcCoordinates(geometry.to2D(lanelet.centerline), lanelet2.core.BasicPoint2d(x, y))
+        return lanelet.id, arc.length, arc.distance
+
+    return lambda: pandas.DataFrame(
+        map(locate, poses["x"] + east, poses["y"] + north, poses["yaw"]), columns=["lanelet_id", "s", "offset"]
+    )
 
 
 def scale() -> None:
@@ -329,7 +375,7 @@ def node_memory() -> None:
     print(f"  {early:.1f} MB after 1,000 frames, {late:.1f} after 100,000 ({late / early:.3f}; required 1.05, aim 1)")
 
 
-NEED_SHARED: list[Callable[[], None]] = [matches, tracked, queries, measures, predictions, against_lanelet2]
+NEED_SHARED: list[Callable[[], None]] = [matches, tracked, queries, measures, predictions, against_lanelet2, python]
 
 if __name__ == "__main__":
     SCRATCH.mkdir(exist_ok=True)

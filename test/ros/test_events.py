@@ -32,13 +32,25 @@ def test_gap_and_close_call_are_published_and_drawn_until_the_mark_has_faded(tow
 
     assert {"10.0 m, ttc 1.2 s": 1, "close_call": 1}.items() <= drawn(1, 10 / 1.2).items()
     ego, car = measures[-1].measures
-    assert (ego.class_name, ego.lanelet_id, ego.leader, ego.gap, ego.ttc) == ("ego", 101, "car", approx(10), approx(1.2))
+    assert (ego.class_name, ego.lanelet_id, ego.leader, ego.gap, ego.ttc) == (
+        "ego",
+        101,
+        "car",
+        approx(10),
+        approx(1.2),
+    )
     assert (car.leader, car.light, car.left_margin) == ("", "unknown", approx(0.85)) and math.isnan(car.gap)
     opacities = [drawn(1 + step * 1.25, 0).get("close_call") for step in range(1, 6)]
     assert opacities == [1, 0.75, 0.5, 0.25, None]
     assert heard(events) == [("close_call", False), ("close_call", True)]
     last = events[-1].events[0]
-    assert (last.name, last.other_name, last.t_start, last.value, last.position.x) == ("ego", "car", 1, approx(1.2), -80)
+    assert (last.name, last.other_name, last.t_start, last.value, last.position.x) == (
+        "ego",
+        "car",
+        1,
+        approx(1.2),
+        -80,
+    )
 
 
 def test_open_event_ends_when_the_frames_stop_and_when_the_node_does(town):

@@ -79,6 +79,17 @@ impl LaneletMap {
         from.iter().take_while(move |light| light.0 == line).take(MAX_RULES).map(|light| light.1)
     }
 
+    /// The lanelets that a traffic light governs, each with the light's line on it.
+    pub(crate) fn lines_of_group(&self, group: i64) -> impl Iterator<Item = (LaneletIndex, &StopLine)> {
+        let from = &self.governed[self.governed.partition_point(|entry| entry.0 < group)..];
+        from.iter().take_while(move |entry| entry.0 == group).flat_map(move |&(_, index)| {
+            self.stop_lines(index)
+                .iter()
+                .filter(move |line| line.element_id == group)
+                .map(move |line| (index, line))
+        })
+    }
+
     /// Whether a regulatory element of this id is a traffic light.
     pub(crate) fn has_signal_group(&self, id: i64) -> bool {
         self.signal_groups.binary_search(&id).is_ok()
@@ -122,6 +133,15 @@ impl LaneletMap {
             self.rules[index.0 as usize].yields_by = yielding.map(|(id, _)| *id).collect();
         }
         self.rules.iter_mut().for_each(|rules| stop_lines::put_in_order(&mut rules.stop_lines));
+        let lights_of = |index| {
+            self.stop_lines(index)
+                .iter()
+                .filter(|line| !line.is_sign())
+                .map(move |line| (line.element_id, index))
+        };
+        self.governed = self.lanelets().flat_map(|(index, _)| lights_of(index)).collect();
+        self.governed.sort_unstable();
+        self.governed.dedup();
         if !parts.is_empty() || self.rules.iter().any(|rules| rules.stop_lines.iter().any(StopLine::is_sign))
         {
             self.settle_priorities(&parts, raw);

@@ -1,21 +1,20 @@
 //! Answers a table row by row, with a status in the first column.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::io;
 
 use crate::lanes::LaneError;
 use crate::map::LaneletId;
 use crate::offline::failure::Result;
-use crate::offline::output::{Output, write_number};
+use crate::offline::output::sheet::{Heading, Sheet};
 use crate::offline::table::Table;
-use crate::offline::table::kept::{end_row, write_header};
 
 /// This many rows are named with their cause when they are bad input.
 pub(super) const MAX_WARNINGS: u64 = 10;
 
 pub(super) enum Cell {
     Number(Option<f64>),
-    /// Written with `;` between them.
+    Integer(Option<i64>),
     Ids(Vec<i64>),
 }
 
@@ -25,20 +24,18 @@ impl Cell {
     }
 
     pub fn whole(value: impl Into<i64>) -> Self {
-        Self::Ids(vec![value.into()])
+        Self::Integer(Some(value.into()))
     }
 
     pub fn lanelets(ids: impl IntoIterator<Item = LaneletId>) -> Self {
         Self::Ids(ids.into_iter().map(|id| id.0).collect())
     }
 
-    fn write(&self, output: &mut Output) -> io::Result<()> {
+    fn write(&self, sheet: &mut Sheet) -> io::Result<()> {
         match self {
-            Self::Number(number) => number.map_or(Ok(()), |number| write_number::<9>(output, number)),
-            Self::Ids(ids) => ids
-                .iter()
-                .enumerate()
-                .try_for_each(|(place, id)| write!(output, "{}{id}", if place > 0 { ";" } else { "" })),
+            Self::Number(number) => sheet.number::<9>(*number),
+            Self::Integer(value) => sheet.integer(*value),
+            Self::Ids(ids) => sheet.ids(ids),
         }
     }
 }
@@ -49,15 +46,15 @@ pub(super) type Answer = std::result::Result<(&'static str, Vec<Cell>), LaneErro
 /// `answer` fails only for a row that cannot be read, which ends the command.
 pub(super) fn answer_rows(
     mut table: Table,
-    columns: &[&str],
+    columns: &[Heading],
     keep: &[String],
-    output: &mut Output,
+    sheet: &mut Sheet,
     answer: impl Fn(&Table) -> Result<Answer>,
 ) -> Result<()> {
     let kept = table.kept(keep)?;
     let mut counts = BTreeMap::new();
     let mut warnings = 0;
-    write_header(output, &format!("status,{}", columns.join(",")), keep)?;
+    sheet.header(&[&[Heading::Text("status")], columns].concat(), keep)?;
     while table.next_row()? {
         let (status, cells) = answer(&table)?.unwrap_or_else(|error| {
             let is_an_answer = matches!(error, LaneError::NoRoute(..) | LaneError::NoLane(_));
@@ -68,14 +65,11 @@ pub(super) fn answer_rows(
             (error.name(), Vec::new())
         });
         *counts.entry(status).or_insert(0_u64) += 1;
-        output.write_all(status.as_bytes())?;
-        for place in 0..columns.len() {
-            output.write_all(b",")?;
-            cells.get(place).map_or(Ok(()), |cell| cell.write(output))?;
-        }
-        end_row(output, &kept.cells(&table)?)?;
+        sheet.text(status)?;
+        cells.iter().try_for_each(|cell| cell.write(sheet))?;
+        sheet.end_row(&kept.note(&table)?)?;
     }
-    output.flush()?;
+    sheet.flush()?;
     drop(table);
     let by_status: String = counts.iter().map(|(status, count)| format!(", {count} {status}")).collect();
     tracing::info!("{} rows{by_status}", counts.values().sum::<u64>());

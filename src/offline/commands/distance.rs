@@ -1,16 +1,14 @@
 //! The command `distance`.
 
-use std::io::Write;
-use std::path::Path;
-
 use super::answers::MAX_WARNINGS;
 use crate::lanes::LaneError;
 use crate::map::LaneletMap;
 use crate::matching::Matcher;
 use crate::offline::failure::Result;
-use crate::offline::output::{Output, write_number};
+use crate::offline::host::Source;
+use crate::offline::output::sheet::Heading::{Number, Text};
+use crate::offline::output::sheet::Sheet;
 use crate::offline::table::Table;
-use crate::offline::table::kept::{end_row, write_header};
 use crate::offline::table::lane_columns::PAIR;
 use crate::parameters::Parameters;
 use crate::queries::DistanceOptions;
@@ -18,9 +16,9 @@ use crate::queries::DistanceOptions;
 pub(crate) fn run(
     map: &LaneletMap,
     parameters: &Parameters,
-    pairs: &Path,
+    pairs: Source,
     keep: &[String],
-    output: &mut Output,
+    sheet: &mut Sheet,
 ) -> Result<()> {
     let mut table = Table::open(pairs, &["from_lanelet_id", "from_s", "to_lanelet_id", "to_s"])?;
     let ends = [table.columns(PAIR[0])?, table.columns(PAIR[1])?];
@@ -31,7 +29,7 @@ pub(crate) fn run(
     let mut measured = 0;
     let mut unjoined = 0;
     let mut refused = 0;
-    write_header(output, "status,longitudinal,lateral", keep)?;
+    sheet.header(&[Text("status"), Number("longitudinal"), Number("lateral")], keep)?;
     while table.next_row()? {
         let [from, to] = ends.map(|end| table.lanelet_pose(end));
         let options = DistanceOptions {
@@ -42,13 +40,12 @@ pub(crate) fn run(
         match matcher.distance(&from?, &to?, options) {
             Ok(distance) => {
                 measured += 1;
-                output.write_all(b"ok,")?;
-                write_number::<9>(output, distance.longitudinal)?;
-                output.write_all(b",")?;
-                distance.lateral.map_or(Ok(()), |lateral| write_number::<9>(output, lateral))?;
+                sheet.text("ok")?;
+                sheet.number::<9>(Some(distance.longitudinal))?;
+                sheet.number::<9>(distance.lateral)?;
             }
             Err(error) => {
-                output.write_all(b"none,,")?;
+                sheet.text("none")?;
                 let is_unjoined = matches!(error, LaneError::NoRoute(..));
                 *(if is_unjoined { &mut unjoined } else { &mut refused }) += 1;
                 if !is_unjoined && refused <= MAX_WARNINGS {
@@ -56,9 +53,9 @@ pub(crate) fn run(
                 }
             }
         }
-        end_row(output, &kept.cells(&table)?)?;
+        sheet.end_row(&kept.note(&table)?)?;
     }
-    output.flush()?;
+    sheet.flush()?;
     drop(table);
     tracing::info!(
         "{} rows, {measured} measured, {unjoined} with no route, {refused} with a bad lanelet pose",

@@ -1,17 +1,28 @@
 //! The command `events`: a row of CSV for each thing that happened, a summary, and a verdict.
 
 use std::cmp::Ordering;
-use std::io::{self, Write};
+use std::io;
 
+use crate::engine::Note;
 use crate::measures::recording::put_in_order;
 use crate::measures::{Event, EventKind};
-use crate::offline::arguments::{Common, ReviewOptions};
+use crate::offline::arguments::ReviewOptions;
 use crate::offline::failure::{Failure, Result};
 use crate::offline::output::render_command::RenderCommand;
-use crate::offline::output::{self, Output, write_cell, write_number};
+use crate::offline::output::sheet::Heading::{self, Integer, Number, Text};
+use crate::offline::output::sheet::Sheet;
 use crate::offline::playback::Playback;
 
-const HEADER: &str = "t_start,t_end,id,event,other_id,lanelet_id,value,run";
+const COLUMNS: [Heading; 8] = [
+    Number("t_start"),
+    Number("t_end"),
+    Text("id"),
+    Text("event"),
+    Text("other_id"),
+    Integer("lanelet_id"),
+    Number("value"),
+    Integer("run"),
+];
 
 /// Rows are put in order of their starts in batches of this many, so that memory stays flat.
 const BATCH: usize = 10_000;
@@ -32,45 +43,36 @@ const BY_GRAVITY: [EventKind; 8] = [
     EventKind::Speeding,
 ];
 
+/// Writes the rows, and counts them in `tally`.
 pub(crate) fn run(
     playback: &Playback,
-    common: &Common,
     options: &ReviewOptions,
-    fail_on: &[EventKind],
+    tally: &mut Tally,
+    sheet: &mut Sheet,
 ) -> Result<()> {
-    let mut tally = Tally::default();
-    let written = output::write_to(common.output.as_deref(), |output| {
-        let mut rows = Rows { output, batch: Vec::new(), is_closed: false };
-        rows.write(|output| writeln!(output, "{HEADER}"))?;
-        let mut take = |events: &[Event]| {
-            let is_wanted =
-                |event: &&Event| event.has_ended && options.id.as_ref().is_none_or(|id| event.involves(id));
-            events.iter().filter(is_wanted).try_for_each(|event| {
-                tally.add(event);
-                rows.add(event)
-            })
-        };
-        let last = playback.review(options, |reviewed| Ok(take(reviewed.observer.events())?))?;
-        take(&last)?;
-        Ok(rows.flush()?)
-    });
-    match written {
-        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {}
-        other => other?,
-    }
-    tally.report(&RenderCommand::new(common, playback.recording), options, fail_on);
-    let failed = tally.counts(|kind| fail_on.contains(&kind));
-    if failed.is_empty() { Ok(()) } else { Err(Failure::Verdict(format!("the run fails on {failed}"))) }
+    let mut rows = Rows { sheet, batch: Vec::new(), is_closed: false };
+    rows.write(|sheet| sheet.header(&COLUMNS, &[]))?;
+    let mut take = |events: &[Event]| {
+        let is_wanted =
+            |event: &&Event| event.has_ended && options.id.as_ref().is_none_or(|id| event.involves(id));
+        events.iter().filter(is_wanted).try_for_each(|event| {
+            tally.add(event);
+            rows.add(event)
+        })
+    };
+    let last = playback.review(options, |reviewed| Ok(take(reviewed.observer.events())?))?;
+    take(&last)?;
+    Ok(rows.flush()?)
 }
 
-struct Rows<'a, 'o> {
-    output: &'a mut Output<'o>,
+struct Rows<'a, 's, 'o> {
+    sheet: &'a mut Sheet<'s, 'o>,
     batch: Vec<Event>,
     /// Whether the reader of a pipe has left. The verdict still needs the whole run.
     is_closed: bool,
 }
 
-impl Rows<'_, '_> {
+impl Rows<'_, '_, '_> {
     fn add(&mut self, event: &Event) -> io::Result<()> {
         self.batch.push(event.clone());
         if self.batch.len() == BATCH { self.flush() } else { Ok(()) }
@@ -79,34 +81,48 @@ impl Rows<'_, '_> {
     fn flush(&mut self) -> io::Result<()> {
         let mut batch = std::mem::take(&mut self.batch);
         put_in_order(&mut batch);
-        self.write(|output| batch.iter().try_for_each(|event| write_row(output, event)))
+        self.write(|sheet| batch.iter().try_for_each(|event| write_row(sheet, event)))
     }
 
-    fn write(&mut self, write: impl FnOnce(&mut Output) -> io::Result<()>) -> io::Result<()> {
+    fn write(&mut self, write: impl FnOnce(&mut Sheet) -> io::Result<()>) -> io::Result<()> {
         if self.is_closed {
             return Ok(());
         }
-        let written = write(self.output).and_then(|()| self.output.flush());
+        let written = write(self.sheet).and_then(|()| self.sheet.flush());
         self.is_closed = written.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe);
         if self.is_closed { Ok(()) } else { written }
     }
 }
 
-fn write_row(output: &mut Output, event: &Event) -> io::Result<()> {
-    write!(output, "{:?},{:?},", event.start, event.end)?;
-    write_cell(output, &event.name.0)?;
-    write!(output, ",{},", event.kind.name())?;
-    write_cell(output, event.other.as_ref().map_or("", |other| &other.0))?;
-    write!(output, ",{},", event.lanelet.map_or(String::new(), |id| id.to_string()))?;
-    write_number::<4>(output, event.value)?;
-    writeln!(output, ",{}", event.run)
+fn write_row(sheet: &mut Sheet, event: &Event) -> io::Result<()> {
+    sheet.time(event.start)?;
+    sheet.time(event.end)?;
+    sheet.text(&event.name.0)?;
+    sheet.text(event.kind.name())?;
+    sheet.text(event.other.as_ref().map_or("", |other| &other.0))?;
+    sheet.integer(event.lanelet.map(|id| id.0))?;
+    sheet.number::<4>(Some(event.value))?;
+    sheet.integer(Some(event.run.into()))?;
+    sheet.end_row(Note::NONE)
 }
 
 /// For each kind, how many there were, and the worst of them.
 #[derive(Default)]
-struct Tally([(u64, Vec<Event>); EventKind::ALL.len()]);
+pub(crate) struct Tally([(u64, Vec<Event>); EventKind::ALL.len()]);
 
 impl Tally {
+    /// Sums the run up, and fails if it has an event of `fail_on`.
+    pub fn conclude(
+        &self,
+        render: &RenderCommand,
+        options: &ReviewOptions,
+        fail_on: &[EventKind],
+    ) -> Result<()> {
+        self.report(render, options, fail_on);
+        let failed = self.counts(|kind| fail_on.contains(&kind));
+        if failed.is_empty() { Ok(()) } else { Err(Failure::Verdict(format!("the run fails on {failed}"))) }
+    }
+
     fn add(&mut self, event: &Event) {
         let (count, worst) = &mut self.0[event.kind as usize];
         *count += 1;

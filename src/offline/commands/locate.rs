@@ -1,27 +1,35 @@
 //! The command `locate`: each row on its own.
 
-use std::io::{self, Write};
-use std::path::Path;
+use std::io;
 
 use crate::entity::{Altitude, Entity, Kind};
 use crate::map::LaneletMap;
 use crate::matching::{Cascade, Match, Matcher};
 use crate::offline::failure::Result;
+use crate::offline::host::Source;
+use crate::offline::output::sheet::Heading::{self, Flag, Integer, Number};
+use crate::offline::output::sheet::Sheet;
 use crate::offline::output::summary::Summary;
-use crate::offline::output::{Output, write_number};
 use crate::offline::table::Table;
-use crate::offline::table::kept::{end_row, write_header};
 use crate::offline::table::lane_columns::{BOX, POSE};
 use crate::parameters::Parameters;
 
-pub(crate) const MATCH_HEADER: &str = "matched,lanelet_id,s,offset,rel_roll,rel_pitch,rel_yaw";
+pub(super) const MATCH_COLUMNS: [Heading; 7] = [
+    Flag("matched"),
+    Integer("lanelet_id"),
+    Number("s"),
+    Number("offset"),
+    Number("rel_roll"),
+    Number("rel_pitch"),
+    Number("rel_yaw"),
+];
 
 pub(crate) fn run(
     map: &LaneletMap,
     parameters: &Parameters,
-    poses: &Path,
+    poses: Source,
     keep: &[String],
-    output: &mut Output,
+    sheet: &mut Sheet,
 ) -> Result<()> {
     let mut table = Table::open(poses, &["x", "y", "yaw"])?;
     let pose = table.columns(POSE)?;
@@ -31,7 +39,7 @@ pub(crate) fn run(
     let matcher = Matcher::new(map, parameters);
     let mut summary = Summary::new(map);
     let mut entity = Entity::default();
-    write_header(output, MATCH_HEADER, keep)?;
+    sheet.header(&MATCH_COLUMNS, keep)?;
     while table.next_row()? {
         entity.pose = table.pose(pose)?;
         entity.altitude =
@@ -49,23 +57,21 @@ pub(crate) fn run(
             None => matcher.locate(&entity, cascade),
         };
         summary.count(entity.pose.position, &result);
-        write_match(output, result.as_ref().ok())?;
-        end_row(output, &kept.cells(&table)?)?;
+        write_match(sheet, result.as_ref().ok())?;
+        sheet.end_row(&kept.note(&table)?)?;
     }
-    output.flush()?;
+    sheet.flush()?;
     drop(table);
     summary.report();
     Ok(())
 }
 
-/// The cells under [`MATCH_HEADER`].
-pub(crate) fn write_match(output: &mut Output, found: Option<&Match>) -> io::Result<()> {
-    let Some(Match { pose, .. }) = found else { return output.write_all(b"0,,,,,,") };
-    output.write_all(b"1,")?;
-    output.write_all(itoa::Buffer::new().format(pose.lanelet_id.0).as_bytes())?;
-    for value in [pose.s, pose.offset, pose.rpy[0], pose.rpy[1], pose.rpy[2]] {
-        output.write_all(b",")?;
-        write_number::<9>(output, value)?;
-    }
-    Ok(())
+/// The cells under [`MATCH_COLUMNS`].
+pub(super) fn write_match(sheet: &mut Sheet, found: Option<&Match>) -> io::Result<()> {
+    sheet.integer(Some(found.is_some().into()))?;
+    sheet.integer(found.map(|found| found.pose.lanelet_id.0))?;
+    let numbers = found.map_or([None; 5], |Match { pose, .. }| {
+        [pose.s, pose.offset, pose.rpy[0], pose.rpy[1], pose.rpy[2]].map(Some)
+    });
+    numbers.iter().try_for_each(|value| sheet.number::<9>(*value))
 }

@@ -1,13 +1,13 @@
 //! The commands `route`, `along`, `relations`, `ahead`, `bounds` and `gap`: their columns in and out.
 
-use std::path::Path;
-
 use super::answers::{Cell, answer_rows};
 use crate::lanes::{LaneError, Slope};
 use crate::map::LaneletId;
 use crate::matching::Matcher;
 use crate::offline::failure::Result;
-use crate::offline::output::Output;
+use crate::offline::host::Source;
+use crate::offline::output::sheet::Heading::{Flag, Integer, Number, Text};
+use crate::offline::output::sheet::Sheet;
 use crate::offline::table::Table;
 use crate::offline::table::lane_columns::{BOX, LANELET_POSE, PAIR, POSE};
 use crate::queries::Mover;
@@ -21,14 +21,14 @@ pub(crate) struct Queries<'a> {
 }
 
 impl Queries<'_> {
-    pub fn route(&self, rows: &Path, output: &mut Output) -> Result<()> {
+    pub fn route(&self, rows: Source, sheet: &mut Sheet) -> Result<()> {
         let table = Table::open(rows, &["from_lanelet_id", "to_lanelet_id"])?;
         let [from, to, change] = table.columns(["from_lanelet_id", "to_lanelet_id", "allow_lane_change"])?;
         answer_rows(
             table,
-            &["route", "left_changes", "right_changes", "speed_limit"],
+            &[Text("route"), Integer("left_changes"), Integer("right_changes"), Number("speed_limit")],
             self.keep,
-            output,
+            sheet,
             |row| {
                 let found =
                     self.matcher.route(LaneletId(row.id(from)?), LaneletId(row.id(to)?), row.flag(change)?);
@@ -45,12 +45,21 @@ impl Queries<'_> {
         )
     }
 
-    pub fn along(&self, rows: &Path, output: &mut Output) -> Result<()> {
+    pub fn along(&self, rows: Source, sheet: &mut Sheet) -> Result<()> {
         let table = Table::open(rows, &["lanelet_id", "s", "distance"])?;
         let pose = table.columns(LANELET_POSE)?;
         let [distance, route, shift] = table.columns(["distance", "route", "lane_shift"])?;
-        let columns = ["out_lanelet_id", "out_s", "out_offset", "out_rel_yaw", "x", "y", "z", "yaw"];
-        answer_rows(table, &columns, self.keep, output, |row| {
+        let columns = [
+            Integer("out_lanelet_id"),
+            Number("out_s"),
+            Number("out_offset"),
+            Number("out_rel_yaw"),
+            Number("x"),
+            Number("y"),
+            Number("z"),
+            Number("yaw"),
+        ];
+        answer_rows(table, &columns, self.keep, sheet, |row| {
             let lanes = row.number_or_zero(shift)?;
             if lanes.fract() != 0.0 {
                 return Err(row.refuse(shift, "a whole number"));
@@ -70,30 +79,30 @@ impl Queries<'_> {
                             [pose.s, pose.offset, pose.rpy[2], x, y, z, place.yaw()].map(Cell::number);
                         Ok((
                             moved.status(),
-                            [Cell::lanelets([pose.lanelet_id])].into_iter().chain(numbers).collect(),
+                            [Cell::whole(pose.lanelet_id.0)].into_iter().chain(numbers).collect(),
                         ))
                     }
-                    Err(error @ LaneError::NoCrossing(id)) => Ok((error.name(), vec![Cell::lanelets([id])])),
+                    Err(error @ LaneError::NoCrossing(id)) => Ok((error.name(), vec![Cell::whole(id.0)])),
                     Err(error) => Err(error),
                 },
             )
         })
     }
 
-    pub fn relations(&self, rows: &Path, output: &mut Output) -> Result<()> {
+    pub fn relations(&self, rows: Source, sheet: &mut Sheet) -> Result<()> {
         let table = Table::open(rows, &["lanelet_id"])?;
         let [id, horizon] = table.columns(["lanelet_id", "horizon"])?;
         let columns = [
-            "following_lanelets",
-            "previous_lanelets",
-            "speed_limit",
-            "conflicting_lanes",
-            "conflicting_crosswalks",
-            "right_of_way",
-            "stop_lines",
-            "traffic_lights",
+            Text("following_lanelets"),
+            Text("previous_lanelets"),
+            Number("speed_limit"),
+            Text("conflicting_lanes"),
+            Text("conflicting_crosswalks"),
+            Text("right_of_way"),
+            Text("stop_lines"),
+            Text("traffic_lights"),
         ];
-        answer_rows(table, &columns, self.keep, output, |row| {
+        answer_rows(table, &columns, self.keep, sheet, |row| {
             let found = self
                 .matcher
                 .relations(LaneletId(row.id(id)?), row.optional_number(horizon)?.unwrap_or(USUAL_HORIZON));
@@ -113,22 +122,22 @@ impl Queries<'_> {
         })
     }
 
-    pub fn ahead(&self, rows: &Path, output: &mut Output) -> Result<()> {
+    pub fn ahead(&self, rows: Source, sheet: &mut Sheet) -> Result<()> {
         let table = Table::open(rows, &["lanelet_id", "s"])?;
         let pose = table.columns(LANELET_POSE)?;
         let [horizon, route, occupied] = table.columns(["horizon", "route", "occupied"])?;
         let columns = [
-            "lanelets",
-            "speed_limit",
-            "stop_line",
-            "traffic_light_stop_line",
-            "crosswalk",
-            "crosswalk_id",
-            "yield_stop",
-            "must_yield",
-            "traffic_light_group",
+            Text("lanelets"),
+            Number("speed_limit"),
+            Number("stop_line"),
+            Number("traffic_light_stop_line"),
+            Number("crosswalk"),
+            Integer("crosswalk_id"),
+            Number("yield_stop"),
+            Flag("must_yield"),
+            Integer("traffic_light_group"),
         ];
-        answer_rows(table, &columns, self.keep, output, |row| {
+        answer_rows(table, &columns, self.keep, sheet, |row| {
             let horizon = row.optional_number(horizon)?.unwrap_or(USUAL_HORIZON);
             let found = self.matcher.ahead(
                 &row.lanelet_pose(pose)?,
@@ -143,22 +152,22 @@ impl Queries<'_> {
                     Cell::Number(found.stop_line),
                     Cell::Number(found.traffic_light_stop_line),
                     Cell::Number(found.crosswalk),
-                    Cell::lanelets(found.crosswalk_id),
+                    Cell::Integer(found.crosswalk_id.map(|id| id.0)),
                     Cell::Number(found.yield_stop),
                     Cell::whole(found.must_yield),
-                    Cell::Ids(found.traffic_light_group.into_iter().collect()),
+                    Cell::Integer(found.traffic_light_group),
                 ];
                 ("ok", cells.into())
             }))
         })
     }
 
-    pub fn bounds(&self, rows: &Path, output: &mut Output) -> Result<()> {
+    pub fn bounds(&self, rows: Source, sheet: &mut Sheet) -> Result<()> {
         let table = Table::open(rows, &["x", "y", "yaw"])?;
         let pose = table.columns(POSE)?;
         let bounding_box = table.columns(BOX)?;
         let [route] = table.columns(["route"])?;
-        answer_rows(table, &["left", "right"], self.keep, output, |row| {
+        answer_rows(table, &[Number("left"), Number("right")], self.keep, sheet, |row| {
             let found = self.matcher.bounds(
                 &row.pose(pose)?,
                 &row.bounding_box(bounding_box)?,
@@ -168,7 +177,7 @@ impl Queries<'_> {
         })
     }
 
-    pub fn gap(&self, rows: &Path, output: &mut Output) -> Result<()> {
+    pub fn gap(&self, rows: Source, sheet: &mut Sheet) -> Result<()> {
         let table = Table::open(rows, &["from_lanelet_id", "from_s", "to_lanelet_id", "to_s"])?;
         let poses = [table.columns(PAIR[0])?, table.columns(PAIR[1])?];
         let boxes = [
@@ -182,20 +191,20 @@ impl Queries<'_> {
         ];
         let [speeds @ .., change] = table.columns(["from_speed", "to_speed", "allow_lane_change"])?;
         let columns = [
-            "longitudinal",
-            "lateral",
-            "gap_longitudinal",
-            "gap_lateral",
-            "gap_x",
-            "gap_y",
-            "gap_distance",
-            "relative_speed_x",
-            "relative_speed_y",
-            "time_headway",
-            "ttc_lane",
-            "ttc_euclidean",
+            Number("longitudinal"),
+            Number("lateral"),
+            Number("gap_longitudinal"),
+            Number("gap_lateral"),
+            Number("gap_x"),
+            Number("gap_y"),
+            Number("gap_distance"),
+            Number("relative_speed_x"),
+            Number("relative_speed_y"),
+            Number("time_headway"),
+            Number("ttc_lane"),
+            Number("ttc_euclidean"),
         ];
-        answer_rows(table, &columns, self.keep, output, |row| {
+        answer_rows(table, &columns, self.keep, sheet, |row| {
             let mover = |end: usize| -> Result<_> {
                 Ok(Mover::new(
                     row.lanelet_pose(poses[end])?,

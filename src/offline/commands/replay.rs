@@ -1,11 +1,9 @@
-//! The command `replay`: a bag of the node's outputs from a bag of its inputs.
+//! The command `replay`: a bag of the node's outputs from a bag of its inputs, or from a table.
 
 use std::collections::BTreeMap;
 use std::io;
-use std::ops::ControlFlow;
 use std::path::Path;
 
-use crate::engine::Work;
 use crate::entity::Kind;
 use crate::messages::tf::{self, Transform};
 use crate::messages::{Layout, Writer, markers, matched, measures, pose, predicted};
@@ -13,7 +11,7 @@ use crate::offline::arguments::ReplayOptions;
 use crate::offline::bag::input::Event;
 use crate::offline::bag::topics::{AUTOWARE_OBJECTS, Role};
 use crate::offline::bag::{BagWriter, Durability};
-use crate::offline::failure::{Failure, Result};
+use crate::offline::failure::Result;
 use crate::offline::output::summary::Summary;
 use crate::offline::playback::Playback;
 use crate::parameters::Generation;
@@ -34,6 +32,10 @@ const EGO_FRAME: &str = "base_link";
 /// No vehicle has more frames that are fixed to it.
 const MAX_STATIC: usize = 2_000;
 
+/// The map's markers come once more after this many nanoseconds. Foxglove Studio opens a bag at 0.1 s. A 3D
+/// panel that loads later than that may clear itself when the playing starts, and then lacks what came before.
+const MAP_REPEAT: i64 = 200_000_000;
+
 struct Replay<'a> {
     bag: BagWriter,
     options: &'a ReplayOptions,
@@ -44,20 +46,15 @@ struct Replay<'a> {
     writes_ego_frame: bool,
     /// By their children. Each message has all of them, as a late subscriber hears only the last.
     static_transforms: BTreeMap<String, Transform>,
+    /// When the map is due again. `None` once it has been repeated.
+    map_repeat: Option<i64>,
 }
 
 pub(crate) fn run(playback: &Playback, options: &ReplayOptions, folder: &Path) -> Result<()> {
-    let input = playback.bag.ok_or_else(|| {
-        Failure::Input(format!(
-            "{} is no rosbag; for a table, use predict",
-            playback.recording.tracks.display()
-        ))
-    })?;
+    let layout_of = |topic| playback.bag?.layout_of(Role::Input(topic));
     let node = &playback.parameters.node;
     let is_auto = match node.generation {
-        Generation::Auto => {
-            input.layout_of(Role::Input(Topic::Frames(input.source))) == Some(Layout::AutoTracked)
-        }
+        Generation::Auto => layout_of(Topic::Frames(node.source)) == Some(Layout::AutoTracked),
         chosen => chosen != Generation::Autoware,
     };
     let objects_type = if is_auto { predicted::Type::Auto } else { predicted::Type::Autoware };
@@ -69,13 +66,17 @@ pub(crate) fn run(playback: &Playback, options: &ReplayOptions, folder: &Path) -
         encoder: Encoder::new(objects_type),
         writer: Writer::default(),
         objects: (objects_topic, objects_type.name(), Durability::Volatile),
-        writes_ego_frame: input.layout_of(Role::Input(Topic::Transforms)).is_none(),
+        writes_ego_frame: layout_of(Topic::Transforms).is_none(),
         static_transforms: BTreeMap::new(),
+        map_repeat: None,
     };
     let mut summary = Summary::new(playback.map);
-    input.play(playback.map, playback.parameters, Work::MatchAndPredict, |event, time, pipeline| {
+    playback.play_as_the_node(|event, time, pipeline| {
         match event {
-            Event::Map => replay.write_map(time, pipeline)?,
+            Event::Map => {
+                replay.map_repeat = Some(time.saturating_add(MAP_REPEAT));
+                replay.write_map(time, pipeline)?;
+            }
             Event::Frame => {
                 summary.count_frame(pipeline.frame(), pipeline.engine().results());
                 replay.write_frame(time, pipeline)?;
@@ -92,7 +93,7 @@ pub(crate) fn run(playback: &Playback, options: &ReplayOptions, folder: &Path) -
                 replay.write_events(time, pipeline)?;
             }
         }
-        Ok(ControlFlow::Continue(()))
+        Ok(())
     })?;
     replay.bag.finish()?;
     summary.report();
@@ -111,6 +112,9 @@ impl Replay<'_> {
     }
 
     fn write_frame(&mut self, time: i64, pipeline: &Pipeline) -> io::Result<()> {
+        if self.map_repeat.take_if(|due| *due <= time).is_some() {
+            self.write_map(time, pipeline)?;
+        }
         self.write_view(time, pipeline)?;
         let mut entities = pipeline.frame().entities.iter().zip(pipeline.engine().results());
         if self.writes_ego_frame

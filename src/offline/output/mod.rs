@@ -4,6 +4,7 @@ pub(super) mod overwrite;
 pub(super) mod pose_text;
 pub(super) mod progress;
 pub(super) mod render_command;
+pub(super) mod sheet;
 pub(super) mod summary;
 pub(super) mod svg;
 
@@ -17,34 +18,36 @@ use super::failure::Result;
 
 pub(super) type Output<'a> = BufWriter<&'a mut dyn Write>;
 
+/// Runs `produce` on any sink.
+pub(super) fn fill(sink: &mut dyn Write, produce: impl FnOnce(&mut Output) -> Result<()>) -> Result<()> {
+    let mut output = BufWriter::with_capacity(1 << 16, sink);
+    produce(&mut output).and_then(|()| Ok(output.flush()?))
+}
+
 /// Runs `produce` on the file at `path`, or on standard output.
 pub(super) fn write_to(path: Option<&Path>, produce: impl FnOnce(&mut Output) -> Result<()>) -> Result<()> {
-    let fill = |sink: &mut dyn Write| {
-        let mut output = BufWriter::with_capacity(1 << 16, sink);
-        produce(&mut output).and_then(|()| Ok(output.flush()?))
-    };
     let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-        return fill(&mut io::stdout().lock());
+        return fill(&mut io::stdout().lock(), produce);
     };
     let named =
         |error: io::Error| io::Error::new(error.kind(), format!("{}: {}", path.display(), error.kind()));
     let existing = fs::metadata(path).ok();
     // A device or a pipe cannot be replaced.
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        return fill(&mut File::create(path).map_err(named)?);
+        return fill(&mut File::create(path).map_err(named)?, produce);
     }
     let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path)).map_err(named)?;
     let permissions = existing.map_or(Permissions::from_mode(0o666), |existing| existing.permissions());
     let folder = target.parent().unwrap_or(&target);
     let mut draft = drafts::create(|| tempfile::Builder::new().permissions(permissions).tempfile_in(folder))
         .map_err(named)?;
-    fill(&mut draft)?;
+    fill(&mut draft, produce)?;
     draft.persist(&target).map_err(|error| named(error.error))?;
     Ok(())
 }
 
 /// Writes a finite number with at most `DECIMALS` decimals, several times faster than `write!`.
-pub(super) fn write_number<const DECIMALS: u32>(output: &mut Output, value: f64) -> io::Result<()> {
+pub(super) fn write_number<const DECIMALS: u32>(output: &mut impl Write, value: f64) -> io::Result<()> {
     let scaled = value.abs() * 10_u64.pow(DECIMALS) as f64 + 0.5;
     if scaled >= 1e18 {
         return write!(output, "{value}");
@@ -66,7 +69,7 @@ pub(super) fn write_number<const DECIMALS: u32>(output: &mut Output, value: f64)
 }
 
 /// Writes a CSV cell that a spreadsheet will show as the text it is, and never run as a formula.
-pub(super) fn write_cell(output: &mut Output, text: &str) -> io::Result<()> {
+fn write_cell(output: &mut Output, text: &str) -> io::Result<()> {
     let is_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) && !text.parse::<f64>().is_ok_and(f64::is_finite);
     let guard = if is_formula { "'" } else { "" };

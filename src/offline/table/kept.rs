@@ -1,10 +1,8 @@
 //! The columns that `--keep` copies from a table to the output, so that answers can be joined to their rows.
 
-use std::io::{self, Write};
-
-use super::{Column, Table, column_name};
+use super::{Column, Origin, Table, column_name};
+use crate::engine::Note;
 use crate::offline::failure::Result;
-use crate::offline::output::{Output, write_cell};
 
 /// Their places in one table.
 #[derive(Default)]
@@ -26,39 +24,17 @@ impl Table {
 }
 
 impl Kept {
-    /// Those of the table's present row. A row may end before them.
-    pub fn cells(&self, table: &Table) -> Result<Vec<String>> {
-        let is_there = |column: &Column| column.index < Some(table.records.len());
-        self.0
-            .iter()
-            .map(
-                |column| {
-                    if is_there(column) { table.text(*column).map(Into::into) } else { Ok(String::new()) }
-                },
-            )
-            .collect()
-    }
-}
-
-/// Writes a header of CSV. A kept column that has the name of an answer gets `in_` before it.
-pub(crate) fn write_header(output: &mut Output, answers: &str, kept: &[String]) -> io::Result<()> {
-    let renamed = |name: &String| {
-        let name = name.trim();
-        if answers.split(',').any(|answer| answer == column_name(name.as_bytes())) {
-            format!("in_{name}")
-        } else {
-            name.into()
+    /// The kept cells of the table's present row, which may end before them.
+    #[inline]
+    pub fn note(&self, table: &Table) -> Result<Note> {
+        let (row, length) = match &table.origin {
+            Origin::File(records) => (None, records.len()),
+            Origin::Memory(cursor) => (cursor.row, cursor.len()),
+        };
+        let mut cells = Vec::new();
+        for &column in &self.0 {
+            cells.push(if column.index < Some(length) { table.text(column)?.into() } else { String::new() });
         }
-    };
-    output.write_all(answers.as_bytes())?;
-    end_row(output, &kept.iter().map(renamed).collect::<Vec<_>>())
-}
-
-/// Writes the kept cells, and the end of the line.
-pub(crate) fn end_row(output: &mut Output, cells: &[String]) -> io::Result<()> {
-    for cell in cells {
-        output.write_all(b",")?;
-        write_cell(output, cell)?;
+        Ok(Note { row, cells })
     }
-    output.write_all(b"\n")
 }

@@ -1,24 +1,28 @@
 //! Streams a table as spreadsheets and people save it, and refuses what could be misread.
 
+mod header;
 pub(super) mod kept;
 pub(super) mod lane_columns;
+pub(super) mod memory;
 mod records;
 pub(super) mod signals;
 pub(super) mod tracks;
 mod units;
 
 use std::cell::Cell;
+use std::fmt::Display;
 use std::fs::File;
 use std::io;
 use std::path::Path;
 
 use super::failure::{Failure, Result};
+use super::host::{Source, Stop};
 use super::output::progress;
 use crate::text::{self, quoted};
+use header::Header;
+pub(crate) use header::column_name;
+use memory::Cursor;
 use records::Records;
-
-/// The header is sought among this many lines.
-const MAX_TITLE_LINES: usize = 30;
 
 /// A column by its name, and its place if the table has it.
 #[derive(Clone, Copy)]
@@ -33,9 +37,15 @@ impl Column {
     }
 }
 
+enum Origin {
+    File(Records<'static>),
+    Memory(Cursor),
+}
+
 pub(crate) struct Table {
     name: String,
-    records: Records<'static>,
+    origin: Origin,
+    stop: Stop,
     delimiter: u8,
     header: Vec<String>,
     /// One past the last column that was asked for.
@@ -47,60 +57,38 @@ pub(crate) struct Table {
 
 impl Table {
     /// `-` is standard input. The header is the first line that names all `required` columns.
-    pub fn open(path: &Path, required: &[&str]) -> Result<Self> {
+    pub fn open(Source { path, host }: Source, required: &[&str]) -> Result<Self> {
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
-        let open = || -> io::Result<_> {
-            let text = text::decode(if is_stdin {
-                Box::new(io::stdin())
-            } else {
-                progress::of_file(File::open(path)?)?
-            })?;
-            Ok((text.guessed, Records::new(text)))
+        let (origin, header, guessed) = if let Some(table) = host.table(path) {
+            let header = Header::of_memory(table, required).map_err(|cause| failure(&name, cause))?;
+            let mut cursor = Cursor::new(table.clone());
+            cursor.required = required.iter().filter_map(|name| header.place_of(name)).collect();
+            (Origin::Memory(cursor), header, None)
+        } else {
+            let open = || {
+                text::decode(if is_stdin {
+                    Box::new(io::stdin())
+                } else {
+                    progress::of_file(File::open(path)?)?
+                })
+            };
+            let text = open().map_err(|error| failure(&name, error))?;
+            let guessed = text.guessed;
+            let mut records = Records::new(text);
+            let header = Header::find(&mut records, required).map_err(|cause| failure(&name, cause))?;
+            (Origin::File(records), header, guessed)
         };
-        let (guessed, records) = open().map_err(|error| Failure::Input(format!("{name}: {error}")))?;
-        let mut table = Self {
+        Ok(Self {
             name,
-            records,
-            delimiter: b',',
-            header: Vec::new(),
+            origin,
+            stop: host.stop.clone(),
+            delimiter: header.delimiter,
+            header: header.names,
             used_columns: Cell::new(0),
             decimal_mark: Cell::new(None),
             guessed_encoding: Cell::new(guessed),
-        };
-        table.find_header(required)?;
-        Ok(table)
-    }
-
-    fn find_header(&mut self, required: &[&str]) -> Result<()> {
-        let mut closest = (required.to_vec(), 1);
-        for _ in 0..MAX_TITLE_LINES {
-            if !self.records.read_line().map_err(|cause| self.error(cause))? {
-                break;
-            }
-            for delimiter in *b",;\t|" {
-                self.records.split(delimiter);
-                self.header =
-                    (0..self.records.len()).map(|index| column_name(self.records.cell(index))).collect();
-                let missing: Vec<_> = required
-                    .iter()
-                    .copied()
-                    .filter(|name| !self.header.iter().any(|found| found == name))
-                    .collect();
-                if missing.is_empty() {
-                    self.delimiter = delimiter;
-                    return Ok(());
-                } else if missing.len() < closest.0.len() {
-                    closest = (missing, self.records.line);
-                }
-            }
-        }
-        let missing = closest.0.join(", ");
-        let needed = required.join(", ");
-        Err(Failure::Input(format!(
-            "{}: line {}: the header has no column {missing}; it needs {needed}",
-            self.name, closest.1
-        )))
+        })
     }
 
     pub fn columns<const N: usize>(&self, names: [&'static str; N]) -> Result<[Column; N]> {
@@ -135,28 +123,24 @@ impl Table {
 
     /// Moves to the next row that is not empty. `false` at the end.
     pub fn next_row(&mut self) -> Result<bool> {
-        loop {
-            if !self.records.read_line().map_err(|cause| self.error(cause))? {
-                return Ok(false);
-            }
-            self.records.complete(self.delimiter).map_err(|cause| self.error(cause))?;
-            self.records.split(self.delimiter);
-            let cells = self.records.len();
-            let is_blank = |from: usize| (from..cells).all(|index| self.records.cell(index).is_empty());
-            if is_blank(0) {
-                continue;
-            }
-            if cells < self.used_columns.get() || !is_blank(self.header.len()) {
-                return Err(self
-                    .error(format!("the row has {cells} cells, but the header has {}", self.header.len())));
-            }
-            return Ok(true);
+        self.stop.check()?;
+        match &mut self.origin {
+            Origin::File(records) => records
+                .next_row(self.delimiter, self.used_columns.get(), self.header.len())
+                .map_err(|cause| self.error(cause)),
+            Origin::Memory(cursor) => Ok(cursor.next_row()),
         }
     }
 
     /// A failure at the present row.
-    pub fn error(&self, cause: impl std::fmt::Display) -> Failure {
-        Failure::Input(format!("{}: line {}: {cause}", self.name, self.records.line))
+    pub fn error(&self, cause: impl Display) -> Failure {
+        match &self.origin {
+            Origin::File(records) => failure(&self.name, format!("line {}: {cause}", records.line)),
+            Origin::Memory(Cursor { row: Some(row), .. }) => {
+                failure(&self.name, format!("row {row}: {cause}"))
+            }
+            Origin::Memory(_) => failure(&self.name, cause),
+        }
     }
 
     pub fn refuse(&self, column: Column, expected: &str) -> Failure {
@@ -187,7 +171,12 @@ impl Table {
     /// `None` for an empty cell or an absent column.
     #[inline]
     pub fn optional_number(&self, column: Column) -> Result<Option<f64>> {
-        let bytes = self.bytes(column);
+        let Some(index) = column.index else { return Ok(None) };
+        let bytes = match &self.origin {
+            Origin::File(records) => records.cell(index),
+            Origin::Memory(cursor) if let Some(number) = cursor.number(index) => return Ok(Some(number)),
+            Origin::Memory(cursor) => cursor.cell(index),
+        };
         if bytes.is_empty() {
             return Ok(None);
         }
@@ -244,7 +233,10 @@ impl Table {
 
     #[inline]
     fn bytes(&self, column: Column) -> &[u8] {
-        column.index.map_or(&[], |index| self.records.cell(index))
+        column.index.map_or(&[], |index| match &self.origin {
+            Origin::File(records) => records.cell(index),
+            Origin::Memory(cursor) => cursor.cell(index),
+        })
     }
 
     #[cold]
@@ -269,14 +261,6 @@ impl Table {
     }
 }
 
-/// In lower case, with `_` between words, and without a unit that is the expected one.
-fn column_name(cell: &[u8]) -> String {
-    let name = String::from_utf8_lossy(cell).to_lowercase().replace('[', "(").replace(']', ")");
-    let name = name.trim_start_matches(['#', '\u{feff}']);
-    let units = ["(m)", "(s)", "(rad)", "(m/s)", "(rad/s)", "(m/s2)", "(m/s^2)", "(m/s\u{b2})"];
-    let bare = units.iter().find_map(|unit| name.strip_suffix(unit)).unwrap_or(name);
-    bare.split(|c: char| c.is_whitespace() || "-_\"".contains(c))
-        .filter(|word| !word.is_empty())
-        .collect::<Vec<_>>()
-        .join("_")
+fn failure(table: &str, cause: impl Display) -> Failure {
+    Failure::Input(format!("{table}: {cause}"))
 }

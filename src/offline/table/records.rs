@@ -31,8 +31,27 @@ impl<'a> Records<'a> {
         self.append_line()
     }
 
+    /// Moves to the next row that is not empty. `false` at the end. A row needs the `least` cells that
+    /// are read, and may have no more than the header's.
+    pub fn next_row(&mut self, delimiter: u8, least: usize, header: usize) -> Result<bool, String> {
+        while self.read_line()? {
+            self.complete(delimiter)?;
+            self.split(delimiter);
+            let cells = self.len();
+            let is_blank = |from: usize| (from..cells).all(|index| self.cell(index).is_empty());
+            if is_blank(0) {
+                continue;
+            }
+            if cells < least || !is_blank(header) {
+                return Err(format!("the row has {cells} cells, but the header has {header}"));
+            }
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
     /// Reads on while a quoted cell is open.
-    pub fn complete(&mut self, delimiter: u8) -> Result<(), String> {
+    fn complete(&mut self, delimiter: u8) -> Result<(), String> {
         let mut scanned = 0;
         let mut is_open = false;
         loop {

@@ -1,11 +1,11 @@
 //! Reads a table of traffic lights: a row for each lit element at each change.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
 
 use super::{Column, Table};
 use crate::map::LaneletMap;
 use crate::offline::failure::Result;
+use crate::offline::host::Source;
 use crate::signals::{Lamp, Light, SignalGroup};
 
 /// The table is sorted in memory, up to this many rows.
@@ -33,8 +33,8 @@ pub(crate) struct SignalTable {
 }
 
 impl SignalTable {
-    pub fn read(path: &Path, map: &LaneletMap) -> Result<Self> {
-        let mut table = Table::open(path, &["t", "group_id", "color"])?;
+    pub fn read(source: Source, map: &LaneletMap) -> Result<Self> {
+        let mut table = Table::open(source, &["t", "group_id", "color"])?;
         let [time, group, color, shape, status, confidence] =
             table.columns(["t", "group_id", "color", "shape", "status", "confidence"])?;
         let mut rows = Vec::new();
@@ -61,7 +61,7 @@ impl SignalTable {
             let some: Vec<_> = unknown.iter().take(5).map(i64::to_string).collect();
             tracing::warn!(
                 "{}: {} traffic lights are not in the map, such as {}; group_id is the id of a regulatory element",
-                path.display(),
+                source.path.display(),
                 unknown.len(),
                 some.join(", ")
             );

@@ -1,21 +1,21 @@
 //! Reads a table of tracks as frames: the rows of one time make one frame.
 
 use std::ops::ControlFlow;
-use std::path::Path;
 
 use super::kept::Kept;
 use super::units::Units;
 use super::{Column, Table};
-use crate::engine::{Frame, MAX_ENTITIES, Work};
+use crate::engine::{Frame, MAX_ENTITIES, Note, Work};
 use crate::entity::{Altitude, Class, Entity, Kind};
 use crate::geometry::{Pose, Vector3};
 use crate::offline::failure::Result;
+use crate::offline::host::Source;
 
 /// A file that is not in order of time is sorted in memory, up to this many rows.
 const MAX_UNSORTED_ROWS: usize = 2_000_000;
 
 /// A time, an entity, and the cells that are kept.
-type Row = (f64, Entity, Vec<String>);
+type Row = (f64, Entity, Note);
 
 struct Rows {
     table: Table,
@@ -30,12 +30,12 @@ struct Rows {
 }
 
 impl Rows {
-    fn open(path: &Path, work: Work, keep: &[String]) -> Result<Self> {
+    fn open(source: Source, work: Work, keep: &[String]) -> Result<Self> {
         let required: &[&str] = match work {
             Work::Match => &["t", "id", "x", "y", "yaw"],
             Work::MatchToMeasure | Work::MatchAndPredict => &["t", "id", "x", "y", "yaw", "vx", "vy"],
         };
-        let table = Table::open(path, required)?;
+        let table = Table::open(source, required)?;
         Ok(Self {
             time: table.columns(["t"])?[0],
             identity: table.columns(["id", "class", "length", "width"])?,
@@ -53,7 +53,7 @@ impl Rows {
     }
 
     fn row(&mut self, time: f64) -> Result<Row> {
-        Ok((time, self.entity()?, self.kept.cells(&self.table)?))
+        Ok((time, self.entity()?, self.kept.note(&self.table)?))
     }
 
     fn entity(&mut self) -> Result<Entity> {
@@ -118,18 +118,17 @@ impl Rows {
 
 /// Gives `visit` each frame in order of time, until it breaks off.
 pub(crate) fn for_each_frame(
-    path: &Path,
+    source: Source,
     work: Work,
     keep: &[String],
     mut visit: impl FnMut(&Frame) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
-    // A pipe can be read only once, so only a file is checked for its order beforehand.
-    let must_sort =
-        path != Path::new("-") && path.is_file() && !Rows::open(path, work, keep)?.check_order()?;
-    let mut rows = Rows::open(path, work, keep)?;
+    let must_sort = source.can_be_read_twice() && !Rows::open(source, work, keep)?.check_order()?;
+    let mut rows = Rows::open(source, work, keep)?;
     let mut sorted = must_sort.then(|| rows.sorted()).transpose()?.map(Vec::into_iter);
     let mut frame = Frame::new(f64::NEG_INFINITY, Vec::new());
     loop {
+        source.host.stop.check()?;
         let row = match &mut sorted {
             Some(sorted) => sorted.next(),
             None => rows.next_time()?.map(|time| rows.row(time)).transpose()?,
@@ -157,6 +156,6 @@ pub(crate) fn for_each_frame(
         frame.entities.push(entity);
         frame.notes.push(kept);
     }
-    rows.units.doubts().for_each(|doubt| tracing::warn!("{}: {doubt}", path.display()));
+    rows.units.doubts().for_each(|doubt| tracing::warn!("{}: {doubt}", source.path.display()));
     Ok(())
 }

@@ -78,26 +78,6 @@ fn names_stay_text_in_every_format() {
 }
 
 #[test]
-fn render_draws_the_frame_with_a_legend_and_a_scale_bar() {
-    let svg = Folder::new().run(&["render", "--map", TOWN, TOWN_TRACKS, "--at", "4.04"]).ok();
-    let mut reader = quick_xml::Reader::from_str(&svg);
-    while reader.read_event().unwrap() != quick_xml::events::Event::Eof {}
-    for text in [
-        ">t = 4 s, 8 entities<",
-        ">ego",
-        ">truck: 102 s=34.0 d=+0.00<",
-        ">parked: no_lanelet_nearby<",
-        ">path: lane follow<",
-        " m, y is up<",
-    ] {
-        assert!(svg.contains(text), "{text}");
-    }
-    Folder::new()
-        .run(&["render", "--map", TOWN, TOWN_TRACKS, "--at", "99"])
-        .fails_with("has no rows in the second up to t = 99");
-}
-
-#[test]
 fn failed_command_leaves_the_output_file_as_it_was() {
     let folder = Folder::new();
     folder
@@ -135,18 +115,6 @@ fn exit_codes_tell_usage_from_input() {
     let codes = [&["info"][..], &["nonsense"], &["info", "--map", "absent.osm"]]
         .map(|arguments| folder.run(arguments).code);
     assert_eq!(codes, [Some(2), Some(2), Some(1)]);
-}
-
-#[test]
-fn render_centres_on_an_entity_or_a_place_and_draws_what_happened() {
-    let render = |options: &[&str]| {
-        Folder::new().run(&[&["render", "--map", TOWN, TOWN_TRACKS, "--at", "4"], options].concat())
-    };
-    let close = render(&["--center", "bus", "--extent", "20", "--future", "3"]).ok();
-    assert!(close.contains(">bus") && !close.contains(">van") && close.contains(">what happened<"));
-    let placed = render(&["--center", "55,20", "--extent", "20"]).ok();
-    assert!(placed.contains(">van") && !placed.contains(">bus") && !placed.contains(">what happened<"));
-    render(&["--center", "tram"]).fails_with("the frame has `bike`, `bus`");
 }
 
 #[test]

@@ -1,0 +1,54 @@
+"""A long call lets other threads run, and ends at Ctrl-C. A pipe that stays open makes it last, so nothing is timed."""
+
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pandas
+import pytest
+from recordings import TOWN
+
+PATIENCE = 120
+
+INTERRUPTED = """
+import sys, lane_matcher_py
+town = lane_matcher_py.Map(sys.argv[1])
+try:
+    town.replay("pipe", "out")
+except KeyboardInterrupt:
+    print(town.info().split()[0], flush=True)
+    sys.stdin.read()
+"""
+
+
+def test_other_threads_run_and_use_the_map_during_a_call(town, tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with ThreadPoolExecutor() as pool:
+        waiting = pool.submit(town.locate, tmp_path / "pipe")
+        with (tmp_path / "pipe").open("w") as pipe:
+            meanwhile = town.locate(pandas.DataFrame({"x": [-80], "y": 2, "yaw": 0}))
+            pipe.write("x,y,yaw\n-80,2,0\n")
+        assert waiting.result(PATIENCE).equals(meanwhile)
+
+
+def test_ctrl_c_raises_stops_the_work_and_leaves_no_file(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    command = [sys.executable, "-c", INTERRUPTED, TOWN]
+
+    def hear_interrupts():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=tmp_path, preexec_fn=hear_interrupts, **pipes) as child:
+        with (tmp_path / "pipe").open("wb", buffering=0) as pipe:
+            pipe.write(b"t,id,x,y,yaw,vx,vy\n")
+            child.send_signal(signal.SIGINT)
+            assert child.stdout.readline() == b"projection:\n"
+            with pytest.raises(BrokenPipeError):
+                for second in range(100_000):
+                    pipe.write(b"%d,car,-80,2,0,0,0\n" % second)
+        child.stdin.close()
+        assert child.wait(PATIENCE) == 0
+    assert os.listdir(tmp_path) == ["pipe"]
