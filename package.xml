@@ -2,7 +2,7 @@
 <package format="3">
   <name>lane_matcher</name>
   <version>0.1.0</version>
-  <description>Lanelet poses and map-based prediction for Autoware</description>
+  <description>Matches traffic to Lanelet2 lanes for Autoware: lanelet poses, gaps, events and predicted paths</description>
   <maintainer email="maintainers@lane-matcher.invalid">The lane_matcher maintainers</maintainer>
   <license>Apache-2.0</license>
 

@@ -1,4 +1,4 @@
-//! Lanelet poses and map-based prediction for Autoware.
+//! Matches traffic to Lanelet2 lanes for Autoware: lanelet poses, gaps, events and predicted paths.
 //!
 //! - [`LaneletMap`] loads a Lanelet2 map, from `.osm` files or from Autoware's payload, and
 //!   shows each lanelet as a [`lanes::LaneletView`].

@@ -140,7 +140,8 @@ impl Tracks {
         // Entities mostly come in the last frame's order, and then no name is hashed.
         let is_in_place =
             |slot: &Slot, entity: &Entity| slot.track.as_ref().is_some_and(|track| track.name == entity.name);
-        if !self.slots.iter().zip(entities).all(|(slot, entity)| is_in_place(slot, entity)) {
+        let is_same_order = self.slots.iter().zip(entities).all(|(slot, entity)| is_in_place(slot, entity));
+        if !is_same_order {
             let mut names = FxHashSet::with_capacity_and_hasher(entities.len(), Default::default());
             for (entity, result) in entities.iter().zip(&mut *results).filter(|(_, result)| result.is_sound())
             {
@@ -150,9 +151,9 @@ impl Tracks {
             }
         }
         for (index, slot) in self.slots.iter_mut().enumerate() {
-            let stays = entities
-                .get(index)
-                .is_some_and(|entity| is_in_place(slot, entity) && results[index].is_sound());
+            let stays = entities.get(index).is_some_and(|entity| {
+                (is_same_order || is_in_place(slot, entity)) && results[index].is_sound()
+            });
             if !stays && let Some(mut track) = slot.track.take() {
                 self.absent.insert(std::mem::take(&mut track.name), track);
             }

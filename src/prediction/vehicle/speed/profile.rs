@@ -58,22 +58,22 @@ impl Profiler<'_> {
     pub fn shifted(&self, change: f64, out: &mut Profile) {
         let Self { situation, expected, .. } = *self;
         let mut zones = situation.zones.ahead();
-        let mut on_the_road = |step: usize, at: Progress, next: Progress| {
-            zones.allow(at, lesser(next.speed + gained(change, step), at.speed + BRISK_ACCELERATION * STEP))
+        let wanted = |step: usize, at: Progress, next: Progress| {
+            lesser(next.speed + gained(change, step), at.speed + BRISK_ACCELERATION * STEP)
         };
         let Obstacles { leader, ego, .. } = &situation.obstacles;
         let mut stops = &situation.rules.stops[..];
         // A slower variant stays behind the expected path, and so behind all that holds that back.
         if change < 0.0 || (leader.is_none() && ego.is_none() && stops.is_empty()) {
             return vary(expected, expected[0], out, |step, at, next| {
-                at.reaching(on_the_road(step, at, next))
+                at.reaching(zones.allow(at, wanted(step, at, next)))
             });
         }
         let leader = leader.as_ref().map(|leader| self.traffic.track(leader));
         let mut time = 0.0;
         vary(expected, expected[0], out, |step, at, next| {
             time += STEP;
-            let mut speed = situation.behind_ego(time, at, on_the_road(step, at, next));
+            let mut speed = situation.behind_ego(time, at, zones.allow(at, wanted(step, at, next)));
             if let Some(ahead) = leader.and_then(|leader| leader.at(step)) {
                 speed = situation.keeping_clear(at, speed, Progress { s: ahead.s, speed: ahead.speed });
             }
