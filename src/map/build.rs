@@ -34,6 +34,7 @@ impl LaneletMap {
             projection,
             problems: Vec::new(),
         };
+        map.report_crowds(&mut problems);
         map.infer_links(&sources, &raw);
         map.shape_branches();
         map.apply_rules(&sources, &raw);

@@ -1,7 +1,9 @@
 //! Finds the lanelets near a point.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
+use super::problem::Problems;
 use super::{Lanelet, LaneletIndex, LaneletMap, NearestPoint};
 use crate::geometry::grid::{Grid, Span, Spans};
 use crate::geometry::{Point2, Vector2, direction_of};
@@ -15,6 +17,9 @@ const OUTSIDE_MARGIN: f64 = 0.5;
 /// Cell sizes: small for matching, larger for the searches of a pedestrian's whole range.
 const FINE_CELL: f64 = 8.0;
 const COARSE_CELL: f64 = 32.0;
+
+/// No junction has more lanelets around one cell.
+const MAX_CROWD: usize = 256;
 
 /// Covers the rounding to `f32`, in metres.
 const ROUNDING: f64 = 0.01;
@@ -48,6 +53,23 @@ impl SpatialIndex {
 }
 
 impl LaneletMap {
+    /// Whether more lanelets lie around a point than any junction has. Work that each of them would do
+    /// for each other one is left out there.
+    pub(super) fn is_crowded(&self, point: Point2) -> bool {
+        self.index.grid.at(point).0.len() > MAX_CROWD
+    }
+
+    /// Names a lanelet of each crowded place.
+    pub(super) fn report_crowds(&self, problems: &mut Problems) {
+        let crowds = self.index.grid.cells().filter(|spans| spans.len() > MAX_CROWD);
+        for line in crowds.map(|spans| spans[0].line).collect::<BTreeSet<_>>() {
+            let text = format_args!(
+                "more than {MAX_CROWD} lanelets lie at one place on it; there, only those that share nodes are linked"
+            );
+            problems.of("lanelet", self.lanelets[line as usize].id.0, text);
+        }
+    }
+
     /// Visits, in order of id, every lanelet that contains `point` or whose centre line is within
     /// `radius` of it, and some more. Each comes with the pieces of its centre line that are near.
     #[inline]

@@ -50,7 +50,7 @@ fn merge_duplicates(entries: &mut Vec<Entry>, poses: &[PathPose]) {
             continue;
         };
         let mut duplicate = entries.remove(index);
-        if duplicate.need < entries[twin].need && duplicate.poses.len() >= entries[twin].poses.len() {
+        if duplicate.need < entries[twin].need {
             std::mem::swap(&mut duplicate, &mut entries[twin]);
         }
         entries[twin].need = entries[twin].need.min(duplicate.need);

@@ -107,6 +107,9 @@ impl LaneletMap {
         cosine: f64,
     ) -> ArrayVec<Found, 8> {
         let mut found = ArrayVec::new();
+        if self.is_crowded(point.xy()) {
+            return found;
+        }
         self.for_each_near(point.xy(), 0.0, |index, lanelet, pieces| {
             let is_holder = |nearest: &NearestPoint| {
                 nearest.is_within(0.0) && nearest.direction.dot(&direction).abs() >= cosine
@@ -241,6 +244,9 @@ impl LaneletMap {
         let (end, direction) = self.point_on(lane, Along::END);
         let is_barred = |metres: &f64| {
             let point = end + (direction * *metres).push(0.0);
+            if self.is_crowded(point.xy()) {
+                return false;
+            }
             let mut is_barred = false;
             self.for_each_near(point.xy(), 0.0, |_, lanelet, pieces| {
                 let nearest = || lanelet.nearest(point.xy(), pieces, |z| (z - point.z).abs() <= SAME_LEVEL);

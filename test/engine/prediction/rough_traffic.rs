@@ -146,6 +146,18 @@ fn vehicle_that_cannot_stop_before_a_dead_end_goes_on() {
 }
 
 #[test]
+fn vehicle_just_before_a_dead_end_keeps_a_tied_path_at_its_speed() {
+    let road =
+        map().road(1, straight([0.0, 0.0], [100.0, 0.0])).road(2, straight([104.0, -50.0], [104.0, 50.0]));
+    for mut random in (0..600).map(Random) {
+        let (x, speed) = (random.between(92.0, 103.0), random.between(1.5, 6.0));
+        let result = Drive::new(&road, &[]).step(car(x, 0.0, 0.0, speed));
+        let keeps_its_speed = |path| speeds(path).iter().all(|found| *found > speed - 0.6);
+        assert!(tied(&result).any(keeps_its_speed), "{x} {speed}: {}", outline(&result));
+    }
+}
+
+#[test]
 fn one_wrong_frame_is_not_amplified_and_erases_nothing() {
     let faults: [fn(&mut Entity); 5] = [
         |it| it.velocity[0] += 4.0,

@@ -27,6 +27,13 @@ fn small_file_that_asks_for_a_huge_map_is_refused() {
 }
 
 #[test]
+fn pile_of_lanelets_in_one_place_takes_no_quadratic_time_and_is_named() {
+    let pile =
+        (1..=20_000).fold(builder::map(), |map, id| map.road(id, builder::straight([0.0, 0.0], [10.0, 0.0])));
+    assert!(info(pile.osm()).ok().contains("more than 256 lanelets lie at one place"));
+}
+
+#[test]
 fn deep_nesting_and_endless_tags_are_refused() {
     info(format!("<osm>{}", "<a>".repeat(100_000))).fails_with("nested deeper than the limit of 32");
     capped(&Folder::new(), "$0 info --map /dev/zero").fails_with("longer than the limit");

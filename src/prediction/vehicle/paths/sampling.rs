@@ -59,7 +59,8 @@ impl Course<'_> {
             &resampled[..]
         };
         if let Some(end) = self.end {
-            places = &places[..places.partition_point(|at| at.s <= end)];
+            // Without its first step, the path of a moving vehicle would stand.
+            places = &places[..places.partition_point(|at| at.s <= end).max(1)];
         }
         prediction.propose_with(proposal, PathPose::of(body), |poses| {
             let mut sampler = Sampler::new(self, body);
