@@ -33,6 +33,8 @@ pub(super) fn is_in_a_corner(map: &LaneletMap, at: &Placement, length: f64) -> b
 #[derive(Debug, Default)]
 pub(super) struct LaneChanges {
     lane: Option<Lane>,
+    /// Since when it has been seen to drive forwards on the lanes.
+    followed_since: Option<f64>,
     /// The crossing of a bound that the match has not followed yet.
     crossed: Option<Box<Change>>,
     /// The crossing into `lane`, until the vehicle has stayed.
@@ -75,6 +77,7 @@ impl LaneChanges {
         let Some(place) = subject.place.as_ref().filter(|_| !subject.body.is_reversing) else {
             return *self = Self::default();
         };
+        self.followed_since.get_or_insert(now.time);
         let at = &place.placement;
         if let Some(last) = self.lane.replace(at.lane).filter(|last| *last != at.lane) {
             self.enter(sighting, last, at, events);
@@ -134,7 +137,10 @@ impl LaneChanges {
     pub fn note_follower(&mut self, now: &Now, name: &EntityName, follower: &Self, leader: &Leader) {
         let Some(change) = self.pending.as_mut().or(self.crossed.as_mut()) else { return };
         let is_close = leader.headway.is_some_and(|headway| headway < now.thresholds.cut_in_headway);
-        let is_new = follower.led_by.is_some_and(|(_, since)| since > change.event.start - REACHING_IN);
+        // Of one that comes into view later, nobody knows whom it followed before.
+        let was_there = follower.followed_since.is_some_and(|since| since < change.event.start);
+        let is_new =
+            was_there && follower.led_by.is_some_and(|(_, since)| since > change.event.start - REACHING_IN);
         let has_kept_its_lane =
             follower.last_changing.is_none_or(|time| now.time - time > now.thresholds.cut_in_headway);
         let is_in_the_new_lane = leader.side_of_follower == change.side || change.depth > change.half_width;

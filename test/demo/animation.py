@@ -7,12 +7,20 @@ from xml.sax.saxutils import escape
 
 from visualization_msgs.msg import Marker
 
-PIXELS_PER_METRE = 9.0
+PIXELS_PER_METRE = 11.0
 FONT_SIZE = 13
 BACKGROUND = "#111827"
 
 # The namespaces that are left out, for a picture that is small and calm.
-HIDDEN = ("details", "crowded_", "bars", "matched_")
+HIDDEN = ("details", "crowded_", "bars", "matched_", "events")
+
+MEANINGS = {
+    "gap": "the ego's gap",
+    "planner_lanelets": "its route",
+    "paths/lane_follow": "predicted along a lane",
+    "paths/crosswalk": "over a crosswalk",
+    "paths/straight": "straight on",
+}
 
 Pixel = tuple[int, int]
 
@@ -32,23 +40,24 @@ class Animation:
     def add(self, markers: Sequence[Any], caption: str) -> None:
         self.frames.append(f'{self.draw(markers)}<text x="12" y="22" fill="#e5e7eb">{escape(caption)}</text>')
         shown = (marker for marker in markers if marker.action == Marker.ADD)
-        self.legend |= {marker.ns: color(marker) for marker in shown if marker.ns.startswith(("paths", "planner"))}
+        self.legend |= {MEANINGS[marker.ns]: color(marker) for marker in shown if marker.ns in MEANINGS}
 
     def svg(self, seconds_per_frame: float) -> str:
         count = len(self.frames)
         style = (
             "path{fill:none;stroke-linejoin:round;stroke-linecap:round}"
-            f"text{{font:{FONT_SIZE}px monospace}}"
+            f"text{{font:{FONT_SIZE}px monospace;stroke:{BACKGROUND};stroke-width:3;paint-order:stroke}}"
             f".f{{animation:show {count * seconds_per_frame:.1f}s step-end infinite}}"
             f"@keyframes show{{0%{{opacity:1}}{100 / count:.4f}%,100%{{opacity:0}}}}"
         )
-        # A viewer that does not animate shows the frame in the middle.
+        # A viewer that does not animate shows an early frame, with the queue still forming.
         frames = (
-            f'<g class="f" opacity="{int(index == count // 2)}" style="animation-delay:{(index - count) * seconds_per_frame:.1f}s">{frame}</g>'
+            f'<g class="f" opacity="{int(index == count // 7)}" style="animation-delay:{(index - count) * seconds_per_frame:.1f}s">{frame}</g>'
             for index, frame in enumerate(self.frames)
         )
-        names = "  ".join(
-            f'<tspan fill="{fill}">{name.removeprefix("paths/")}</tspan>' for name, fill in sorted(self.legend.items())
+        names = "   ".join(
+            f'<tspan fill="{fill}">{name}</tspan>'
+            for name, fill in sorted(self.legend.items(), key=lambda entry: list(MEANINGS.values()).index(entry[0]))
         )
         return "\n".join(
             [
@@ -56,6 +65,7 @@ class Animation:
                 f'<style>{style}</style><rect width="100%" height="100%" fill="{BACKGROUND}"/>',
                 self.background,
                 *frames,
+                f'<rect y="{self.height - 32}" width="100%" height="32" fill="{BACKGROUND}"/>',
                 f'<text x="12" y="{self.height - 12}" xml:space="preserve">{names}</text>',
                 "</svg>\n",
             ]
@@ -88,10 +98,8 @@ class Animation:
             data += f"{end[0] - start[0]} {end[1] - start[1]}"
             pen = end
         width = marker.scale.x * PIXELS_PER_METRE
-        return (
-            data
-            and f'<path d="{data}" stroke="{color(marker)}" stroke-width="{width:.1f}" opacity="{marker.color.a:.2f}"/>'
-        )
+        paint = f'stroke="{color(marker)}" stroke-width="{width:.1f}" opacity="{marker.color.a:.2f}"'
+        return data and f'<path d="{data}" {paint}/>'
 
     def solid(self, marker: Any) -> str:
         x, y = self.pixel(marker.pose.position)

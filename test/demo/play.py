@@ -50,7 +50,7 @@ def play(client: Client) -> Animation:
         client.listen("output/markers", MarkerArray),
     )
     animation = Animation(
-        client.wait(lambda: lanes, "the map's markers")[0].markers, left=-60, right=42, bottom=-24, top=34
+        client.wait(lambda: lanes, "the map's markers")[0].markers, left=-58, right=30, bottom=-18, top=26
     )
     plan = [(float(row["x"]), float(row["y"]), float(row["yaw"]), int(row["lane_id"])) for row in rows("path.csv")]
     client.tell("input/path", messages.path(START, plan))

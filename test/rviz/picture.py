@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import itertools
 import json
 import os
 import socket
@@ -24,24 +23,18 @@ DRAWING_TIME = 8
 
 def markers(arguments: argparse.Namespace, folder: Path) -> list[Any]:
     """Of the map and of the frame, as `replay` gives them: the same bytes as the node's."""
-    entries: list[recordings.Entry] = []
-    for seconds, rows in itertools.takewhile(
-        lambda frame: frame[0] <= arguments.at, recordings.frames(arguments.tracks)
-    ):
-        header = recordings.header(seconds)
-        for at, twist in (recordings.motion(row) for row in rows if row["class"] == "ego"):
-            fields = {"header": header, "pose": {"pose": at}, "twist": {"twist": twist}}
-            entries.append((seconds, recordings.ODOMETRY, "nav_msgs/msg/Odometry", fields))
-        objects = [recordings.tracked(row) for row in rows if row["class"] != "ego"]
-        kind = "autoware_perception_msgs/msg/TrackedObjects"
-        entries.append((seconds, recordings.OBJECTS, kind, {"header": header, "objects": objects}))
-    bag = recordings.write(folder / "bag", entries)
     program = Path(os.environ["LANE_MATCHER_PREFIX"], "bin/lane-matcher")
-    subprocess.run([program, "replay", bag, "--map", arguments.map, "--markers", "-o", folder / "out"], check=True)
+    signals = ["--signals", arguments.signals] if arguments.signals else []
+    inputs = ["--map", arguments.map, arguments.tracks, *signals]
+    subprocess.run([program, "replay", *inputs, "--markers", "-o", folder / "out"], check=True)
     topics = recordings.read(folder / "out")
-    return [
-        marker for name in ("map_markers", "markers") for marker in topics[f"/lane_matcher/output/{name}"][-1].markers
-    ]
+
+    def is_due(array: Any) -> bool:
+        stamp = array.markers[0].header.stamp
+        return bool(stamp.sec + stamp.nanosec / 1e9 <= arguments.at + 1e-6)
+
+    *_, frame = filter(is_due, topics["/lane_matcher/output/markers"])
+    return [*topics["/lane_matcher/output/map_markers"][0].markers, *frame.markers]
 
 
 def layout(center: list[float], is_angled: bool) -> dict[str, Any]:
@@ -122,7 +115,8 @@ def draw(folder: Path, picture: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/rviz-picture", description=__doc__)
     parser.add_argument("map", type=Path)
-    parser.add_argument("tracks", type=Path, help="a table of tracks, in order of time")
+    parser.add_argument("tracks", type=Path, help="a table of tracks")
+    parser.add_argument("--signals", type=Path, help="a table of traffic lights")
     parser.add_argument("picture", type=Path, help="the PNG file to write")
     parser.add_argument("--at", type=float, default=float("inf"), help="the frame's time")
     parser.add_argument(

@@ -76,6 +76,16 @@ fn one_that_is_left_behind_or_changes_along_is_not_cut_in_on() {
 }
 
 #[test]
+fn one_that_reaches_the_map_after_the_line_was_crossed_is_not_cut_in_on() {
+    let mut run = Run::on(&two_lanes("dashed"));
+    run.play(8.0, |time| {
+        let cutter = along(|time| [-18.0 + 10.0 * time, 3.5 - 3.5 * ease(time, 1.05, 5.05)], time);
+        [cutter, ego(-35.0 + 10.0 * time, 0.0, 0.0, 10.0)]
+    });
+    assert_eq!(run.kinds(), [LaneChange]);
+}
+
+#[test]
 fn crossing_two_lanes_is_two_changes_and_a_swerve_is_none() {
     let three = two_lanes("dashed").road(3, straight([0.0, 7.0], [500.0, 7.0]));
     let across = |time| [along(|time| [20.0 * time, 7.0 * ease(time, 1.0, 4.0)], time)];
