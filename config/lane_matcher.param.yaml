@@ -29,7 +29,7 @@
     message_generation: "auto"
     # The tf frame of the map and of all outputs.
     map_frame: "map"
-    # Threads for frames of several hundred entities. Results do not depend on it.
+    # Threads for frames of several hundred entities, and for as many poses in Python. Results do not depend on it.
     threads: 2
     # The ego's length in metres, for the source autoware.
     # ego.length: 4.8

@@ -23,7 +23,7 @@ def plot(measures: pandas.DataFrame, events: pandas.DataFrame, name: str) -> Fig
     for time, kind in zip(events["t_start"] - start, events["event"], strict=True):
         for axes in (gap, ttc):
             axes.axvline(time, color="grey", linestyle=":")
-        ttc.text(time, 0.5, kind, rotation=90, horizontalalignment="right")
+        ttc.text(time, 0.95 * LONGEST_TTC, kind, rotation=90, horizontalalignment="right", verticalalignment="top")
     gap.set(title=f"From {name} to its leader", ylabel="gap (m)", ylim=(0, None))
     ttc.set(xlabel="time from the start (s)", ylabel="time to collision (s)", ylim=(0, LONGEST_TTC))
     if measures["leader"].notna().any():

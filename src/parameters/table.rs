@@ -69,7 +69,7 @@ parameters! {
         "publish_view_frame" publish_view_frame: bool = false;
         /// The tf frame of the map and of all outputs.
         "map_frame" map_frame: String = "map".into();
-        /// Threads for frames of several hundred entities. Results do not depend on it.
+        /// Threads for frames of several hundred entities, and for as many poses in Python. Results do not depend on it.
         "threads" threads: usize = 2, 1.0..=64.0;
         /// The name of the node's statuses on /diagnostics.
         "diagnostics_name" diagnostics_name: String = "lane_matcher".into();

@@ -160,10 +160,14 @@ fn maps(node: &mut Node, process: &str, payload: &str) -> Result<Vec<f64>, Box<d
     let mut log = node.subscribe::<Log>("/rosout", latched())?;
     let input =
         publisher(node, "/lane_matcher/input/vector_map", "autoware_map_msgs/msg/LaneletMapBin", latched())?;
-    let message =
-        LaneletMapBin { data: std::fs::read(payload)?, ..Default::default() }.to_serialized_bytes()?;
+    let mut map = LaneletMapBin { data: std::fs::read(payload)?, ..Default::default() };
     let mut loaded = log.by_ref().filter(|entry| std::future::ready(entry.msg.starts_with("map: ")));
-    let mut peak = || ask(node, &input, &message, &mut loaded).map(|_| memory::megabytes(process, "VmHWM"));
+    let mut peak = || {
+        ask(node, &input, &map.to_serialized_bytes()?, &mut loaded)?;
+        // The node passes over a map that it has already. The payload ends with a counter of ids.
+        map.data.iter_mut().rev().take(4).for_each(|byte| *byte ^= 1);
+        Ok::<_, Box<dyn Error>>(memory::megabytes(process, "VmHWM"))
+    };
     Ok(vec![peak()?, peak()?])
 }
 

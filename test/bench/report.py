@@ -14,6 +14,7 @@ import subprocess
 import sys
 import time
 import timeit
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -259,11 +260,15 @@ def python() -> None:
     # Only this section needs it built.
     import lane_matcher_py
 
+    warnings.simplefilter("ignore", lane_matcher_py.InputWarning)
     print("100,000 rows from a DataFrame to a DataFrame, beside PyPI lanelet2, best times (required 10 times faster)")
     for name in SIMULATOR_INSTRUCTIONS:
         osm, table = shared_files(name)
         poses = pandas.concat([pandas.read_csv(table)[["x", "y", "yaw"]]] * 50, ignore_index=True)
-        calls = [functools.partial(lane_matcher_py.Map(osm).locate, poses), lanelet2_locate(osm, poses)]
+        calls: list[Callable[[], pandas.DataFrame]] = [
+            functools.partial(lane_matcher_py.Map(osm).locate, poses),
+            lanelet2_locate(osm, poses),
+        ]
         assert all(call()["s"].notna().mean() > 0.5 for call in calls), "the poses must lie on the map"
         ours, theirs = map(
             min, zip(*([timeit.timeit(call, number=1) for call in calls] for _ in range(5)), strict=True)

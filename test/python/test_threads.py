@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pandas
 import pytest
+from lane_matcher_py import Map
 from recordings import TOWN
 
 PATIENCE = 120
@@ -52,3 +53,10 @@ def test_ctrl_c_raises_stops_the_work_and_leaves_no_file(tmp_path):
         child.stdin.close()
         assert child.wait(PATIENCE) == 0
     assert os.listdir(tmp_path) == ["pipe"]
+
+
+def test_many_poses_get_the_same_answers_on_any_number_of_threads(town):
+    poses = pandas.DataFrame({"x": [row / 100 - 100 for row in range(20_001)], "y": 2, "yaw": 0})
+    found = Map(TOWN, threads=3).locate(poses)
+    assert found.equals(Map(TOWN, threads=1).locate(poses)) and found[-1:].equals(town.locate(poses[-1:]))
+    assert found["s"][2000] == 20

@@ -16,6 +16,9 @@ use std::path::Path;
 use super::drafts;
 use super::failure::Result;
 
+/// A number that comes to more with its decimals does not fit an integer, and is not rounded.
+const MAX_SCALED: f64 = 1e18;
+
 pub(super) type Output<'a> = BufWriter<&'a mut dyn Write>;
 
 /// Runs `produce` on any sink.
@@ -46,10 +49,18 @@ pub(super) fn write_to(path: Option<&Path>, produce: impl FnOnce(&mut Output) ->
     Ok(())
 }
 
+/// The number that [`write_number`] writes.
+#[inline]
+fn rounded<const DECIMALS: u32>(value: f64) -> f64 {
+    let scale = 10_u64.pow(DECIMALS) as f64;
+    let scaled = value * scale + 0.5_f64.copysign(value);
+    if scaled.abs() < MAX_SCALED { scaled as i64 as f64 / scale } else { value }
+}
+
 /// Writes a finite number with at most `DECIMALS` decimals, several times faster than `write!`.
 pub(super) fn write_number<const DECIMALS: u32>(output: &mut impl Write, value: f64) -> io::Result<()> {
     let scaled = value.abs() * 10_u64.pow(DECIMALS) as f64 + 0.5;
-    if scaled >= 1e18 {
+    if scaled >= MAX_SCALED {
         return write!(output, "{value}");
     }
     let whole = scaled as i64 as u64 / 10_u64.pow(DECIMALS);

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Output, write_cell, write_number};
+use super::{Output, rounded, write_cell, write_number};
 use crate::engine::Note;
 use crate::offline::columns::{Cells, Rows};
 use crate::offline::table::column_name;
@@ -59,15 +59,12 @@ impl<'a, 'o> Sheet<'a, 'o> {
     }
 
     /// In memory too it is rounded, so that both forms give the same answers.
-    #[inline]
+    #[inline(always)]
     pub fn number<const DECIMALS: u32>(&mut self, value: Option<f64>) -> io::Result<()> {
         let Some(value) = value else { return self.empty() };
         match self.next_cell()? {
             Target::Csv(output) => write_number::<DECIMALS>(output, value)?,
-            Target::Memory(Cells::Numbers(cells)) => {
-                let scale = 10_u64.pow(DECIMALS) as f64;
-                cells.push((value * scale).round() / scale + 0.0);
-            }
+            Target::Memory(Cells::Numbers(cells)) => cells.push(rounded::<DECIMALS>(value)),
             Target::Memory(_) => return Err(misfit()),
         }
         Ok(())
@@ -84,7 +81,7 @@ impl<'a, 'o> Sheet<'a, 'o> {
     }
 
     /// A flag is 0 or 1.
-    #[inline]
+    #[inline(always)]
     pub fn integer(&mut self, value: Option<i64>) -> io::Result<()> {
         let Some(value) = value else { return self.empty() };
         match self.next_cell()? {

@@ -17,11 +17,13 @@ pub(crate) const PAIR: [[&str; 4]; 2] = [
 ];
 
 impl Table {
+    #[inline]
     pub fn pose(&self, [x, y, z, roll, pitch, yaw]: [Column; 6]) -> Result<Pose> {
         let position = [self.number(x)?, self.number(y)?, self.number_or_zero(z)?];
         Ok(Pose::new(position, [self.number_or_zero(roll)?, self.number_or_zero(pitch)?, self.number(yaw)?]))
     }
 
+    #[inline]
     pub fn bounding_box(&self, [length, width, x, y]: [Column; 4]) -> Result<BoundingBox> {
         Ok(BoundingBox {
             center: [self.number_or_zero(x)?, self.number_or_zero(y)?, 0.0],

@@ -12,7 +12,7 @@ const MAX_EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 pub(crate) struct MemoryTable {
     pub name: String,
     pub(super) columns: Columns,
-    rows: usize,
+    pub rows: usize,
     /// A table may be read twice, and must warn only once.
     has_warned: Cell<bool>,
 }
@@ -35,21 +35,20 @@ pub(super) struct Cursor {
     /// The columns without which a row has no answer.
     pub required: Vec<usize>,
     /// The present row's numbers as text, for those that are asked for in that form.
-    spelled: Vec<OnceCell<String>>,
+    spelled: OnceCell<Vec<OnceCell<String>>>,
     /// How many rows had some of the required cells and not all, and the row and column of the first gap.
     incomplete: Option<(usize, [usize; 2])>,
 }
 
 impl Cursor {
     pub fn new(table: Rc<MemoryTable>) -> Self {
-        let spelled = vec![OnceCell::new(); table.columns.len()];
-        Self { table, row: None, required: Vec::new(), spelled, incomplete: None }
+        Self { table, row: None, required: Vec::new(), spelled: OnceCell::new(), incomplete: None }
     }
 
     /// Moves to the next row that has all required cells. A row lacks some where an earlier command had
     /// no answer for it, so that is no error. `false` at the end.
     pub fn next_row(&mut self) -> bool {
-        self.spelled.iter_mut().for_each(|text| drop(text.take()));
+        self.spelled.take();
         for row in self.row.map_or(0, |row| row + 1)..self.table.rows {
             self.row = Some(row);
             let Some(&gap) = self.required.iter().find(|&&column| self.is_empty(column)) else { return true };
@@ -73,17 +72,20 @@ impl Cursor {
         self.table.columns.len()
     }
 
-    /// `None` unless the cell is held as a float.
+    /// `None` unless the cell is held as a number.
     #[inline]
     pub fn number(&self, column: usize) -> Option<f64> {
-        let Cells::Numbers(cells) = &self.table.columns[column].1 else { return None };
-        Some(cells[self.row?]).filter(|number| !number.is_nan())
+        match &self.table.columns[column].1 {
+            Cells::Numbers(cells) => Some(cells[self.row?]).filter(|number| !number.is_nan()),
+            Cells::Integers(cells) => cells[self.row?].map(|number| number as f64),
+            Cells::Flags(_) | Cells::Texts(_) => None,
+        }
     }
 
     /// The cell as a file would hold it.
     pub fn cell(&self, column: usize) -> &[u8] {
         let Some(row) = self.row.filter(|_| !self.is_empty(column)) else { return &[] };
-        let spelled = &self.spelled[column];
+        let spelled = &self.spelled.get_or_init(|| vec![OnceCell::new(); self.len()])[column];
         let text = match &self.table.columns[column].1 {
             Cells::Numbers(cells) => spelled.get_or_init(|| spell(cells[row])),
             Cells::Integers(cells) => spelled.get_or_init(|| cells[row].unwrap_or_default().to_string()),
@@ -94,7 +96,8 @@ impl Cursor {
         text.as_bytes().trim_ascii()
     }
 
-    fn is_empty(&self, column: usize) -> bool {
+    #[inline]
+    pub fn is_empty(&self, column: usize) -> bool {
         self.row.is_none_or(|row| match &self.table.columns[column].1 {
             Cells::Numbers(cells) => cells[row].is_nan(),
             Cells::Integers(cells) => cells[row].is_none(),

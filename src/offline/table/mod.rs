@@ -169,7 +169,7 @@ impl Table {
     }
 
     /// `None` for an empty cell or an absent column.
-    #[inline]
+    #[inline(always)]
     pub fn optional_number(&self, column: Column) -> Result<Option<f64>> {
         let Some(index) = column.index else { return Ok(None) };
         let bytes = match &self.origin {
@@ -188,8 +188,18 @@ impl Table {
         self.unusual_number(column).map(Some)
     }
 
+    #[inline(always)]
     pub fn number(&self, column: Column) -> Result<f64> {
         self.optional_number(column)?.ok_or_else(|| self.refuse(column, "a number"))
+    }
+
+    /// True for an absent column too.
+    #[inline]
+    pub fn is_empty(&self, column: Column) -> bool {
+        column.index.is_none_or(|index| match &self.origin {
+            Origin::File(records) => records.cell(index).is_empty(),
+            Origin::Memory(cursor) => cursor.is_empty(index),
+        })
     }
 
     pub fn time(&self, column: Column) -> Result<f64> {
@@ -198,6 +208,7 @@ impl Table {
     }
 
     /// Zero for an empty cell or an absent column.
+    #[inline(always)]
     pub fn number_or_zero(&self, column: Column) -> Result<f64> {
         Ok(self.optional_number(column)?.unwrap_or(0.0))
     }
