@@ -90,3 +90,8 @@ pub use parameters::{ParameterError, Parameters};
 pub use prediction::{Maneuver, PathPose, PredictedPath, Prediction};
 pub use queries::{Distance, DistanceOptions};
 pub use signals::{Light, SignalGroup};
+
+/// Runs the example of the manual's page as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

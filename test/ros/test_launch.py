@@ -214,3 +214,20 @@ def test_view_shows_a_map_file_around_a_frame_that_the_node_publishes(client):
     client.launch(started["lane_matcher_node"][0])
     assert values(client, "/lane_matcher", "source", "publish_view_frame") == ["entities", True]
     client.wait(lambda: "map: 32 lanelets" in client.log(), "the map")
+
+
+def launches_of_the_manual():
+    pages = [TOWN.parents[1] / "README.md", *TOWN.parents[1].glob("docs/*.md")]
+    pattern = re.compile(r"^ros2 launch lane_matcher (\w+)\.launch\.xml(.*)", re.MULTILINE)
+    return sorted({found for page in pages for found in pattern.findall(page.read_text())})
+
+
+@pytest.mark.parametrize(("file", "words"), launches_of_the_manual())
+def test_each_launch_of_the_manual_starts_the_node(client, monkeypatch, file, words):
+    if "source:=simulator" in words and not messages.simulator:
+        pytest.skip("no simulator")
+    monkeypatch.chdir(TOWN.parents[1])
+    monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", str(SHARE / "config/fastdds_large_messages.xml"))
+    client.launch(nodes(file, **dict(word.split(":=") for word in words.split()))["lane_matcher_node"][0])
+    published = topics(client, client.ros.get_publisher_names_and_types_by_node)
+    client.wait(lambda: "/lane_matcher/output/lanelet_poses" in published(), "the node's publishers")
