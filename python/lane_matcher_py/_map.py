@@ -189,7 +189,6 @@ class Map:
     def render(
         self,
         run: Table | None = None,
-        /,
         *,
         signals: Table | None = None,
         at: float | None = None,
@@ -198,15 +197,18 @@ class Map:
         extent: float | None = None,
         future: float | None = None,
         lanelet_ids: bool = False,
-        **options: Any,
+        causal: bool = False,
+        run_number: int | None = None,
+        **topics: str,
     ) -> Svg:
         """Draws the map, and one frame of a run: the one `at` a time, or some seconds `after` its start.
 
         `center` is an entity or a place, `extent` the metres across, and `future` the seconds for which
-        it draws what really happened. The command's other options are `run`, `causal` and the topics.
+        it draws what really happened. `run_number` picks one run of a bag that holds several.
         """
-        options |= {"at": at, "after": after, "center": center, "extent": extent, "future": future}
-        return Svg(self._run("render", run, signals, lanelet_ids=lanelet_ids, **options))
+        moment = {"at": at, "after": after, "run": run_number, "causal": causal}
+        view = {"center": center, "extent": extent, "future": future, "lanelet_ids": lanelet_ids}
+        return Svg(self._run("render", run, signals, **moment, **view, **topics))
 
     def replay(
         self,
