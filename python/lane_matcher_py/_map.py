@@ -10,7 +10,7 @@ import pandas
 
 from . import _frames, _words
 from ._messages import tell
-from ._native import Session
+from ._native import Runner
 
 Path: TypeAlias = str | os.PathLike[str]
 Table: TypeAlias = pandas.DataFrame | Path
@@ -50,7 +50,7 @@ class Map:
         files = [params] if isinstance(params, str | os.PathLike) else params
         words = [f"--map={self._path}", *(f"--params={_words.of_path(file)}" for file in files)]
         words += _words.of_options({"map_topic": self._topics.pop("map_topic", None)})
-        self._session = Session([*words, *_words.of_parameters(options)], tell)
+        self._runner = Runner([*words, *_words.of_parameters(options)], tell)
 
     def __repr__(self) -> str:
         return f"Map({self._path!r})"
@@ -253,4 +253,4 @@ class Map:
         words = [command] if table is None else [command, name_of(table, "the DataFrame")]
         if signals is not None:
             options["signals"] = name_of(signals, "the DataFrame of signals")
-        return self._session.run([*words, *_words.of_options(self._topics | options)], lent, tell)
+        return self._runner.run([*words, *_words.of_options(self._topics | options)], lent, tell)

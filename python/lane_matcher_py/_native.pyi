@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, final
 
-__all__ = ["InputError", "Session", "__version__"]
+__all__ = ["InputError", "Runner", "__version__"]
 __version__: str
 
 # An array of float64; one of int64 with one of bool that marks the empty cells; or texts.
@@ -14,8 +14,8 @@ _Tell: TypeAlias = Callable[[list[str], list[str]], None]
 class InputError(ValueError): ...
 
 @final
-class Session:
-    def __new__(cls, options: Sequence[str], tell: _Tell) -> Session: ...
+class Runner:
+    def __new__(cls, options: Sequence[str], tell: _Tell) -> Runner: ...
     def run(
         self, words: Sequence[str], tables: Sequence[tuple[str, Sequence[tuple[str, _Cells]]]], tell: _Tell
     ) -> tuple[list[_Column], bytearray] | str | None: ...

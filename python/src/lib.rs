@@ -33,13 +33,13 @@ create_exception!(
 
 /// A map with its parameters.
 #[pyclass(frozen, module = "lane_matcher_py._native")]
-struct Session(Arc<commands::Session>);
+struct Runner(Arc<commands::Runner>);
 
 #[pymethods]
-impl Session {
+impl Runner {
     #[new]
     fn new(options: Vec<OsString>, tell: &Bound<PyAny>) -> PyResult<Self> {
-        wait_for(tell, move |_| commands::Session::open(&options)).map(|session| Self(session.into()))
+        wait_for(tell, move |_| commands::Runner::open(&options)).map(|runner| Self(runner.into()))
     }
 
     /// Gives the columns with their rows' origins, or a text, or nothing.
@@ -54,8 +54,8 @@ impl Session {
         for (name, given) in tables {
             request = request.with_table(name, given.into_iter().map(columns::from_python).collect());
         }
-        let session = self.0.clone();
-        match wait_for(tell, move |stop| session.run(request.with_stop(stop)))? {
+        let runner = self.0.clone();
+        match wait_for(tell, move |stop| runner.run(request.with_stop(stop)))? {
             Answer::Rows(rows) => columns::to_python(python, rows),
             Answer::Text(text) => text.into_bound_py_any(python),
             _ => Ok(python.None().into_bound(python)),
@@ -101,5 +101,5 @@ fn wait_for<T: Send + 'static>(
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("InputError", module.py().get_type::<InputError>())?;
-    module.add_class::<Session>()
+    module.add_class::<Runner>()
 }

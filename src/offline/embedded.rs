@@ -4,13 +4,13 @@
 //! may be files or lie in memory, and its answer comes back in memory.
 //!
 //! ```
-//! use lane_matcher::commands::{Answer, Cells, Request, Session};
+//! use lane_matcher::commands::{Answer, Cells, Request, Runner};
 //!
-//! let session = Session::open(&["--map".into(), "test/town".into()]).result?;
+//! let runner = Runner::open(&["--map".into(), "test/town".into()]).result?;
 //! let poses = [("x", -80.0), ("y", 2.0), ("yaw", 0.0)];
 //! let poses = poses.map(|(name, value)| (name.into(), Cells::Numbers(vec![value])));
 //! let request = Request::new(["locate", "poses"]).with_table("poses", poses.into());
-//! let Answer::Rows(rows) = session.run(request).result? else { panic!("locate gives rows") };
+//! let Answer::Rows(rows) = runner.run(request).result? else { panic!("locate gives rows") };
 //! assert_eq!(rows.columns[1], ("lanelet_id".into(), Cells::Integers(vec![Some(101)])));
 //! # Ok::<(), lane_matcher::commands::Error>(())
 //! ```
@@ -35,7 +35,7 @@ use crate::log;
 
 /// A map with its parameters. Any number of commands can run on it, also at the same time.
 #[derive(Clone, Debug)]
-pub struct Session {
+pub struct Runner {
     options: Vec<OsString>,
     setup: Setup,
 }
@@ -92,7 +92,7 @@ pub enum Error {
 }
 
 impl Request {
-    /// The words that follow `lane-matcher`, without the options of the [`Session`].
+    /// The words that follow `lane-matcher`, without the options of the [`Runner`].
     pub fn new(words: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
         Self { words: words.into_iter().map(Into::into).collect(), ..Self::default() }
     }
@@ -110,7 +110,7 @@ impl Request {
     }
 }
 
-impl Session {
+impl Runner {
     /// Loads the map and the parameters that the options `--map`, `--map-topic`, `--params` and `-p` give.
     pub fn open(options: &[OsString]) -> Report<Self> {
         report(|| {
@@ -128,7 +128,7 @@ impl Session {
         report(|| {
             let own = parse(&[], &words)?.common;
             if own.map.is_some() || !own.params.is_empty() || !own.param.is_empty() {
-                return Err(Failure::Usage("--map, --params and -p are options of the session".into()));
+                return Err(Failure::Usage("--map, --params and -p are options of the runner".into()));
             }
             let tables =
                 tables.into_iter().map(|(name, columns)| MemoryTable::new(name, columns).map(Rc::new));

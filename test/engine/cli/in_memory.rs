@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use lane_matcher::commands::{Answer, Cells, Columns, Error, Request, Session};
+use lane_matcher::commands::{Answer, Cells, Columns, Error, Request, Runner};
 
 use crate::support::command::{TOWN, TOWN_TRACKS};
 
-fn town() -> Session {
-    Session::open(&["--map".into(), TOWN.into()]).result.unwrap()
+fn town() -> Runner {
+    Runner::open(&["--map".into(), TOWN.into()]).result.unwrap()
 }
 
 fn poses(x: &[f64], y: &[f64], yaw: &[f64]) -> Request {
@@ -30,9 +30,9 @@ fn rows_that_lack_a_value_are_left_out_with_a_warning() {
 fn bad_requests_name_their_cause() {
     let cause = |request| town().run(request).result.unwrap_err().to_string();
     assert_eq!(cause(poses(&[0.0], &[], &[0.0])), "poses: the column y has 0 rows, not 1");
-    assert!(cause(Request::new(["info", "-p", "max_paths:=2"])).contains("options of the session"));
+    assert!(cause(Request::new(["info", "-p", "max_paths:=2"])).contains("options of the runner"));
     assert!(cause(Request::new(["lokate"])).contains("unrecognized subcommand 'lokate'"));
-    assert_eq!(Session::open(&[]).result.unwrap_err().to_string(), "no map is given");
+    assert_eq!(Runner::open(&[]).result.unwrap_err().to_string(), "no map is given");
 }
 
 #[test]
