@@ -35,6 +35,12 @@ pub(super) fn create<T: AsRef<Path>>(make: impl FnOnce() -> io::Result<T>) -> io
     make().inspect(|draft| drafts.push(draft.as_ref().into()))
 }
 
+/// Never returns if a signal is being handled. A command whose drafts were just removed fails for that,
+/// and must still end by the signal.
+pub(super) fn yield_to_signal() {
+    drop(DRAFTS.lock());
+}
+
 fn watch() -> io::Result<()> {
     let ignored = ignored_signals();
     let mut signals =
@@ -44,7 +50,9 @@ fn watch() -> io::Result<()> {
         // The lock is held to the end, so that no further draft is made.
         let drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
         for draft in drafts.iter() {
-            let _ = fs::remove_file(draft).or_else(|_| fs::remove_dir_all(draft));
+            // The command still runs, and may put a file into a folder that is just being removed.
+            let remove = || fs::remove_file(draft).or_else(|_| fs::remove_dir_all(draft));
+            let _ = remove().or_else(|_| remove());
         }
         let _ = emulate_default_handler(signal);
     };

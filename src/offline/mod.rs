@@ -40,7 +40,10 @@ pub fn main() -> ExitCode {
     });
     drafts::take_over_signals();
     let arguments = Arguments::parse();
-    match Setup::read(&arguments.common).and_then(|setup| job::run(&arguments, setup, &Host::default())) {
+    let outcome =
+        Setup::read(&arguments.common).and_then(|setup| job::run(&arguments, setup, &Host::default()));
+    drafts::yield_to_signal();
+    match outcome {
         Ok(_) => ExitCode::SUCCESS,
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(failure) => {
