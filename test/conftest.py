@@ -27,3 +27,10 @@ def run(program):
         return done
 
     return run
+
+
+@pytest.fixture
+def commands(run):
+    """Their names, as the program's help lists them."""
+    listed = run("--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
+    return {line.split()[0] for line in listed.splitlines()} - {"help"}

@@ -71,6 +71,12 @@ pub(crate) const fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
+/// The least and the greatest corner of an upright box, widened to hold a point.
+#[inline]
+pub(crate) fn widened([low, high]: [Point2; 2], point: Point2) -> [Point2; 2] {
+    [low.inf(&point), high.sup(&point)]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Point2, Pose, wrap_angle};
+use super::{Point2, Pose, widened, wrap_angle};
 
 /// One point of a [`Path`].
 #[derive(Clone, Debug, PartialEq)]
@@ -89,9 +89,7 @@ impl Path {
         }
         let corners = |block: &[PathPoint]| {
             let positions = block.iter().map(|point| Point2::from(point.position));
-            positions.fold([block[0].position.into(); 2], |[low, high]: [Point2; 2], at| {
-                [low.inf(&at), high.sup(&at)]
-            })
+            positions.fold([block[0].position.into(); 2], widened)
         };
         Ok(Self { blocks: points.chunks(BLOCK).map(corners).collect(), points, lengths })
     }

@@ -1,6 +1,6 @@
 //! Measures of polylines and polygons. All are in 2D unless they say otherwise.
 
-use super::{Point2, Point3, Vector2, direction_of, greater, lesser};
+use super::{Point2, Point3, Vector2, direction_of, greater, lesser, widened};
 use std::ops::Range;
 
 pub(crate) fn length_2d(points: &[Point3]) -> f64 {
@@ -148,9 +148,7 @@ pub(crate) fn polygon_is_near_segment(polygon: &[Point3], [from, to]: [Point2; 2
 /// A polygon is the signed sum of the trapezoids under its edges, so this is the signed sum of what each
 /// pair of trapezoids shares. Edges that coincide need no care.
 pub(crate) fn shared_area(first: &[Point3], second: &[Point3]) -> f64 {
-    let corners = |polygon: &[Point3]| {
-        polygon.iter().fold([polygon[0].xy(); 2], |[low, high], at| [low.inf(&at.xy()), high.sup(&at.xy())])
-    };
+    let corners = |polygon: &[Point3]| polygon.iter().map(Point3::xy).fold([polygon[0].xy(); 2], widened);
     let [[low, high], [other_low, other_high]] = [first, second].map(corners);
     let origin = low.sup(&other_low);
     let size = high.inf(&other_high) - origin;

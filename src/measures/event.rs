@@ -6,7 +6,7 @@ use crate::entity::EntityName;
 use crate::map::LaneletId;
 
 /// Durations that differ by less than this many seconds are equal. Stamps since 1970 round by a quarter of it.
-pub(super) const SAME_TIME: f64 = 1e-6;
+pub(crate) const SAME_TIME: f64 = 1e-6;
 
 /// What happened. Each description ends with the event's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -63,6 +63,11 @@ impl Change {
         Box::new(Self { side, event, cut_in: None, depth: 0.0, half_width, is_in_a_corner: false })
     }
 
+    /// Whether the centre is further beyond the line than noise or a cut corner explains.
+    fn is_well_over(&self, now: &Now) -> bool {
+        self.depth >= now.thresholds.line_tolerance && !self.is_in_a_corner
+    }
+
     fn report(self, events: &mut Vec<Event>) {
         if let Some(cut_in) = self.cut_in {
             Event { end: self.event.end, lanelet: self.event.lanelet, ..cut_in }.report(events);
@@ -160,8 +165,7 @@ impl LaneChanges {
     pub fn report_if_it_stays(&mut self, now: &Now, events: &mut Vec<Event>) {
         let stays = |change: &mut Box<Change>| {
             let patience = if change.depth < change.half_width { STRADDLING } else { 1.0 };
-            change.depth >= now.thresholds.line_tolerance
-                && !change.is_in_a_corner
+            change.is_well_over(now)
                 && now.time - change.event.start >= patience * now.thresholds.lane_change_time - SAME_TIME
         };
         if let Some(change) = self.pending.take_if(stays) {
@@ -172,8 +176,7 @@ impl LaneChanges {
     /// A vehicle that is last seen well beyond the line has changed lanes.
     pub fn end(self, now: &Now, events: &mut Vec<Event>) {
         if let Some(change) = self.pending
-            && change.depth >= now.thresholds.line_tolerance
-            && !change.is_in_a_corner
+            && change.is_well_over(now)
         {
             change.report(events);
         }

@@ -114,8 +114,7 @@ impl Place {
 /// The body on a lanelet within `range` metres of a place, in the direction in which it faces.
 fn facing(map: &LaneletMap, body: &Body, index: LaneletIndex, place: Along, range: f64) -> Option<Placement> {
     let nearest = map[index].nearest_around(body.position(), place, range, |_| true)?;
-    let lane = Lane::forward(index).reversed_if(nearest.direction.dot(&body.heading) < 0.0);
-    Some(Placement::new(map, lane, body.class, nearest))
+    Some(Placement::facing(map, body, index, nearest))
 }
 
 /// Moves a placement that lies beyond an end of its lanelet on to the lanelet there.

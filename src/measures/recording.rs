@@ -11,7 +11,7 @@ use crate::engine::{Engine, EntityResult, Frame};
 use crate::entity::EntityName;
 use crate::map::LaneletIndex;
 
-pub(crate) use super::event::put_in_order;
+pub(crate) use super::event::{SAME_TIME, put_in_order};
 
 /// A frame waits this many seconds for where its entities go: about the longest red light. A judgement.
 pub(crate) const FORESIGHT: f64 = 60.0;

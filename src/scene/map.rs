@@ -87,13 +87,13 @@ pub(super) fn line_across(lanelet: &Lanelet, line: &StopLine) -> [Point3; 2] {
     let [left, right] = lanelet.section(line.along).half_widths.map(f64::from);
     let across =
         [left, -right].map(|aside| on_lanelet.position + (left_of(on_lanelet.direction()) * aside).push(0.0));
-    let points: Vec<_> = line.points().map(Point3::from).collect();
+    let points: Vec<_> = line.points().map(|point| Point3::from(point).xy()).collect();
     let on_line = across.map(|end| {
-        let nearest = points.array_windows().map(|[from, to]| {
-            let (share, distance) = polyline::project(end.xy(), from.xy(), to.xy());
-            (distance, from.xy() + (to - from).xy() * share)
-        });
-        nearest.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(end, |(_, at)| at.coords.push(end.z).into())
+        let nearest =
+            polyline::nearest_piece(|knot| points[knot], 0..points.len() - 1, end.xy(), |_, _| true);
+        nearest.map_or(end, |(piece, share, _)| {
+            (points[piece] + (points[piece + 1] - points[piece]) * share).coords.push(end.z).into()
+        })
     });
     // A line that is drawn beside the lanelet has no such part.
     if (on_line[0] - on_line[1]).norm() > (left + right) / 4.0 { on_line } else { across }

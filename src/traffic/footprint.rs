@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::placement::{END_SLACK, Placement};
-use crate::map::{Lane, LaneletMap, Participants};
+use crate::map::{LaneletMap, Participants};
 use crate::motion::body::Body;
 
 /// Half the width of a usual lane, in metres.
@@ -34,8 +34,7 @@ pub(crate) fn for_each_other_lane(
                 lanelet.nearest(body.position(), pieces, |height| heights.contains(&height))
             && nearest.distance <= nearest.offset.abs() + END_SLACK
         {
-            let lane = Lane::forward(index).reversed_if(nearest.direction.dot(&body.heading) < 0.0);
-            let placement = Placement::new(map, lane, body.class, nearest);
+            let placement = Placement::facing(map, body, index, nearest);
             if nearest.offset.abs() - placement.half_extent(body)[1] < nearest.half_width() {
                 visit(placement);
             }

@@ -5,7 +5,9 @@ use arrayvec::ArrayVec;
 use crate::entity::Class;
 use crate::geometry::Vector2;
 use crate::lanes::LanePosition;
-use crate::map::{Along, HEADROOM, Lane, LaneletMap, NearestPoint, Participants, Side, Subtype};
+use crate::map::{
+    Along, HEADROOM, Lane, LaneletIndex, LaneletMap, NearestPoint, Participants, Side, Subtype,
+};
 use crate::motion::body::Body;
 use crate::motion::next_branch::users_on;
 use crate::parameters::PredictionParameters;
@@ -39,6 +41,13 @@ pub(crate) struct Placement {
 pub(crate) type Placements = ArrayVec<Placement, MAX_PLACEMENTS>;
 
 impl Placement {
+    /// A body on a lanelet, in the direction in which it faces.
+    #[inline]
+    pub fn facing(map: &LaneletMap, body: &Body, index: LaneletIndex, nearest: NearestPoint) -> Self {
+        let lane = Lane::forward(index).reversed_if(nearest.direction.dot(&body.heading) < 0.0);
+        Self::new(map, lane, body.class, nearest)
+    }
+
     pub fn new(map: &LaneletMap, lane: Lane, class: Class, nearest: NearestPoint) -> Self {
         let lanelet = &map[lane.lanelet()];
         let users = users_on(lanelet, class);

@@ -82,10 +82,9 @@ def test_each_other_command_is_run_elsewhere_or_called_untried():
         assert RUN_HERE.match(command) or command.startswith((*RUN_ELSEWHERE, *UNTRIED)), command
 
 
-def test_each_command_of_the_program_has_an_example(run):
-    listed = run("--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
+def test_each_command_of_the_program_has_an_example(commands):
     shown = {name for example in examples() for name in re.findall(r"lane-matcher (\w+)", example.code)}
-    assert shown == {line.split()[0] for line in listed.splitlines()} - {"help"}
+    assert shown == commands
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)

@@ -98,7 +98,5 @@ def test_picture_replay_and_description(run, town, tmp_path):
     assert list(town.lanelets()["id"][:2]) == [101, 102]
 
 
-def test_every_command_has_a_documented_method(run):
-    listed = run("--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
-    commands = {line.split()[0] for line in listed.splitlines()} - {"help"}
+def test_every_command_has_a_documented_method(commands):
     assert len(commands) > 10 and all(getattr(Map, command).__doc__ for command in commands)

@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use crate::geometry::grid::{Grid, Span};
-use crate::geometry::{Point2, polyline};
+use crate::geometry::{Point2, polyline, widened};
 use crate::map::{Along, HEADROOM, Lane, LaneletIndex, LaneletMap, Participants, Subtype};
 
 const CELL: f64 = 32.0;
@@ -84,8 +84,7 @@ impl Stretch {
         let kept = line[..last].iter().step_by(last.div_ceil(MAX_POINTS - 1)).chain([&line[last]]);
         let points: ArrayVec<_, MAX_POINTS> =
             kept.map(|point| (point.position.xy(), point.along.0)).collect();
-        let [low, high] =
-            points.iter().fold([points[0].0; 2], |[low, high], (point, _)| [low.inf(point), high.sup(point)]);
+        let [low, high] = points.iter().map(|(point, _)| *point).fold([points[0].0; 2], widened);
         Self { index, points, low, high }
     }
 

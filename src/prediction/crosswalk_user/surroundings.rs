@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::geometry::grid::Spans;
-use crate::geometry::{Point2, Vector2, direction_of, greater, lesser, polyline};
+use crate::geometry::{Point2, Vector2, direction_of, greater, lesser, polyline, widened};
 use crate::map::{Lanelet, LaneletMap, Participants, Subtype};
 use crate::motion::body::Body;
 
@@ -95,8 +95,7 @@ impl Surroundings<'_> {
         }
         let is_on_shoulder = self.is_on(from, |lanelet| Surface::of(lanelet) == Surface::Shoulder);
         let mut reached = if is_on_shoulder { Surface::Shoulder } else { Surface::Footway };
-        let [low, high] =
-            ways.fold([from; 2], |[low, high], way| [low.inf(&(from + way)), high.sup(&(from + way))]);
+        let [low, high] = ways.map(|way| from + way).fold([from; 2], widened);
         let radius = ((high - low).max() / 2.0).min(MAX_RANGE);
         let is_in_box = |[a, b]: &[Point2; 2]| {
             (0..2)

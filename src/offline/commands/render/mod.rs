@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use crate::entity::EntityName;
-use crate::geometry::{Point2, Point3, Vector2};
+use crate::geometry::{Point2, Point3, Vector2, widened};
 use crate::map::LaneletMap;
 use crate::offline::arguments::View;
 use crate::offline::failure::{Failure, Result};
@@ -110,8 +110,4 @@ fn around(mut points: impl Iterator<Item = Point2>, [map_low, map_high]: [Point2
     let [low, high] = points.fold([first; 2], widened);
     let margin = Vector2::repeat(SURROUNDINGS);
     [(low - margin).sup(&map_low).inf(&low), (high + margin).inf(&map_high).sup(&high)]
-}
-
-fn widened([low, high]: [Point2; 2], point: Point2) -> [Point2; 2] {
-    [low.inf(&point), high.sup(&point)]
 }

@@ -7,7 +7,7 @@ use crate::engine::{Engine, Frame, Work};
 use crate::entity::{Entity, EntityName, Kind};
 use crate::geometry::Point3;
 use crate::map::LaneletMap;
-use crate::measures::recording::{FORESIGHT, Review, Reviewed};
+use crate::measures::recording::{FORESIGHT, Review, Reviewed, SAME_TIME};
 use crate::measures::{Event, Measure};
 use crate::offline::arguments::View;
 use crate::offline::failure::{Failure, Result};
@@ -17,9 +17,6 @@ use crate::scene::{EventMarks, Scene};
 
 /// The frame shown must be at most this many seconds before the time asked for.
 const MAX_AGE: f64 = 1.0;
-
-/// Times that are this close, in seconds, are one.
-const SAME_TIME: f64 = 1e-6;
 
 /// One frame, and where the centre of each of its entities was from then on.
 pub(super) struct Moment {

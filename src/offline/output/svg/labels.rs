@@ -6,7 +6,7 @@ use quick_xml::escape::escape;
 use rustc_hash::FxHashSet;
 
 use super::{BACKGROUND, Canvas, FONT_SIZE, footprint, hex, text_width};
-use crate::geometry::{Point2, Point3, Vector2};
+use crate::geometry::{Point2, Point3, Vector2, widened};
 use crate::scene::{Form, Scene, Style};
 
 /// More labels of entities and events than this would hide the picture.
@@ -86,9 +86,7 @@ impl Page<'_> {
             match &shape.form {
                 Form::Solid(pose, size) if self.is_in_view(canvas.pixel(&pose.position)) => {
                     let corners = footprint(pose, size).map(|corner| canvas.pixel(&corner));
-                    self.taken.push(
-                        corners.iter().fold([corners[0]; 2], |[low, high], at| [low.inf(at), high.sup(at)]),
-                    );
+                    self.taken.push(corners.into_iter().fold([corners[0]; 2], widened));
                 }
                 Form::Label { subject, text, .. } if self.is_in_view(canvas.pixel(subject)) => {
                     // An entity's labels come right after its body. Any other speaks of a point.
